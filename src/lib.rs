@@ -1,0 +1,12 @@
+//! A fractal renderer that shows what arithmetic does to a picture.
+
+mod error;
+mod names;
+mod number;
+mod progress;
+mod scene;
+#[cfg(test)]
+mod testing;
+
+pub use error::Error;
+pub use scene::Scene;

@@ -1,0 +1,67 @@
+//! Numbers: exact reals as users write them, and the formats that round them.
+//!
+//! A format is a small set of operations, [`Arithmetic`]. The escape loop is written once over
+//! them, so a new format adds a file here and its twin in `shaders/number`, and touches no engine.
+
+mod angle;
+mod big;
+mod dice;
+mod fixed;
+mod fixed32;
+mod float;
+mod format;
+mod native;
+mod real;
+mod rounding;
+mod scaled;
+mod system;
+#[cfg(test)]
+pub mod tests;
+
+pub use angle::Angle;
+pub use big::BigFixed;
+pub use dice::Dice;
+pub use fixed::{Fixed, FixedLayout};
+pub use fixed32::Fixed32;
+pub use float::{Float, FloatLayout};
+pub use format::{Format, Number};
+pub use native::Native;
+pub use real::{Complex, Real};
+pub use rounding::{Overflow, Rounding};
+pub use scaled::{Scaled, ScaledComplex, pow2};
+pub use system::System;
+pub(crate) use system::with_scalar;
+
+/// A value's bits in its format. Fixed point is sign-extended.
+pub type Raw = u128;
+
+/// The operations of the escape loop, on one value or on a vector of them.
+pub trait Arithmetic {
+    type Value: Clone;
+    /// One truth value for each lane.
+    type Mask;
+
+    /// Stochastic rounding draws its numbers anew from the pixel and the step.
+    #[inline(always)]
+    fn begin_step(&mut self, _step: u32) {}
+    fn add(&mut self, a: &Self::Value, b: &Self::Value) -> Self::Value;
+    fn sub(&mut self, a: &Self::Value, b: &Self::Value) -> Self::Value;
+    fn mul(&mut self, a: &Self::Value, b: &Self::Value) -> Self::Value;
+    /// `sub(0, a)` where `a` is negative. It is never inexact, so it draws no random number.
+    fn abs(&mut self, a: &Self::Value) -> Self::Value;
+    fn escaped(&self, norm: &Self::Value) -> Self::Mask;
+}
+
+/// A named format, one value at a time.
+pub trait Scalar: Arithmetic<Mask = bool, Value: Copy + PartialEq> + Copy + Sync {
+    fn decode(&self, raw: Raw) -> Self::Value;
+    fn encode(&self, value: Self::Value) -> Raw;
+    /// The nearest double, or close to it: for colour and display only.
+    fn approximate(&self, value: Self::Value) -> f64;
+    /// This arithmetic with one pixel's random numbers.
+    fn with_dice(self, _dice: Dice) -> Self {
+        self
+    }
+    /// Whether a result has left the format's range since the last call.
+    fn take_overflow(&mut self) -> bool;
+}

@@ -1,0 +1,78 @@
+//! The processor's own `f32` and `f64`. Rust never fuses them. Twin of `shaders/number/native.wgsl`.
+
+use super::{Arithmetic, Raw, Scalar};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Native<F> {
+    /// The largest norm that has not escaped.
+    pub limit: F,
+    overflowed: bool,
+}
+
+macro_rules! native_format {
+    ($float:ty) => {
+        impl Native<$float> {
+            pub fn new(limit: Raw) -> Self {
+                Self { limit: <$float>::from_bits(limit as _), overflowed: false }
+            }
+
+            #[inline(always)]
+            fn watch(&mut self, result: $float) -> $float {
+                self.overflowed |= result.is_infinite();
+                result
+            }
+        }
+
+        impl Arithmetic for Native<$float> {
+            type Value = $float;
+            type Mask = bool;
+
+            #[inline(always)]
+            fn add(&mut self, a: &$float, b: &$float) -> $float {
+                self.watch(a + b)
+            }
+
+            #[inline(always)]
+            fn sub(&mut self, a: &$float, b: &$float) -> $float {
+                self.watch(a - b)
+            }
+
+            #[inline(always)]
+            fn mul(&mut self, a: &$float, b: &$float) -> $float {
+                self.watch(a * b)
+            }
+
+            #[inline(always)]
+            fn abs(&mut self, a: &$float) -> $float {
+                a.abs()
+            }
+
+            #[inline(always)]
+            fn escaped(&self, norm: &$float) -> bool {
+                *norm > self.limit || norm.is_nan()
+            }
+        }
+
+        impl Scalar for Native<$float> {
+            #[inline(always)]
+            fn decode(&self, raw: Raw) -> $float {
+                <$float>::from_bits(raw as _)
+            }
+
+            fn encode(&self, value: $float) -> Raw {
+                value.to_bits().into()
+            }
+
+            #[inline(always)]
+            fn approximate(&self, value: $float) -> f64 {
+                value.into()
+            }
+
+            fn take_overflow(&mut self) -> bool {
+                std::mem::take(&mut self.overflowed)
+            }
+        }
+    };
+}
+native_format!(f32);
+native_format!(f64);

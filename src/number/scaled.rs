@@ -1,0 +1,173 @@
+//! Doubles with a separate exponent, for sizes far outside 1e±308.
+//! Twin of `shaders/number/scaled.wgsl`.
+
+use std::ops::{Add, Mul};
+
+use dashu_int::ops::{BitTest, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+
+/// The exponent of zero: below every other, with room to add two of them.
+const ZERO_EXPONENT: i32 = -(1 << 29);
+
+/// `2^exponent`. It is zero below the normal range, since subnormals are slow, and stops at 2¹⁰²³.
+#[inline(always)]
+pub fn pow2(exponent: i32) -> f64 {
+    f64::from_bits(((exponent + 1023).clamp(0, 2046) as u64) << 52)
+}
+
+/// The factor that brings `size` into [1, 2), and the exponent that makes up for it.
+#[inline(always)]
+fn normalizer(size: f64, exponent: i32) -> (f64, i32) {
+    let own = (size.to_bits() >> 52) as i32 - 1023;
+    let total = if size == 0.0 { ZERO_EXPONENT } else { (exponent + own).clamp(ZERO_EXPONENT, -ZERO_EXPONENT) };
+    (pow2(-own), total)
+}
+
+/// `mantissa · 2^exponent`, with the mantissa's magnitude in [1, 2) or zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scaled {
+    pub mantissa: f64,
+    pub exponent: i32,
+}
+
+impl Scaled {
+    #[inline(always)]
+    pub fn new(mantissa: f64, exponent: i32) -> Self {
+        let (factor, exponent) = normalizer(mantissa.abs(), exponent);
+        Self { mantissa: mantissa * factor, exponent }
+    }
+
+    pub fn from_ratio(numerator: &IBig, denominator: &UBig) -> Self {
+        let leading = |value: &UBig| {
+            let dropped = value.bit_len().saturating_sub(100);
+            ((value >> dropped).to_f64().value(), dropped as i32)
+        };
+        let ((top, up), (bottom, down)) = (leading(&numerator.unsigned_abs()), leading(denominator));
+        Self::new(if *numerator < IBig::ZERO { -top / bottom } else { top / bottom }, up - down)
+    }
+
+    #[inline(always)]
+    pub fn times_pow2(self, exponent: i32) -> Self {
+        Self::new(self.mantissa, self.exponent + exponent)
+    }
+
+    #[inline(always)]
+    pub fn to_f64(self) -> f64 {
+        self.mantissa * pow2(self.exponent)
+    }
+
+    pub fn log2(self) -> f64 {
+        libm::log2(self.mantissa.abs()) + f64::from(self.exponent)
+    }
+}
+
+impl Add for Scaled {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let exponent = self.exponent.max(other.exponent);
+        let aligned = |term: Self| term.mantissa * pow2(term.exponent - exponent);
+        Self::new(aligned(self) + aligned(other), exponent)
+    }
+}
+
+impl Mul for Scaled {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
+    }
+}
+
+/// `(re + i·im) · 2^exponent`, with the larger part's magnitude in [1, 2) or zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ScaledComplex {
+    pub re: f64,
+    pub im: f64,
+    pub exponent: i32,
+}
+
+impl ScaledComplex {
+    pub const ZERO: Self = Self { re: 0.0, im: 0.0, exponent: ZERO_EXPONENT };
+    pub const ONE: Self = Self { re: 1.0, im: 0.0, exponent: 0 };
+
+    #[inline(always)]
+    pub fn new([re, im]: [f64; 2], exponent: i32) -> Self {
+        let larger = f64::from_bits(re.abs().to_bits().max(im.abs().to_bits()));
+        let (factor, exponent) = normalizer(larger, exponent);
+        Self { re: re * factor, im: im * factor, exponent }
+    }
+
+    pub fn from_parts([re, im]: [Scaled; 2]) -> Self {
+        let exponent = re.exponent.max(im.exponent);
+        Self::new([re, im].map(|part| part.mantissa * pow2(part.exponent - exponent)), exponent)
+    }
+
+    #[inline(always)]
+    pub fn to_f64(self) -> [f64; 2] {
+        self.in_units_of(0)
+    }
+
+    /// The parts divided by `2^exponent`.
+    #[inline(always)]
+    pub fn in_units_of(self, exponent: i32) -> [f64; 2] {
+        let factor = pow2(self.exponent - exponent);
+        [self.re * factor, self.im * factor]
+    }
+
+    #[inline(always)]
+    pub fn doubled(self) -> Self {
+        Self { exponent: self.exponent + 1, ..self }
+    }
+
+    /// The squared magnitude.
+    #[inline(always)]
+    pub fn norm(self) -> Scaled {
+        self.dot(self)
+    }
+
+    /// The scalar product, as of two plane vectors.
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> Scaled {
+        Scaled::new(self.re * other.re + self.im * other.im, self.exponent + other.exponent)
+    }
+
+    /// `self · factor + term`, normalised only once.
+    #[inline(always)]
+    pub fn times_plus(self, factor: Self, term: Self) -> Self {
+        self.loose_product(factor) + term
+    }
+
+    /// The product, with a mantissa of up to 8: fit only to be added to something.
+    #[inline(always)]
+    pub fn loose_product(self, other: Self) -> Self {
+        Self {
+            re: self.re * other.re - self.im * other.im,
+            im: self.re * other.im + self.im * other.re,
+            exponent: self.exponent + other.exponent,
+        }
+    }
+}
+
+impl Add for ScaledComplex {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let exponent = self.exponent.max(other.exponent);
+        let (a, b) = (self.in_units_of(exponent), other.in_units_of(exponent));
+        Self::new([a[0] + b[0], a[1] + b[1]], exponent)
+    }
+}
+
+impl Mul for ScaledComplex {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        let Self { re, im, exponent } = self.loose_product(other);
+        Self::new([re, im], exponent)
+    }
+}

@@ -1,0 +1,67 @@
+//! How long work reports how far it is, and how it is stopped.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use crate::error::{Error, Result};
+
+/// What a render is busy with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// Big-number iteration, counted in steps.
+    Orbit,
+    /// Counted in samples.
+    Pixels,
+}
+
+/// Shared between the work and whoever watches it; clones see the same state.
+#[derive(Clone, Debug, Default)]
+pub struct Progress {
+    counters: Arc<Counters>,
+    cancelled: Arc<AtomicBool>,
+}
+
+#[derive(Debug, Default)]
+struct Counters {
+    in_orbit: AtomicBool,
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+impl Progress {
+    /// A handle that is cancelled with this one but counts for itself.
+    pub fn uncounted(&self) -> Self {
+        Self { counters: Arc::default(), cancelled: self.cancelled.clone() }
+    }
+
+    pub fn begin(&self, stage: Stage, total: u64) {
+        self.counters.done.store(0, Relaxed);
+        self.counters.total.store(total, Relaxed);
+        self.counters.in_orbit.store(stage == Stage::Orbit, Relaxed);
+    }
+
+    pub fn advance(&self, units: u64) {
+        self.counters.done.fetch_add(units, Relaxed);
+    }
+
+    /// The stage, the units done and the units in all.
+    pub fn read(&self) -> (Stage, u64, u64) {
+        let Counters { in_orbit, done, total } = &*self.counters;
+        let stage = if in_orbit.load(Relaxed) { Stage::Orbit } else { Stage::Pixels };
+        let total = total.load(Relaxed);
+        (stage, done.load(Relaxed).min(total), total)
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    #[inline]
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}

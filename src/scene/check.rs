@@ -1,0 +1,61 @@
+//! Keys that are each valid but cannot hold together.
+
+use super::{Engine, Scene};
+use crate::error::{Result, bad_input};
+use crate::number::{Format, Number, Rounding};
+
+/// One row of pixels is the least that is held in memory, so this bounds a render's memory.
+const MAX_SAMPLES_A_ROW: u64 = 1 << 23;
+
+impl Scene {
+    /// Refuses what cannot be drawn as written.
+    pub(crate) fn check(&self) -> Result<()> {
+        if u64::from(self.size[0]) * u64::from(self.samples.pow(2)) > MAX_SAMPLES_A_ROW {
+            return Err(bad_input!("width × samples² may be at most {MAX_SAMPLES_A_ROW}; lower image.samples"));
+        }
+        if self.engine == Engine::Lattice && self.rounding == Some(Rounding::Stochastic) {
+            return Err(bad_input!(
+                "stochastic rounding has no meaning on the lattice, where a revisit must repeat for ever; choose another rule, such as nearest-even"
+            ));
+        }
+        let Number::Named(format) = self.number else { return Ok(()) };
+        match (self.engine, self.rounding) {
+            (Engine::Lattice, _) => {
+                Err(bad_input!("the lattice is always exact integers, not {format}; set number to auto"))
+            }
+            (Engine::Round, _) if !format.is_native() => {
+                Err(bad_input!("the round engine runs in f32 or f64, not {format}; choose one of them, or auto"))
+            }
+            (Engine::Escape, Some(rule)) if format.is_native() && rule != Rounding::NearestEven => {
+                let twin = if format == Format::F32 { "e8m23" } else { "e11m52" };
+                Err(bad_input!(
+                    "{format} is the hardware's own and cannot round {rule}; use {twin}, which has the same bits and any rule"
+                ))
+            }
+            _ => match self.overflow {
+                Some(rule) if !format.is_fixed_point() => Err(bad_input!(
+                    "{format} overflows as IEEE 754 says and cannot {rule}; use fixed point such as q4.28 or fixed32, or remove the rule with --set overflow="
+                )),
+                _ => Ok(()),
+            },
+        }
+    }
+
+    /// Settings that are allowed but will not do what their author may hope.
+    pub(crate) fn warnings(&self) -> Option<String> {
+        match (self.engine, self.number) {
+            (Engine::Escape, Number::Auto) if self.rounding.is_some() || self.overflow.is_some() => Some(
+                "auto is the true picture, so rounding and overflow have no effect; name a format such as q4.28".into(),
+            ),
+            (Engine::Escape, Number::Named(format)) if self.system(format).never_escapes(&self.escape.bailout) => {
+                Some(format!(
+                    "the escape test can never fire: no {format} value is beyond the square of the bailout, so every point stays inside; lower escape.bailout or widen the format"
+                ))
+            }
+            (Engine::Round | Engine::Lattice, _) if self.overflow.is_some() => {
+                Some(format!("overflow has no effect on the {} engine", self.engine))
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The scene file: TOML in, TOML out.
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::{Engine, Scene, VERSION, Value, keys};
+use crate::error::{Error, Result, bad_input};
+
+pub fn read(text: &str) -> Result<Scene> {
+    let text = text.trim_start_matches('\u{feff}');
+    let root = parse(text)?;
+    let located = |offset: usize| move |error: Error| error.within(position(text, offset));
+    let top_level = |name: &str| root.iter().find(|(key, _)| key.get_ref() == name).map(|(_, value)| value);
+
+    // The version comes first: a newer file's unknown keys are not the user's mistake.
+    if let Some(version) = top_level("version") {
+        check_version(version.get_ref()).map_err(located(version.span().start))?;
+    }
+    // The engine comes next, because the other defaults depend on it.
+    let engine = top_level("engine").and_then(|engine| Value::from_toml(engine.get_ref()).ok()?.choice().ok());
+    let mut scene = Scene::new(engine.unwrap_or(Engine::Escape));
+
+    let mut assign = |name: &str, offset: usize, value: &Spanned<DeValue>| {
+        let value = Value::from_toml(value.get_ref()).map_err(|error| error.within(name));
+        value.and_then(|value| scene.assign(name, &value)).map_err(located(offset))
+    };
+    for (outer, value) in root.iter().filter(|(key, _)| key.get_ref() != "version") {
+        let name = outer.get_ref();
+        match value.get_ref() {
+            DeValue::Table(table) if keys::is_table(name) || !table.is_empty() => {
+                for (inner, value) in table {
+                    assign(&format!("{name}.{}", inner.get_ref()), inner.span().start, value)?;
+                }
+            }
+            _ => assign(name, outer.span().start, value)?,
+        }
+    }
+    Ok(scene)
+}
+
+/// Parses any TOML, keeping numbers as they are written.
+pub fn parse(text: &str) -> Result<DeTable<'_>> {
+    DeTable::parse(text).map(Spanned::into_inner).map_err(|error| {
+        let offset = error.span().map_or(text.len(), |span| span.start);
+        let hint = if has_decimal_comma(text, offset) {
+            "write a decimal point, not a decimal comma"
+        } else {
+            "mend the TOML there"
+        };
+        bad_input!("{}: {}; {hint}", position(text, offset), error.message().trim())
+    })
+}
+
+fn has_decimal_comma(text: &str, offset: usize) -> bool {
+    let line = text.lines().nth(before(text, offset).matches('\n').count()).unwrap_or_default();
+    let between_digits = |bytes: &[u8]| bytes[0].is_ascii_digit() && bytes[1] == b',' && bytes[2].is_ascii_digit();
+    !line.contains('[') && line.as_bytes().windows(3).any(between_digits)
+}
+
+fn check_version(version: &DeValue) -> Result<()> {
+    match Value::from_toml(version)?.whole(1..=u32::MAX).map_err(|error| error.within("version"))? {
+        ..=VERSION => Ok(()),
+        newer => Err(bad_input!(
+            "this scene has version {newer}, and this roundoff reads up to version {VERSION}; upgrade roundoff"
+        )),
+    }
+}
+
+fn before(text: &str, offset: usize) -> &str {
+    &text[..text.floor_char_boundary(offset)]
+}
+
+fn position(text: &str, offset: usize) -> String {
+    let before = before(text, offset);
+    let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+    format!("line {}, column {column}", before.matches('\n').count() + 1)
+}
+
+pub fn write(scene: &Scene) -> String {
+    let mut text = format!("version = {VERSION}\n");
+    let mut open_table = "";
+    for (name, value) in scene.entries() {
+        let (table, key) = name.split_once('.').unwrap_or(("", name));
+        if table != open_table {
+            text += &format!("\n[{table}]\n");
+            open_table = table;
+        }
+        text += &format!("{key} = {value}\n");
+    }
+    text
+}

@@ -1,0 +1,161 @@
+//! What to draw. Nothing here knows how it is drawn.
+
+mod check;
+mod coloring;
+mod document;
+mod engines;
+mod keys;
+mod presets;
+#[cfg(test)]
+mod tests;
+mod value;
+
+pub(crate) use coloring::{Coloring, Palette, Rgb, Source, Stop};
+pub(crate) use document::parse as parse_toml;
+pub(crate) use engines::{
+    Engine, EscapeSettings, Formula, Fraction, LatticeMap, LatticeSettings, Measure, RoundSettings, Transform,
+};
+pub(crate) use presets::{PRESETS, find as find_preset};
+pub(crate) use value::Value;
+
+use crate::error::Result;
+use crate::number::{Angle, Complex, Format, Number, Overflow, Real, Rounding, System};
+
+/// The newest version of the scene format, which is the one written.
+pub(crate) const VERSION: u32 = 1;
+pub(crate) const MAX_ITERATIONS: u32 = i32::MAX as u32;
+pub(crate) const MAX_SIDE: u32 = 1_000_000;
+/// Samples along one side of a pixel.
+pub(crate) const MAX_SAMPLES: u32 = 16;
+
+/// A complete description of a picture: engine, number format, view, size and colours.
+///
+/// Settings go by the keys of the scene file, which `docs/scenes.md` lists.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scene {
+    pub(crate) engine: Engine,
+    pub(crate) iterations: u32,
+    pub(crate) number: Number,
+    /// `None` leaves the rule to the engine and the format.
+    pub(crate) rounding: Option<Rounding>,
+    pub(crate) overflow: Option<Overflow>,
+    /// Feeds stochastic rounding.
+    pub(crate) seed: u32,
+    pub(crate) view: View,
+    /// Width and height in pixels.
+    pub(crate) size: [u32; 2],
+    /// Samples along one side of a pixel.
+    pub(crate) samples: u32,
+    pub(crate) escape: EscapeSettings,
+    pub(crate) round: RoundSettings,
+    pub(crate) lattice: LatticeSettings,
+    pub(crate) color: Coloring,
+}
+
+/// The part of the plane that is shown.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct View {
+    pub center: Complex,
+    /// From the top edge to the bottom edge.
+    pub span: Real,
+    /// Each pixel's offset from the centre is multiplied by `exp(i·rotation)`.
+    pub rotation: Angle,
+    /// Flips the picture top to bottom, before the rotation.
+    pub mirror: bool,
+}
+
+impl Scene {
+    /// What a scene file that names only its engine means.
+    pub(crate) fn new(engine: Engine) -> Self {
+        let (iterations, center, span) = match engine {
+            Engine::Escape => (1000, Real::ratio(-3, 4u8), Real::from(3)),
+            Engine::Round => (16, Real::from(0), Real::ratio(1, 1000u16)),
+            Engine::Lattice => (750, Real::from(0), Real::from(540)),
+        };
+        Self {
+            engine,
+            iterations,
+            number: Number::Auto,
+            rounding: None,
+            overflow: None,
+            seed: 0,
+            view: View { center: [center, Real::from(0)], span, rotation: Angle::default(), mirror: false },
+            size: [1920, 1080],
+            samples: 1,
+            escape: EscapeSettings::default(),
+            round: RoundSettings::default(),
+            lattice: LatticeSettings::default(),
+            color: Coloring::new(engine),
+        }
+    }
+
+    /// A built-in scene, by one of the names that `roundoff presets` lists.
+    pub fn preset(name: &str) -> Result<Self> {
+        Self::from_toml(presets::find(name)?.toml)
+    }
+
+    /// Reads the text of a scene file. Errors name the line and column.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        document::read(text)
+    }
+
+    /// The text of a scene file that reads back as this picture, with every digit.
+    pub fn to_toml(&self) -> String {
+        document::write(self)
+    }
+
+    /// Changes one key, such as `view.span`, as `--set key=value` does.
+    ///
+    /// The value is written as in TOML, or bare. An empty value removes an optional key.
+    /// Keys that contradict each other are reported when the scene is rendered.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        self.assign(key.trim(), &Value::from_setting(value)?)
+    }
+
+    /// Width and height in pixels.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// The rule in force in the round and lattice engines, where no format has a say.
+    pub(crate) fn grid_rounding(&self) -> Rounding {
+        self.rounding.unwrap_or(if self.engine == Engine::Round { Rounding::NearestUp } else { Rounding::Down })
+    }
+
+    /// `format` under this scene's rules.
+    pub(crate) fn system(&self, format: Format) -> System {
+        let default = System::of(format);
+        System {
+            format,
+            rounding: self.rounding.unwrap_or(default.rounding),
+            overflow: self.overflow.unwrap_or(default.overflow),
+        }
+    }
+
+    /// This scene in another format, without the rules that the format cannot honour.
+    pub(crate) fn with_number(&self, number: Number) -> Self {
+        let (rounds, overflows) = match number {
+            Number::Auto => (false, false),
+            Number::Named(format) => (!format.is_native(), format.is_fixed_point()),
+        };
+        Self {
+            number,
+            rounding: self.rounding.filter(|_| rounds || self.engine != Engine::Escape),
+            overflow: self.overflow.filter(|_| overflows),
+            ..self.clone()
+        }
+    }
+
+    /// This scene as the judge of another: `number` under its default rules.
+    pub(crate) fn as_reference(&self, number: Number) -> Self {
+        let rounding = self.rounding.filter(|_| self.engine != Engine::Escape);
+        Self { number, rounding, overflow: None, ..self.clone() }
+    }
+}
+
+impl Default for Scene {
+    /// The whole Mandelbrot set.
+    fn default() -> Self {
+        Self::new(Engine::Escape)
+    }
+}

@@ -1,0 +1,92 @@
+use super::*;
+use crate::testing::{real, scene};
+
+fn refusal(text: &str) -> String {
+    Scene::from_toml(text).and_then(|scene| scene.check()).unwrap_err().to_string()
+}
+
+#[test]
+fn every_preset_is_valid_and_survives_a_round_trip() {
+    for preset in PRESETS {
+        let scene = Scene::from_toml(preset.toml).unwrap();
+        scene.check().unwrap();
+        assert_eq!(Scene::from_toml(&scene.to_toml()).unwrap(), scene, "{}", preset.name);
+        assert!(!preset.summary().is_empty());
+    }
+}
+
+#[test]
+fn every_scene_file_is_a_preset() {
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/scenes")).unwrap();
+    assert_eq!(files.count(), PRESETS.len());
+}
+
+#[test]
+fn toml_floats_are_exact_decimals() {
+    let scene = Scene::from_toml("[view]\ncenter = [0.1, 1_000.5]\nspan = 3e-500").unwrap();
+    assert_eq!(scene.view.center, [real("1/10"), real("2001/2")]);
+    assert_eq!(scene.view.span, real("3e-500"));
+}
+
+#[test]
+fn settings_take_toml_or_bare_values() {
+    let expected = scene("mandelbrot", r#"view.center=["-1/2","0.25"] image.size=[3,2]"#);
+    for center in ["-0.5,0.25", "[-1/2,2^-2]", "-0,5;0,25"] {
+        assert_eq!(scene("mandelbrot", &format!("view.center={center} image.size=3x2")), expected);
+    }
+    assert_eq!(scene("mandelbrot", "escape.julia=0,1 escape.julia="), scene("mandelbrot", ""));
+}
+
+#[test]
+fn a_hundred_thousand_digits_are_kept() {
+    let digits = format!("-0.{}", "1234567891".repeat(10_000));
+    let scene = scene("mandelbrot", &format!("view.center={digits},0"));
+    assert!(scene.to_toml().contains(&digits));
+}
+
+#[test]
+fn bad_scenes_name_the_place_the_cause_and_the_remedy() {
+    let cases = [
+        ("[view]\nspann = 3", "line 2, column 1: unknown key \"view.spann\"; did you mean \"view.span\"?"),
+        ("span = 3", "did you mean \"view.span\"?"),
+        ("[view]\nspan = \"3", "line 2, column"),
+        ("[view]\nspan = 0,5", "decimal comma"),
+        ("[view]\ncenter = [0,5, 0,25]", "decimal comma"),
+        ("version = 2\nnovelty = 1", "upgrade"),
+        ("engine = \"escpae\"", "did you mean \"escape\"?"),
+        ("[view]\nspan = 0", "above zero"),
+        ("[view]\nspan = inf", "not a finite number"),
+        ("[image]\nsize = [0, 5]", "from 1 to 1000000"),
+        ("[image]\nsize = [1000000, 5]\nsamples = 16", "lower image.samples"),
+        ("[round]\nbase = 0", "not be zero"),
+        ("[lattice]\ndelta = \"1/0\"", "zero denominator"),
+        ("[lattice]\ndelta = 0.12345678901", "at most 2147483647"),
+        ("[color]\npalette = \"virdis\"", "did you mean \"viridis\"?"),
+        ("[color]\npalette = []", "from 1 to"),
+        ("number = \"f32\"\nrounding = \"up\"", "e8m23"),
+        ("number = \"f16\"\noverflow = \"saturate\"", "q4.28"),
+        ("number = \"q100.100\"", "auto"),
+        ("engine = \"round\"\nnumber = \"f16\"", "f32 or f64"),
+        ("engine = \"lattice\"\nrounding = \"stochastic\"", "no meaning"),
+    ];
+    for (text, expected) in cases {
+        assert!(refusal(text).contains(expected), "{text}: {}", refusal(text));
+    }
+}
+
+#[test]
+fn bad_iteration_counts_are_refused_with_the_range() {
+    for count in ["\"\"", "0", "nan", "-1", "4e9", "1.5"] {
+        assert!(refusal(&format!("iterations = {count}")).contains("from 1 to 2147483647"), "{count}");
+    }
+}
+
+#[test]
+fn an_escape_test_that_cannot_fire_is_reported() {
+    let warns = |settings| scene("mandelbrot", settings).warnings().is_some_and(|text| text.contains("never fire"));
+    assert!(warns("number=fixed32:32767"));
+    assert!(warns("number=q3.13"));
+    assert!(warns("number=e2m5 rounding=toward-zero"));
+    assert!(!warns("number=e2m5"), "its norm overflows to infinity, which escapes");
+    assert!(!warns("number=q4.12"));
+}
