@@ -1,6 +1,9 @@
 //! A fractal renderer that shows what arithmetic does to a picture.
 
+mod cpu;
+mod engine;
 mod error;
+mod gpu;
 mod names;
 mod number;
 mod progress;

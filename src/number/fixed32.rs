@@ -80,7 +80,7 @@ impl Scalar for Fixed32 {
     }
 
     fn approximate(&self, value: i32) -> f64 {
-        f64::from(value) / f64::from(self.scale * self.scale)
+        f64::from(value) * (1.0 / f64::from(self.scale * self.scale))
     }
 
     fn with_dice(self, dice: Dice) -> Self {

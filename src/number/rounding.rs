@@ -88,20 +88,4 @@ impl Rounding {
         let left = Remainder::of_low_bits(magnitude, shift);
         whole + u128::from(self.rounds_away(negative, whole & 1 == 1, left, roll))
     }
-
-    /// `R(value)` for a double.
-    #[inline(always)]
-    pub fn round(self, value: f64, roll: u32) -> f64 {
-        let floor = value.floor();
-        let up_from = |fraction: f64| if value >= floor + fraction && value != floor { floor + 1.0 } else { floor };
-        match self {
-            Self::Down => floor,
-            Self::Up => value.ceil(),
-            Self::TowardZero => value.trunc(),
-            Self::NearestEven => value.round_ties_even(),
-            Self::NearestAway => value.round(),
-            Self::NearestUp => up_from(0.5),
-            Self::Stochastic => up_from(f64::from(roll.wrapping_neg()) / 4294967296.0),
-        }
-    }
 }

@@ -1,0 +1,12 @@
+// What the escape loop and its number format are told at run time.
+
+struct Constants {
+    limit: vec4<u32>,
+    julia_re: vec4<u32>,
+    julia_im: vec4<u32>,
+    iterations: u32,
+    seed: u32,
+    // fixed32's s, and a little less than 1 / s.
+    scale: u32,
+    reciprocal: f32,
+}

@@ -1,0 +1,94 @@
+//! Chooses how a format's escape loop runs: in vectors where it fits them, else one value at a time.
+
+use fearless_simd::{Simd, dispatch};
+
+use super::Job;
+use super::lanes::{Fixed32Lanes, FixedLanes, FloatLanes, Lanes, NativeLanes};
+use super::wavefront::Wavefront;
+use crate::engine::escape::Escape;
+use crate::engine::{Count, Points};
+use crate::number::{Format, Scalar, with_scalar};
+use crate::scene::Formula;
+
+/// Long enough that few lanes idle at the end, short enough for the second-level cache.
+const RUN: usize = 4096;
+
+pub fn compute(job: Job, escape: &Escape) -> Vec<Count> {
+    let points = Points::new(job.grid, job.tile, escape.target());
+    job.in_runs(RUN, |first, counts| {
+        let run = Run { job, escape, points: &points, first };
+        dispatch!(job.cpu.level, simd => run.fill(simd, counts));
+    })
+}
+
+/// Consecutive samples of a tile.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    pub job: Job<'a>,
+    pub escape: &'a Escape,
+    pub points: &'a Points,
+    pub first: usize,
+}
+
+impl Run<'_> {
+    #[inline(always)]
+    fn fill<S: Simd>(self, simd: S, counts: &mut [Count]) {
+        let Escape { system, limit, .. } = *self.escape;
+        macro_rules! emulated {
+            ($lanes:ident) => {
+                match system.is_stochastic() {
+                    true => self.in_lanes::<S, _, 2>(simd, $lanes::<S, true>::new(simd, system, limit), counts),
+                    false => self.in_lanes::<S, _, 2>(simd, $lanes::<S, false>::new(simd, system, limit), counts),
+                }
+            };
+        }
+        match system.format {
+            Format::F32 => self.native(simd, NativeLanes::<S, S::f32s>::new(simd, limit), counts),
+            Format::F64 => self.native(simd, NativeLanes::<S, S::f64s>::new(simd, limit), counts),
+            Format::Fixed32 { .. } => emulated!(Fixed32Lanes),
+            Format::Fixed(layout) if layout.bits() <= 32 => emulated!(FixedLanes),
+            Format::Float(layout) if FloatLanes::<S, false>::holds(layout) => emulated!(FloatLanes),
+            _ => self.one_by_one(counts),
+        }
+    }
+
+    /// A native step is so short that a branch on the formula would show, and that its latency needs
+    /// five vectors in flight.
+    #[inline(always)]
+    fn native<S: Simd, L: Lanes<S>>(self, simd: S, lanes: L, counts: &mut [Count]) {
+        if self.escape.formula != Formula::Mandelbrot {
+            return self.in_lanes::<S, L, 4>(simd, lanes, counts);
+        }
+        simd.vectorize(
+            #[inline(always)]
+            || Wavefront::<S, L, 5>::new(self, simd, lanes, Formula::Mandelbrot, counts.len()).run(counts),
+        );
+    }
+
+    /// `vectorize` gives each format a function of its own, which keeps compile times sane.
+    #[inline(always)]
+    fn in_lanes<S: Simd, L: Lanes<S>, const VECTORS: usize>(self, simd: S, lanes: L, counts: &mut [Count]) {
+        simd.vectorize(
+            #[inline(always)]
+            || Wavefront::<S, L, VECTORS>::new(self, simd, lanes, self.escape.formula, counts.len()).run(counts),
+        );
+    }
+
+    fn one_by_one(self, counts: &mut [Count]) {
+        let Self { job, escape, points, first } = self;
+        let seeks_cycles = job.cpu.shortcuts && !escape.system.is_stochastic();
+        with_scalar!(escape.system, escape.limit, |arithmetic| {
+            for (index, count) in (first..).zip(counts) {
+                let mut mark = None;
+                let arithmetic = arithmetic.with_dice(escape.dice(job.tile.position(index)));
+                *count = escape.count(arithmetic, points.get(index), |step, z| {
+                    let repeats = seeks_cycles && mark == Some(*z);
+                    if step.is_power_of_two() {
+                        mark = Some(*z);
+                    }
+                    repeats || job.progress.is_cancelled()
+                });
+            }
+        });
+    }
+}

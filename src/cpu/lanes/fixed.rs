@@ -1,0 +1,241 @@
+//! Vectors of `fixed32`, and of `qI.F` up to 32 bits.
+
+use fearless_simd::prelude::*;
+
+use super::{DiceLanes, Lanes};
+use crate::number::{Arithmetic, Format, Overflow, Raw, Rounding, System};
+
+/// What the two formats share: sums, the range, and rounding a magnitude's remainder.
+#[derive(Clone, Copy)]
+struct Integers<S: Simd, const STOCHASTIC: bool> {
+    saturates: bool,
+    /// Bits of a lane above the format's own.
+    spare: u32,
+    largest: S::i32s,
+    limit: S::i32s,
+    /// The value of one unit.
+    unit: f64,
+    /// The divisor less one.
+    top: u32,
+    /// The largest remainder that is dropped: for a positive and for a negative number.
+    dropped: [S::u32s; 2],
+    /// 1 where a tie goes up after an odd digit, else 0.
+    tie: S::u32s,
+    dice: DiceLanes<S>,
+}
+
+impl<S: Simd, const STOCHASTIC: bool> Integers<S, STOCHASTIC> {
+    #[inline(always)]
+    fn new(simd: S, system: System, limit: Raw, divisor: u64, unit: f64) -> Self {
+        let top = (divisor - 1) as u32;
+        let (below_half, half) = (top / 2, (divisor / 2) as u32);
+        let dropped = match system.rounding {
+            Rounding::Down => [top, 0],
+            Rounding::Up => [0, top],
+            Rounding::TowardZero | Rounding::Stochastic => [top, top],
+            Rounding::NearestEven => [half, half],
+            Rounding::NearestAway => [below_half, below_half],
+            Rounding::NearestUp => [below_half, half],
+        };
+        Self {
+            saturates: system.overflow == Overflow::Saturate,
+            spare: 32 - system.format.bits(),
+            largest: S::i32s::splat(simd, system.largest() as i32),
+            limit: S::i32s::splat(simd, limit as i32),
+            unit,
+            top,
+            dropped: [S::u32s::splat(simd, dropped[0]), S::u32s::splat(simd, dropped[1])],
+            tie: S::u32s::splat(simd, u32::from(system.rounding == Rounding::NearestEven) & top),
+            dice: DiceLanes::new(simd),
+        }
+    }
+
+    /// All ones where the magnitude `whole` must grow. `negative` is all ones or zero.
+    #[inline(always)]
+    fn rounds_away(&mut self, negative: S::u32s, whole: S::u32s, part: S::u32s) -> S::u32s {
+        let dropped = if STOCHASTIC {
+            let roll = self.dice.roll();
+            // The roll's share of the divisor, rounded down.
+            let share =
+                if self.top == u32::MAX { roll } else { ((roll >> 16) * (self.top + 1) + self.top.div_ceil(2)) >> 16 };
+            (share & negative) | ((S::u32s::splat(roll.token(), self.top) - share) & !negative)
+        } else {
+            (self.dropped[0] ^ ((self.dropped[0] ^ self.dropped[1]) & negative)) - (whole & self.tie)
+        };
+        part.simd_gt(dropped).to_vector().cast_unsigned()
+    }
+
+    #[inline(always)]
+    fn fit(&self, wrapped: S::i32s, saturated: impl FnOnce() -> S::i32s) -> S::i32s {
+        if self.saturates {
+            saturated().min(self.largest).max(!self.largest)
+        } else {
+            wrapped << self.spare >> self.spare
+        }
+    }
+}
+
+#[inline(always)]
+fn high_product<S: Simd>(a: S::u32s, b: S::u32s) -> S::u32s {
+    let (first, second) = a.widening_mul(b);
+    (first >> 32).narrow(second >> 32)
+}
+
+#[inline(always)]
+fn signed<S: Simd>(magnitude: S::u32s, negative: S::u32s) -> S::i32s {
+    ((magnitude ^ negative) - negative).cast_signed()
+}
+
+#[derive(Clone, Copy)]
+pub struct Fixed32Lanes<S: Simd, const STOCHASTIC: bool> {
+    integers: Integers<S, STOCHASTIC>,
+    scale: S::u32s,
+    /// Just under 2³² / s. A quotient from it is short by at most one.
+    reciprocal: S::u32s,
+}
+
+impl<S: Simd, const STOCHASTIC: bool> Fixed32Lanes<S, STOCHASTIC> {
+    #[inline(always)]
+    pub fn new(simd: S, system: System, limit: Raw) -> Self {
+        let Format::Fixed32 { scale } = system.format else { unreachable!("chosen by format") };
+        let mut integers = Integers::new(simd, system, limit, scale.into(), 1.0 / f64::from(scale * scale));
+        // Said again as a constant, so that wrapping costs nothing.
+        integers.spare = 0;
+        Self { integers, scale: S::u32s::splat(simd, scale), reciprocal: S::u32s::splat(simd, u32::MAX / scale) }
+    }
+
+    /// `R(value / s)`
+    #[inline(always)]
+    fn factor(&mut self, value: S::i32s) -> S::i32s {
+        let (negative, magnitude) = ((value >> 31).cast_unsigned(), value.unsigned_abs());
+        let estimate = high_product::<S>(magnitude, self.reciprocal);
+        let left = magnitude - estimate * self.scale;
+        let short = left.simd_ge(self.scale).to_vector().cast_unsigned();
+        let (whole, part) = (estimate - short, left - (short & self.scale));
+        signed::<S>(whole - self.integers.rounds_away(negative, whole, part), negative)
+    }
+
+    #[inline(always)]
+    fn product(&mut self, a: S::i32s, b: S::i32s) -> S::i32s {
+        let (a, b) = (self.factor(a), self.factor(b));
+        self.integers.fit(
+            a * b,
+            #[inline(always)]
+            || {
+                let (first, second) = a.widening_mul(b);
+                first.saturating_narrow(second)
+            },
+        )
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct FixedLanes<S: Simd, const STOCHASTIC: bool> {
+    integers: Integers<S, STOCHASTIC>,
+    places: u32,
+}
+
+impl<S: Simd, const STOCHASTIC: bool> FixedLanes<S, STOCHASTIC> {
+    #[inline(always)]
+    pub fn new(simd: S, system: System, limit: Raw) -> Self {
+        let Format::Fixed(layout) = system.format else { unreachable!("chosen by format") };
+        let unit = 0.5f64.powi(layout.fraction as i32);
+        Self { integers: Integers::new(simd, system, limit, 1 << 32, unit), places: layout.fraction }
+    }
+
+    #[inline(always)]
+    fn product(&mut self, a: S::i32s, b: S::i32s) -> S::i32s {
+        let negative = ((a ^ b) >> 31).cast_unsigned();
+        let (a, b) = (a.unsigned_abs(), b.unsigned_abs());
+        let low = a * b;
+        let high = if self.integers.spare >= 16 { low & 0 } else { high_product::<S>(a, b) };
+        // In two steps, since the whole shift may be 32.
+        let raised = |bits: S::u32s| bits << 1 << (31 - self.places);
+        let whole = low >> self.places | raised(high);
+        let away = self.integers.rounds_away(negative, whole, raised(low));
+        self.integers.fit(
+            signed::<S>(whole - away, negative),
+            #[inline(always)]
+            || {
+                let bound = self.integers.largest.cast_unsigned() - negative;
+                let huge = (high >> self.places).simd_ne(0).to_vector().cast_unsigned();
+                signed::<S>(((whole | huge).min(bound) - away).min(bound), negative)
+            },
+        )
+    }
+}
+
+macro_rules! integer_lanes {
+    ($lanes:ident) => {
+        impl<S: Simd, const STOCHASTIC: bool> Arithmetic for $lanes<S, STOCHASTIC> {
+            type Value = S::i32s;
+            type Mask = S::mask32s;
+
+            #[inline(always)]
+            fn begin_step(&mut self, step: u32) {
+                if STOCHASTIC {
+                    self.integers.dice.begin_step(step);
+                }
+            }
+
+            #[inline(always)]
+            fn add(&mut self, &a: &S::i32s, &b: &S::i32s) -> S::i32s {
+                self.integers.fit(
+                    a + b,
+                    #[inline(always)]
+                    || a.saturating_add(b),
+                )
+            }
+
+            #[inline(always)]
+            fn sub(&mut self, &a: &S::i32s, &b: &S::i32s) -> S::i32s {
+                self.integers.fit(
+                    a - b,
+                    #[inline(always)]
+                    || a.saturating_sub(b),
+                )
+            }
+
+            #[inline(always)]
+            fn mul(&mut self, &a: &S::i32s, &b: &S::i32s) -> S::i32s {
+                self.product(a, b)
+            }
+
+            #[inline(always)]
+            fn abs(&mut self, &a: &S::i32s) -> S::i32s {
+                self.integers.fit(
+                    a.abs(),
+                    #[inline(always)]
+                    || a.max(-i32::MAX).abs(),
+                )
+            }
+
+            #[inline(always)]
+            fn escaped(&self, norm: &S::i32s) -> S::mask32s {
+                norm.simd_gt(self.integers.limit)
+            }
+        }
+
+        impl<S: Simd, const STOCHASTIC: bool> Lanes<S> for $lanes<S, STOCHASTIC> {
+            type Vector = S::i32s;
+            const STOCHASTIC: bool = STOCHASTIC;
+
+            #[inline(always)]
+            fn decode(&self, raw: Raw) -> i32 {
+                raw as i32
+            }
+
+            #[inline(always)]
+            fn approximate(&self, value: i32) -> f32 {
+                (f64::from(value) * self.integers.unit) as f32
+            }
+
+            #[inline(always)]
+            fn set_keys(&mut self, key_of_lane: impl Fn(usize) -> u32) {
+                self.integers.dice.set_keys(S::i32s::LEN, key_of_lane);
+            }
+        }
+    };
+}
+integer_lanes!(Fixed32Lanes);
+integer_lanes!(FixedLanes);

@@ -1,0 +1,102 @@
+//! The number formats again, as vectors. Each is tested to give the bits of its scalar twin.
+
+mod fixed;
+mod float;
+mod native;
+
+use fearless_simd::prelude::*;
+
+pub use fixed::{Fixed32Lanes, FixedLanes};
+pub use float::FloatLanes;
+pub use native::{NativeFloat, NativeLanes};
+
+use crate::number::{Arithmetic, Dice, Raw, Rounding};
+
+pub trait Lanes<S: Simd>:
+    Arithmetic<Value = Self::Vector, Mask: SimdMask<S, Element: Into<i64>> + Select<Self::Vector>> + Copy
+{
+    type Vector: SimdBase<S, Mask = Self::Mask>;
+    const STOCHASTIC: bool = false;
+
+    fn decode(&self, raw: Raw) -> <Self::Vector as SimdBase<S>>::Element;
+    /// As the scalar twin's `approximate`, then narrowed.
+    fn approximate(&self, value: <Self::Vector as SimdBase<S>>::Element) -> f32;
+
+    /// Takes each lane's [`Dice::key`].
+    #[inline(always)]
+    fn set_keys(&mut self, _key_of_lane: impl Fn(usize) -> u32) {}
+
+    /// Whether an orbit with any of these `[re, im]` for c stays outside once it has escaped.
+    #[inline(always)]
+    fn escape_is_final(&self, _c: [&[<Self::Vector as SimdBase<S>>::Element]; 2]) -> bool {
+        false
+    }
+
+    /// How many steps to take between exit tests, from `step` on.
+    #[inline(always)]
+    fn block_length(step: u32) -> u32 {
+        if step < 64 { 8 } else { 16 }
+    }
+}
+
+/// [`Dice`] for each lane of a 32-bit vector.
+#[derive(Clone, Copy)]
+pub struct DiceLanes<S: Simd> {
+    keys: S::u32s,
+    state: S::u32s,
+}
+
+impl<S: Simd> DiceLanes<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self { keys: S::u32s::splat(simd, 0), state: S::u32s::splat(simd, 0) }
+    }
+
+    /// `key_of_lane` is asked only about the first `lanes`.
+    #[inline(always)]
+    pub fn set_keys(&mut self, lanes: usize, key_of_lane: impl Fn(usize) -> u32) {
+        self.keys = S::u32s::from_fn(
+            self.keys.token(),
+            #[inline(always)]
+            |lane| key_of_lane(lane % lanes),
+        );
+    }
+
+    #[inline(always)]
+    pub fn begin_step(&mut self, step: u32) {
+        let mut bits = self.keys + step.wrapping_mul(Dice::STEP_STRIDE);
+        bits = (bits ^ bits >> 16) * Dice::MIXERS[0];
+        bits = (bits ^ bits >> 15) * Dice::MIXERS[1];
+        self.state = bits ^ bits >> 16;
+    }
+
+    #[inline(always)]
+    pub fn roll(&mut self) -> S::u32s {
+        self.state = self.state * Dice::GENERATOR[0] + Dice::GENERATOR[1];
+        self.state & 0xffff_0000 | 0x8000
+    }
+
+    /// The fraction from which the next rounding goes up: one less the roll.
+    #[inline(always)]
+    pub fn threshold(&mut self) -> S::f32s {
+        let roll: S::f32s = (self.roll() >> 15).cast_signed().to_float();
+        roll * (-1.0 / 131072.0) + 1.0
+    }
+}
+
+/// Rounds each lane to a whole number. `threshold` is asked only by stochastic rounding.
+#[inline(always)]
+pub fn round_lanes<S: Simd, V: SimdFloat<S>>(rule: Rounding, value: V, threshold: impl FnOnce() -> V) -> V {
+    let one = V::splat(value.token(), 1u8.into());
+    let fraction = match rule {
+        Rounding::Down => return value.floor(),
+        Rounding::Up => return value.ceil(),
+        Rounding::TowardZero => return value.trunc(),
+        Rounding::NearestEven => return value.round_ties_even(),
+        Rounding::NearestAway => return value.round(),
+        Rounding::NearestUp => one / (one + one),
+        Rounding::Stochastic => threshold(),
+    };
+    let floor = value.floor();
+    (value.simd_ge(floor + fraction) & value.simd_gt(floor)).select(floor + one, floor)
+}

@@ -1,0 +1,114 @@
+//! Vectors of the processor's own floats.
+
+use std::marker::PhantomData;
+
+use fearless_simd::prelude::*;
+
+use super::Lanes;
+use crate::number::{Arithmetic, Raw};
+
+/// `f32` or `f64`.
+pub trait NativeFloat: SimdFloatElement + Into<f64> {
+    fn from_raw(raw: Raw) -> Self;
+    fn from_f64(value: f64) -> Self;
+}
+
+impl NativeFloat for f32 {
+    #[inline(always)]
+    fn from_raw(raw: Raw) -> Self {
+        Self::from_bits(raw as u32)
+    }
+
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl NativeFloat for f64 {
+    #[inline(always)]
+    fn from_raw(raw: Raw) -> Self {
+        Self::from_bits(raw as u64)
+    }
+
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct NativeLanes<S, V> {
+    limit: V,
+    simd: PhantomData<S>,
+}
+
+impl<S: Simd, V: SimdFloat<S, Element: NativeFloat>> NativeLanes<S, V> {
+    #[inline(always)]
+    pub fn new(simd: S, limit: Raw) -> Self {
+        Self { limit: V::splat(simd, NativeFloat::from_raw(limit)), simd: PhantomData }
+    }
+}
+
+impl<S: Simd, V: SimdFloat<S>> Arithmetic for NativeLanes<S, V> {
+    type Value = V;
+    type Mask = V::Mask;
+
+    #[inline(always)]
+    fn add(&mut self, &a: &V, &b: &V) -> V {
+        a + b
+    }
+
+    #[inline(always)]
+    fn sub(&mut self, &a: &V, &b: &V) -> V {
+        a - b
+    }
+
+    #[inline(always)]
+    fn mul(&mut self, &a: &V, &b: &V) -> V {
+        a * b
+    }
+
+    #[inline(always)]
+    fn abs(&mut self, a: &V) -> V {
+        a.abs()
+    }
+
+    #[inline(always)]
+    fn escaped(&self, norm: &V) -> V::Mask {
+        !norm.simd_le(self.limit)
+    }
+}
+
+impl<S: Simd, V: SimdFloat<S, Element: NativeFloat + SimdElement<Mask: Into<i64>>>> Lanes<S> for NativeLanes<S, V> {
+    type Vector = V;
+
+    #[inline(always)]
+    fn decode(&self, raw: Raw) -> V::Element {
+        NativeFloat::from_raw(raw)
+    }
+
+    #[inline(always)]
+    fn approximate(&self, value: V::Element) -> f32 {
+        value.into() as f32
+    }
+
+    /// Beyond the bailout R, the next |z| is above R² − |c|. The margin covers rounding.
+    #[inline(always)]
+    fn escape_is_final(&self, [re, im]: [&[V::Element]; 2]) -> bool {
+        let limit: f64 = self.limit[0].into();
+        let room = (0.999 * limit - limit.sqrt()).clamp(0.0, 1e18);
+        let bound = V::Element::from_f64(room * room);
+        re.iter().zip(im).fold(true, |all, (&re, &im)| all & (re * re + im * im < bound))
+    }
+
+    #[inline(always)]
+    fn block_length(step: u32) -> u32 {
+        match step {
+            ..16 => 8,
+            16..64 => 16,
+            64..1024 => 32,
+            _ => 64,
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The tuned CPU path: every core, and the widest vectors that the processor has.
+//!
+//! It gives the same bits as the scalar definitions in `engine`, whatever the instruction set, the
+//! number of threads or the tile.
+
+mod deep;
+mod escape;
+mod lanes;
+mod lattice;
+mod round;
+#[cfg(test)]
+mod tests;
+mod wavefront;
+
+use fearless_simd::Level;
+use rayon::prelude::*;
+
+use crate::engine::{Field, Grid, Kernel, Tile, Values};
+use crate::error::Result;
+use crate::progress::Progress;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cpu {
+    pub level: Level,
+    /// Whether an orbit that repeats exactly is cut short. Benchmarks turn it off to count steps.
+    pub shortcuts: bool,
+}
+
+/// A tile's work, and who is watching.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    cpu: Cpu,
+    grid: &'a Grid,
+    tile: Tile,
+    progress: &'a Progress,
+}
+
+impl Cpu {
+    pub fn new() -> Self {
+        Self { level: Level::new(), shortcuts: true }
+    }
+
+    /// Every instruction set that this machine can run, the one in use last.
+    pub fn all_levels() -> Vec<Self> {
+        let best = Level::new();
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let levels = [
+            best.as_sse2().map(Level::Sse2),
+            best.as_sse4_2().map(Level::Sse4_2),
+            best.as_avx2().map(Level::Avx2),
+            best.as_avx512().map(Level::Avx512),
+        ];
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+        let levels = [Some(best)];
+        levels.into_iter().flatten().map(|level| Self { level, shortcuts: true }).collect()
+    }
+
+    /// The name of the instruction set, such as `AVX2`.
+    pub fn instructions(self) -> String {
+        let name = format!("{:?}", self.level);
+        name.split('(').next().unwrap_or_default().replace('_', ".").to_uppercase()
+    }
+
+    pub fn describe(self) -> String {
+        let threads = rayon::current_num_threads();
+        format!("CPU ({}, {threads} thread{})", self.instructions(), if threads == 1 { "" } else { "s" })
+    }
+
+    /// Counts finished samples on `progress`, and stops within a moment of its being cancelled.
+    pub fn compute(self, kernel: &Kernel, grid: &Grid, tile: Tile, progress: &Progress) -> Result<Field> {
+        let job = Job { cpu: self, grid, tile, progress };
+        let values = match kernel {
+            Kernel::Escape(kernel) => Values::Counts(escape::compute(job, kernel)),
+            Kernel::Deep(kernel) => Values::Counts(deep::compute(job, kernel)),
+            Kernel::Round(kernel) => Values::Pairs(round::compute(job, kernel)),
+            Kernel::Lattice(kernel) => Values::Counts(lattice::compute(job, kernel)),
+            Kernel::Failure(map) => Values::Counts(map.compute(grid, tile, progress)),
+        };
+        progress.check()?;
+        Ok(Field { width: tile.width, values })
+    }
+}
+
+impl Job<'_> {
+    /// Shares the tile among the threads in runs of at most `longest` samples. `fill` gets the index
+    /// of a run's first sample, and zeroed values to write.
+    fn in_runs<T: bytemuck::Zeroable + Send>(self, longest: usize, fill: impl Fn(usize, &mut [T]) + Sync) -> Vec<T> {
+        let mut values = bytemuck::zeroed_vec(self.tile.len());
+        let run = (self.tile.len() / (8 * rayon::current_num_threads())).clamp(32, longest);
+        values.par_chunks_mut(run).with_max_len(1).enumerate().for_each(|(number, values)| {
+            if !self.progress.is_cancelled() {
+                fill(number * run, values);
+                self.progress.advance(values.len() as u64);
+            }
+        });
+        values
+    }
+}

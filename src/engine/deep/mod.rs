@@ -1,0 +1,187 @@
+//! The Mandelbrot set at any depth, by perturbation. Twin of `shaders/engine/deep.wgsl`.
+//!
+//! One reference orbit Z is computed in big numbers. A pixel keeps only its difference δ from it,
+//! which obeys δ ← (2Z + δ)·δ + δc. `docs/deep-zoom.md` explains the rest.
+
+mod limbs;
+pub mod locate;
+mod reference;
+mod skips;
+
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::Arc;
+
+pub use reference::{Reference, Request};
+pub use skips::{Skip, Skips};
+
+use super::{Count, Grid, smooth};
+use crate::number::{Real, Scaled, ScaledComplex, pow2};
+use crate::scene::Formula;
+
+/// Pixels move along the reference in blocks of this many steps, the first of which is step 1.
+pub const BLOCK: usize = 16;
+/// Where |z|² falls below this share of |Z|², z has lost ten bits, and the pixel starts anew.
+pub const GLITCH: f64 = 1.0 / (1 << 20) as f64;
+/// Doubles serve while δ is above 2 to this power, so that its square cannot underflow.
+pub const PLAIN_EXPONENT: i32 = -450;
+/// An orbit whose gain is below 2 to this power is being drawn into a cycle. One that only squeezes
+/// through a parabolic gate keeps a gain above iterations⁻⁴.
+pub const INSIDE_EXPONENT: i32 = -140;
+
+#[derive(Clone, Debug)]
+pub struct Deep {
+    pub reference: Arc<Reference>,
+    pub iterations: u32,
+}
+
+/// An orbit about to be tested at step `n`, where z = Z\[m\] + δ.
+#[derive(Clone, Copy, Debug)]
+pub struct Pixel {
+    pub offset: ScaledComplex,
+    pub delta: ScaledComplex,
+    /// |dzₙ/dz₁|²: how the orbit has magnified a small error.
+    pub gain: Scaled,
+    pub m: u32,
+    pub n: u32,
+}
+
+impl Pixel {
+    /// `offset` is δc, the pixel's point less the reference's.
+    #[inline(always)]
+    pub fn new(offset: ScaledComplex) -> Self {
+        Self { offset, delta: offset, gain: Scaled::new(1.0, 0), m: 1, n: 1 }
+    }
+}
+
+/// δc for each sample of a grid, in units of `2^exponent`.
+pub struct Offsets {
+    /// δc at the picture's centre.
+    pub shift: [f64; 2],
+    /// The column and row of that centre.
+    pub middle: [f64; 2],
+    pub axes: [[f64; 2]; 2],
+    pub exponent: i32,
+}
+
+impl Offsets {
+    #[inline(always)]
+    pub fn at(&self, [column, row]: [i64; 2]) -> ScaledComplex {
+        let (across, down) = (column as f64 - self.middle[0], row as f64 - self.middle[1]);
+        let part = |part: usize| self.shift[part] + self.axes[0][part] * across + self.axes[1][part] * down;
+        ScaledComplex::new([part(0), part(1)], self.exponent)
+    }
+}
+
+impl Deep {
+    pub fn offsets(&self, grid: &Grid) -> Offsets {
+        let step = grid.step.to_scaled();
+        let shift = [0, 1].map(|part| Real::to_scaled(&(&grid.center[part] - &self.reference.center[part])));
+        let shift = ScaledComplex::from_parts(shift).in_units_of(step.exponent);
+        let axes = grid.axes.map(|axis| axis.map(|part| part * step.mantissa));
+        Offsets { shift, middle: grid.size.map(|side| f64::from(side - 1) / 2.0), axes, exponent: step.exponent }
+    }
+
+    /// The definition.
+    pub fn count(&self, offset: ScaledComplex) -> Count {
+        let mut pixel = Pixel::new(offset);
+        loop {
+            if let Break(count) = self.skip(&mut pixel) {
+                return count;
+            }
+            if let Break(count) = self.walk(&mut pixel) {
+                return count;
+            }
+        }
+    }
+
+    /// Leaps over every stretch in which δ is so small that the steps are linear.
+    #[inline(always)]
+    pub fn skip(&self, pixel: &mut Pixel) -> ControlFlow<Count> {
+        loop {
+            if pixel.n > self.iterations || pixel.gain.exponent < INSIDE_EXPONENT {
+                return Break(Count::INSIDE);
+            }
+            let Some((skip, steps)) = self.reference.skips.longest(pixel) else { return Continue(()) };
+            pixel.delta = skip.a.times_plus(pixel.delta, skip.b.loose_product(pixel.offset));
+            pixel.gain = pixel.gain * skip.a.norm();
+            pixel.m += steps;
+            pixel.n += steps;
+        }
+    }
+
+    /// Takes single steps to the end of the block, or until the pixel starts anew.
+    #[inline(always)]
+    pub fn walk(&self, pixel: &mut Pixel) -> ControlFlow<Count> {
+        self.walk_plain(pixel).unwrap_or_else(|| self.walk_scaled(pixel))
+    }
+
+    /// `None`, with the pixel untouched, if doubles are not enough.
+    #[inline(always)]
+    fn walk_plain(&self, pixel: &mut Pixel) -> Option<ControlFlow<Count>> {
+        if pixel.delta.exponent < PLAIN_EXPONENT {
+            return None;
+        }
+        let reference = &*self.reference;
+        let ([mut dx, mut dy], [cx, cy]) = (pixel.delta.to_f64(), pixel.offset.to_f64());
+        let (mut product, mut steps, mut m) = (1.0, 0, pixel.m);
+        for &[zx, zy] in reference.block(m) {
+            let (x, y) = (zx + dx, zy + dy);
+            let norm = x * x + y * y;
+            if norm.is_nan() {
+                return None;
+            } else if norm > reference.limit {
+                return Some(Break(self.escape(pixel.n + steps, [x, y], pixel.offset)));
+            }
+            product *= norm;
+            steps += 1;
+            if m == reference.last || norm < GLITCH * (zx * zx + zy * zy) {
+                (dx, dy, m) = (x * x - y * y + cx, 2.0 * x * y + cy, 1);
+                break;
+            }
+            let (sx, sy) = (zx + x, zy + y);
+            (dx, dy, m) = (sx * dx - sy * dy + cx, sx * dy + sy * dx + cy, m + 1);
+        }
+        if dx.abs().max(dy.abs()) < pow2(PLAIN_EXPONENT)
+            || !(pow2(2 * PLAIN_EXPONENT)..pow2(-2 * PLAIN_EXPONENT)).contains(&product)
+        {
+            return None;
+        }
+        pixel.delta = ScaledComplex::new([dx, dy], 0);
+        // Each step magnifies by |2z|².
+        pixel.gain = Scaled::new(pixel.gain.mantissa * product, pixel.gain.exponent + 2 * steps as i32);
+        (pixel.m, pixel.n) = (m, pixel.n + steps);
+        Some(Continue(()))
+    }
+
+    fn walk_scaled(&self, pixel: &mut Pixel) -> ControlFlow<Count> {
+        let reference = &*self.reference;
+        for _ in 0..BLOCK {
+            let (base, margin) = reference.point(pixel.m);
+            let z = base + pixel.delta;
+            let sum = base + z;
+            // |z|² − |Z|² = (Z + z)·δ, which keeps its digits however close |z| is to the bailout.
+            let growth = sum.dot(pixel.delta);
+            if (growth + Scaled { mantissa: -margin.mantissa, ..margin }).mantissa > 0.0 {
+                return Break(self.escape(pixel.n, z.to_f64(), pixel.offset));
+            }
+            pixel.gain = pixel.gain * z.doubled().norm();
+            pixel.n += 1;
+            if pixel.m == reference.last || 2 * (z.exponent - base.exponent) < GLITCH.log2() as i32 {
+                (pixel.delta, pixel.m) = (z.times_plus(z, pixel.offset), 1);
+                break;
+            }
+            (pixel.delta, pixel.m) = (sum.times_plus(pixel.delta, pixel.offset), pixel.m + 1);
+        }
+        Continue(())
+    }
+
+    #[inline(always)]
+    fn escape(&self, step: u32, z: [f64; 2], offset: ScaledComplex) -> Count {
+        if step > self.iterations {
+            return Count::INSIDE;
+        }
+        let (center, offset) = (self.reference.rough_center, offset.to_f64());
+        let c = [(center[0] + offset[0]) as f32, (center[1] + offset[1]) as f32];
+        Count { steps: step, fraction: smooth::fraction(Formula::Mandelbrot, [z[0] as f32, z[1] as f32], c) }
+    }
+}

@@ -1,0 +1,99 @@
+//! Maps of where a format fails: for each pixel, the step at which it first goes wrong.
+
+use rayon::prelude::*;
+
+use super::escape::Escape;
+use super::orbit::{self, Pass, Passes};
+use super::{Count, Grid, Points, Target, Tile};
+use crate::error::{Result, bad_input};
+use crate::names::named_enum;
+use crate::number::{Format, Number, System};
+use crate::progress::Progress;
+use crate::scene::{Engine, Scene};
+
+named_enum! {
+    Failure, "failure map" {
+        /// The first step at which a result leaves the format's range.
+        Overflow = "overflow",
+        /// The first step at which the orbit is far from the reference's, or only one of them escapes.
+        Parting = "parting",
+    }
+}
+
+/// How far apart two orbits are when they have parted: about a pixel of a small picture of the set.
+pub const PARTING_DISTANCE: f64 = 0.01;
+
+#[derive(Debug)]
+pub struct FailureMap {
+    failure: Failure,
+    subject: Escape,
+    reference: Scene,
+}
+
+impl FailureMap {
+    pub fn new(failure: Failure, subject: &Scene, reference: &Scene) -> Result<Self> {
+        let (Engine::Escape, Number::Named(format)) = (subject.engine, subject.number) else {
+            return Err(bad_input!("maps of failure need the escape engine and a named format, such as f32 or q4.12"));
+        };
+        Ok(Self { failure, subject: Escape::new(subject, subject.system(format)), reference: reference.clone() })
+    }
+
+    /// The step of each sample, or 0 where nothing goes wrong. Step 0 counts as step 1.
+    pub fn compute(&self, grid: &Grid, tile: Tile, progress: &Progress) -> Vec<Count> {
+        let points = Points::new(grid, tile, self.subject.target());
+        let subject = |index| {
+            orbit::of_converted(&self.subject, points.get(index), tile.position(index))
+                .take_while(|_| !progress.is_cancelled())
+        };
+        let samples = (0..tile.len()).into_par_iter().with_max_len(256);
+        let count = |step: Option<usize>| Count::whole(step.map_or(0, |step| step.max(1) as u32));
+        let counts = match self.failure {
+            Failure::Overflow => {
+                let out_of_range = self.range_test(grid, tile);
+                let first =
+                    |index| if out_of_range(index) { Some(0) } else { subject(index).position(|pass| pass.overflowed) };
+                samples.map(first).map(count).collect()
+            }
+            Failure::Parting => {
+                let reference = self.reference_orbits(grid, tile);
+                samples.map(|index| subject(index).zip(reference(index)).position(have_parted)).map(count).collect()
+            }
+        };
+        progress.advance(tile.len() as u64);
+        counts
+    }
+
+    /// Says whether a sample's own point is too large for the format.
+    fn range_test(&self, grid: &Grid, tile: Tile) -> impl Fn(usize) -> bool + Sync {
+        let system = self.subject.system;
+        let largest = system.exact(system.largest()).map_or(f64::MAX, |value| value.to_f64());
+        let bound = largest + system.format.log2_spacing(largest.log2()).exp2();
+        let points = Points::new(grid, tile, Target::Number { system: System::of(Format::F64), seed: 0 });
+        move |index| points.get(index).iter().any(|&raw| f64::from_bits(raw as u64).abs() > bound)
+    }
+
+    fn reference_orbits(&self, grid: &Grid, tile: Tile) -> impl Fn(usize) -> Passes<'static> + Sync {
+        let converted = match self.reference.number {
+            Number::Auto => None,
+            Number::Named(format) => {
+                let escape = Escape::new(&self.reference, self.reference.system(format));
+                Some((Points::new(grid, tile, escape.target()), escape))
+            }
+        };
+        move |index| {
+            let position = tile.position(index);
+            match &converted {
+                Some((points, escape)) => orbit::of_converted(escape, points.get(index), position),
+                None => {
+                    orbit::of_point(&self.reference, &grid.point_at(position.map(|whole| whole as f64 + 0.5)), position)
+                }
+            }
+        }
+    }
+}
+
+pub fn have_parted((subject, reference): (Pass, Pass)) -> bool {
+    let [re, im] = [0, 1].map(|part| subject.z[part] - reference.z[part]);
+    let close = re * re + im * im <= PARTING_DISTANCE * PARTING_DISTANCE;
+    subject.escaped != reference.escaped || !(close || subject.escaped)
+}

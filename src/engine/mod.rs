@@ -1,0 +1,32 @@
+//! The engines, as plain scalar definitions: what `cpu` and `gpu` must agree with.
+//!
+//! A [`Kernel`] says what to compute at a point, a [`Grid`] says where the points are, and a
+//! [`Field`] holds the values of one [`Tile`].
+
+pub mod deep;
+pub mod escape;
+pub mod failure;
+mod field;
+mod grid;
+pub mod lattice;
+pub mod orbit;
+mod plain;
+mod points;
+pub mod round;
+pub mod smooth;
+
+pub use field::Field;
+pub(crate) use field::{Count, Values};
+pub use grid::{Grid, Tile};
+pub use plain::compute as compute_plain;
+pub use points::{Points, Target};
+
+/// An engine with its constants worked out. It does not depend on the size of the picture.
+#[derive(Debug)]
+pub enum Kernel {
+    Escape(escape::Escape),
+    Deep(deep::Deep),
+    Round(round::Round),
+    Lattice(lattice::Lattice),
+    Failure(Box<failure::FailureMap>),
+}
