@@ -1,0 +1,42 @@
+//! Ultra Fractal's `.ugr`: many gradients a file, each a cycle of 400 positions.
+//!
+//! `rotation=` is not applied: readers disagree on its sign, and it only shifts where the cycle starts.
+
+use super::blocks;
+use super::fields::Field;
+use crate::error::{Result, quoted};
+use crate::scene::{Palette, Rgb, Stop};
+
+const POSITIONS: i32 = 400;
+
+pub fn read(text: &str, entry: Option<&str>) -> Result<Palette> {
+    let blocks = blocks::split(text)?;
+    let block = blocks::choose(&blocks, entry)?;
+    gradient(&block.fields.0).map_err(|error| error.within(format!("entry {}", quoted(&block.name))))
+}
+
+fn gradient(fields: &[Field]) -> Result<Palette> {
+    let mut placed = Vec::new();
+    let (mut in_gradient, mut index) = (true, None);
+    for field in fields {
+        if field.key.ends_with(':') {
+            in_gradient = field.is("gradient:");
+        } else if in_gradient && field.is("index") {
+            index = Some(integer(field)?.rem_euclid(POSITIONS));
+        } else if in_gradient && field.is("color") {
+            let index = index.take().ok_or_else(|| field.error("this has no position; put an index= before it"))?;
+            let [red, green, blue, _] = integer(field)?.to_le_bytes();
+            placed.push((index, Rgb([red, green, blue])));
+        }
+    }
+    placed.sort_by_key(|&(index, _)| index);
+    let percent = |index: i32| Some(f64::from(index) * 100.0 / f64::from(POSITIONS));
+    Palette::from_stops(placed.into_iter().map(|(index, color)| Stop { color, percent: percent(index) }).collect())
+}
+
+fn integer(field: &Field) -> Result<i32> {
+    field
+        .value
+        .parse()
+        .map_err(|_| field.error(format!("expected a 32-bit whole number, not {}", quoted(&field.value))))
+}

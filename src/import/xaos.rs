@@ -1,0 +1,164 @@
+//! XaoS's `.xpf`: commands in parentheses, applied in order, with +Im pointing down.
+
+use super::Loaded;
+use super::fields::{Field, Fields};
+use crate::error::{Result, bad_input, quoted};
+use crate::number::Real;
+use crate::scene::{Formula, Scene};
+
+/// Commands that are read, or that have no bearing on a still picture.
+const COMMANDS: &str = "formula view angle maxiter bailout julia juliaseed perturbation plane \
+    palette defaultpalette shiftpalette palettecolors filter outcoloring incoloring outtcoloring intcoloring \
+    periodicity range solidguess fastmode fastrotate fastjulia cycling cyclingspeed autorotate rotationspeed \
+    maxstep speedup letterspersec color textposition text textsleep clearscreen display message wait usleep \
+    usrform usrforminit";
+
+/// Each formula's name, and the view that choosing it starts from.
+const FORMULAS: [(&str, Formula, &str); 3] = [
+    ("'mandel", Formula::Mandelbrot, "-0.75 0 2.5 2.5"),
+    ("'bship", Formula::BurningShip, "-0.5 -0.5 3 3"),
+    ("'mandelbar", Formula::Tricorn, "0 0 2.5 3.5"),
+];
+
+pub fn read(text: &str) -> Result<Loaded> {
+    let state = final_state(parse(text)?)?;
+    let mut scene = Scene { iterations: 170, ..Scene::default() };
+    let home = read_formula(&state, &mut scene)?;
+    read_view(&state, home, &mut scene)?;
+    let mut loaded = Loaded::from(scene);
+    read_looks(&state, &mut loaded)?;
+    Ok(loaded)
+}
+
+/// Each command becomes a field whose value is its arguments, parted by single spaces.
+fn parse(text: &str) -> Result<Vec<Field>> {
+    let mut commands = Vec::new();
+    let mut open: Option<(usize, String)> = None;
+    let (mut line, mut in_comment, mut in_string, mut is_escaped) = (1, false, false, false);
+    for c in text.chars() {
+        match (c, &mut open) {
+            _ if in_comment => in_comment = c != '\n',
+            // No string is needed, so none is kept.
+            _ if in_string => (in_string, is_escaped) = (c != '"' || is_escaped, c == '\\' && !is_escaped),
+            (';', open) => {
+                in_comment = true;
+                open.iter_mut().for_each(|(_, words)| words.push(' '));
+            }
+            ('(', None) => open = Some((line, String::new())),
+            ('(', Some((start, _))) => {
+                return Err(bad_input!("line {start}: commands cannot nest; close this one with a )"));
+            }
+            (')', Some((start, words))) => {
+                let mut words = words.split_whitespace();
+                let name = words.next().unwrap_or_default();
+                commands.push(Field::new(*start, name, &words.collect::<Vec<_>>().join(" ")));
+                open = None;
+            }
+            ('"', Some(_)) => in_string = true,
+            (_, Some((_, words))) => words.push(c),
+            (_, None) if c.is_whitespace() => {}
+            (_, None) => {
+                let found = quoted(&c.to_string());
+                return Err(bad_input!("line {line}: {found} is outside any command; start a comment with a ;"));
+            }
+        }
+        line += usize::from(c == '\n');
+    }
+    match open {
+        Some((start, _)) => Err(bad_input!("line {start}: this command has no closing ); the file may be cut short")),
+        None if commands.is_empty() => Err(bad_input!("there is no command here; check that XaoS wrote the file")),
+        None => Ok(commands),
+    }
+}
+
+/// The commands that are still in force at the end.
+fn final_state(commands: Vec<Field>) -> Result<Fields> {
+    let mut state: Vec<Field> = Vec::new();
+    for mut command in commands {
+        if command.is("initstate") {
+            state.clear();
+            continue;
+        }
+        if !COMMANDS.split(' ').any(|known| command.is(known)) {
+            return Err(command.error("roundoff does not know this command, which may change the shape; remove it"));
+        }
+        if command.is("formula") {
+            let reset = ["view", "angle", "perturbation", "julia", "juliaseed"];
+            state.retain(|earlier| !reset.iter().any(|name| earlier.is(name)));
+        }
+        if command.is("filter") && command.value.starts_with("'anti ") {
+            command = Field::new(command.line, "anti", &command.value["'anti ".len()..]);
+        }
+        if command.is("filter") && command.value.ends_with("#f") {
+            continue;
+        }
+        state.retain(|earlier| !earlier.is(&command.key));
+        state.push(command);
+    }
+    Ok(Fields(state))
+}
+
+/// Returns the formula's own view.
+fn read_formula(state: &Fields, scene: &mut Scene) -> Result<&'static str> {
+    let (_, formula, home) = match state.get("formula") {
+        None => FORMULAS[0],
+        Some(field) => (FORMULAS.into_iter().find(|(name, ..)| field.says(&[name])))
+            .ok_or_else(|| field.refusal("a formula other than 'mandel, 'bship or 'mandelbar"))?,
+    };
+    scene.escape.formula = formula;
+    if let Some(field) = state.other_than("plane", 0)? {
+        return Err(field.refusal("another plane than that of c"));
+    }
+    if state.get("julia").map_or(Ok(false), is_on)? {
+        scene.escape.julia = Some(state.get("juliaseed").map_or(Ok(Default::default()), |seed| seed.point(' '))?);
+    } else if let Some(field) = state.get("perturbation")
+        && !field.point(' ')?.iter().all(Real::is_zero)
+    {
+        return Err(field.refusal("an orbit that does not start at 0"));
+    }
+    state.copy_to(scene, &[("maxiter", "iterations")])?;
+    if let Some(field) = state.get("bailout") {
+        field.set_squared_bailout(scene)?;
+    }
+    Ok(home)
+}
+
+fn read_view(state: &Fields, home: &str, scene: &mut Scene) -> Result<()> {
+    let home = Field::new(1, "view", home);
+    let view = state.get("view").unwrap_or(&home);
+    let numbers = view.reals(' ', 4..=4)?;
+    let (width, height) = (&numbers[2], &numbers[3]);
+    if !width.is_positive() || !height.is_positive() {
+        return Err(view.error("the width and the height must be above zero"));
+    }
+    // XaoS shows at least that width and that height, with square pixels.
+    let height_for_width = width * &Real::ratio(scene.size[1], scene.size[0]);
+    view.set(scene, "view.span", if *height >= height_for_width { height } else { &height_for_width })?;
+    scene.view.center = [numbers[0].clone(), numbers[1].clone()];
+    scene.view.mirror = true;
+    match state.get("angle") {
+        Some(angle) => angle.set(scene, "view.rotation", -&angle.real()?),
+        None => Ok(()),
+    }
+}
+
+fn read_looks(state: &Fields, Loaded { scene, warnings }: &mut Loaded) -> Result<()> {
+    for key in ["palette", "palettecolors"] {
+        warnings.extend(state.get(key).map(|field| field.unhonoured("a palette that XaoS generates")));
+    }
+    for key in ["outcoloring", "incoloring"] {
+        warnings.extend(state.other_than(key, 0)?.map(|field| field.unhonoured("another colouring method")));
+    }
+    warnings.extend(state.get("filter").map(|field| field.unhonoured("a filter")));
+    if state.get("anti").map_or(Ok(false), is_on)? {
+        scene.samples = 2;
+    }
+    Ok(())
+}
+
+fn is_on(field: &Field) -> Result<bool> {
+    match field.says(&["#t", "#f"]) {
+        true => Ok(field.says(&["#t"])),
+        false => Err(field.error(format!("expected #t or #f, not {}", quoted(&field.value)))),
+    }
+}
