@@ -14,11 +14,8 @@ const COMMANDS: &str = "formula view angle maxiter bailout julia juliaseed pertu
     usrform usrforminit";
 
 /// Each formula's name, and the view that choosing it starts from.
-const FORMULAS: [(&str, Formula, &str); 3] = [
-    ("'mandel", Formula::Mandelbrot, "-0.75 0 2.5 2.5"),
-    ("'bship", Formula::BurningShip, "-0.5 -0.5 3 3"),
-    ("'mandelbar", Formula::Tricorn, "0 0 2.5 3.5"),
-];
+const FORMULAS: [(&str, Formula, &str); 2] =
+    [("'mandel", Formula::Mandelbrot, "-0.75 0 2.5 2.5"), ("'mbar", Formula::Tricorn, "0 0 2.5 3.5")];
 
 pub fn read(text: &str) -> Result<Loaded> {
     let state = final_state(parse(text)?)?;
@@ -103,7 +100,7 @@ fn read_formula(state: &Fields, scene: &mut Scene) -> Result<&'static str> {
     let (_, formula, home) = match state.get("formula") {
         None => FORMULAS[0],
         Some(field) => (FORMULAS.into_iter().find(|(name, ..)| field.says(&[name])))
-            .ok_or_else(|| field.refusal("a formula other than 'mandel, 'bship or 'mandelbar"))?,
+            .ok_or_else(|| field.refusal("a formula other than 'mandel or 'mbar"))?,
     };
     scene.escape.formula = formula;
     if let Some(field) = state.other_than("plane", 0)? {
