@@ -41,8 +41,8 @@ impl Field {
 
     /// The error for a setting that changes the shape.
     pub fn refusal(&self, feature: &str) -> Error {
-        let value = quoted(&self.value);
-        self.error(format!("{value} asks for {feature}, which roundoff cannot draw; remove it to see the plain view"))
+        let (value, remedy) = (quoted(&self.value), "remove the setting, or open the file in its own program");
+        self.error(format!("{value} asks for {feature}, which roundoff cannot draw; {remedy}"))
     }
 
     /// The warning for a setting that changes only the look.

@@ -112,8 +112,8 @@ fn read_scene(path: &Path, entry: Option<&str>) -> Result<Loaded> {
     }
     match kind {
         Kind::Picture => picture::read(text::open(path)?).map(Loaded::from),
-        Kind::Toml | Kind::Unknown => read_toml(&text::read(path)?),
-        Kind::Fraktaler3 => fraktaler3::read(&text::read(path)?),
+        Kind::Toml | Kind::Unknown => read_defaulted(path, read_toml),
+        Kind::Fraktaler3 => read_defaulted(path, fraktaler3::read),
         Kind::Kalles => kalles::read(&text::read(path)?),
         Kind::Xaos => xaos::read(&text::read(path)?),
         Kind::Fractint => fractint::read(&text::read(path)?, path, entry),
@@ -121,6 +121,14 @@ fn read_scene(path: &Path, entry: Option<&str>) -> Result<Loaded> {
             Err(bad_input!("this kind of file is a palette, not a scene; give it to --palette"))
         }
     }
+}
+
+/// In TOML every key is optional, so an empty file is valid; but a failed save is the likelier story.
+fn read_defaulted(path: &Path, read: fn(&str) -> Result<Loaded>) -> Result<Loaded> {
+    let text = text::read(path)?;
+    let mut loaded = read(&text)?;
+    loaded.warnings.extend(text.trim().is_empty().then(|| "the file is empty, so every key has its default".into()));
+    Ok(loaded)
 }
 
 /// Browsers and users rename `x.f3.toml` to `x.f3 (1).toml` or `x.toml`, so the keys decide.

@@ -9,8 +9,8 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result, bad_input};
 
-/// Many times a scene with the longest numbers allowed, or a collection of a thousand gradients.
-pub const MAX_BYTES: u64 = 8 << 20;
+/// Room for the longest coordinates allowed, or for thousands of gradients. Parsing can take 100 times as much.
+pub const MAX_BYTES: u64 = 4 << 20;
 
 const DOS_END_OF_FILE: char = '\u{1a}';
 

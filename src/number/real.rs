@@ -149,7 +149,8 @@ impl FromStr for Real {
         if !value.is_zero() && value.log2().abs() * std::f64::consts::LOG10_2 > Self::MAX_DIGITS as f64 + 1.0 {
             return Err(too_long(text));
         }
-        let spelling = (!spelling.contains(',')).then(|| spelling.into());
+        // A spelling is written back into lists and TOML strings, which have no room for these.
+        let spelling = (!spelling.contains(|c: char| c == ',' || c.is_control())).then(|| spelling.into());
         Ok(Self { value: value.value, spelling })
     }
 }

@@ -87,7 +87,7 @@ fn a_png_gives_its_scene_from_its_head_alone() {
 
     let mut boastful = png.clone();
     boastful[find(b"iTXtroundoff") - 4] = 0x7f;
-    assert_refused(load("a.png", boastful), &["limit of 8 MiB"]);
+    assert_refused(load("a.png", boastful), &["limit of 4 MiB"]);
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn only_ordinary_text_files_within_the_limit_are_read() {
         File::options().write(true).open(path).unwrap().set_len(MAX_BYTES + 1).unwrap();
         import::read_text(path)
     });
-    assert_refused(huge, &["a.toml", "limit of 8 MiB"]);
+    assert_refused(huge, &["a.toml", "limit of 4 MiB"]);
 }
 
 #[test]
@@ -122,4 +122,20 @@ fn deep_nesting_is_refused_without_overflowing_the_stack() {
     assert_refused(palette("a.ugr", "a {".repeat(depth)), &["cannot nest"]);
     assert_refused(palette("a.txt", "rgb(".repeat(depth)), &["not a CSS colour"]);
     assert_refused(palette("a.txt", format!("rgb(from red calc{}r{} g b)", "(".repeat(depth), ")".repeat(depth))), &[]);
+}
+
+#[test]
+fn an_empty_file_is_never_drawn_in_silence() {
+    for name in ["a.toml", "a.f3.toml"] {
+        assert!(load(name, "\n").unwrap().warnings[0].contains("empty"), "{name}");
+    }
+    for name in ["a.kfr", "a.xpf", "a.par", "a.png"] {
+        assert_refused(load(name, ""), &[name]);
+    }
+}
+
+#[test]
+fn a_control_character_in_a_number_does_not_reach_the_saved_scene() {
+    let scene = load("a.kfr", "Re: 1\u{b}/2").unwrap().scene;
+    assert_eq!(Scene::from_toml(&scene.to_toml()).unwrap(), scene);
 }
