@@ -1,1 +1,5 @@
-fn main() {}
+//! The `roundoff` program.
+
+fn main() -> std::process::ExitCode {
+    roundoff::run_program()
+}

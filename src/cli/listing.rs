@@ -1,0 +1,82 @@
+//! The commands that only print what is built in or what a file holds.
+
+use std::path::PathBuf;
+
+use clap::{Args, CommandFactory};
+
+use super::{Arguments, terminal};
+use crate::error::{Error, Result};
+use crate::import;
+use crate::scene::{PRESETS, Palette, find_preset};
+
+#[derive(Args)]
+pub struct Presets {
+    /// The preset to print
+    name: Option<String>,
+}
+
+impl Presets {
+    pub fn run(self) -> Result<()> {
+        if let Some(name) = self.name {
+            let preset = find_preset(&name)?;
+            return terminal::print(|out| out.write_all(preset.toml.as_bytes()));
+        }
+        let rows: Vec<_> = PRESETS.iter().map(|preset| vec![preset.name.into(), preset.summary().into()]).collect();
+        terminal::print(|out| terminal::write_table(out, &rows))
+    }
+}
+
+pub fn palettes() -> Result<()> {
+    let row = |name: &'static str| {
+        let (stops, cyclic) = Palette::BuiltIn(name).stops();
+        let colors: Vec<String> = stops.iter().map(ToString::to_string).collect();
+        vec![name.into(), if cyclic { "cycle" } else { "ramp" }.into(), colors.join(" ")]
+    };
+    terminal::print(|out| terminal::write_table(out, &Palette::names().map(row).collect::<Vec<_>>()))
+}
+
+#[derive(Args)]
+pub struct List {
+    /// Choose from its entries with --entry or --palette-entry
+    file: PathBuf,
+}
+
+impl List {
+    pub fn run(self) -> Result<()> {
+        let rows: Vec<_> =
+            (1..).zip(import::entries(&self.file)?).map(|(number, name)| vec![format!("{number}"), name]).collect();
+        terminal::print(|out| terminal::write_table(out, &rows))
+    }
+}
+
+#[derive(Args)]
+pub struct Completions {
+    shell: clap_complete::Shell,
+}
+
+impl Completions {
+    pub fn run(self) -> Result<()> {
+        // Into memory first: the generator panics if its writer fails.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut Arguments::command(), "roundoff", &mut script);
+        terminal::print(|out| out.write_all(&script))
+    }
+}
+
+#[derive(Args)]
+pub struct Man {
+    /// Write roundoff.1, roundoff-render.1 and the rest to this folder
+    #[arg(short, long, value_name = "FOLDER")]
+    output: Option<PathBuf>,
+}
+
+impl Man {
+    pub fn run(self) -> Result<()> {
+        let Some(folder) = self.output else {
+            return terminal::print(|out| clap_mangen::Man::new(Arguments::command()).render(out));
+        };
+        std::fs::create_dir_all(&folder)
+            .and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder))
+            .map_err(Error::writing(&folder))
+    }
+}

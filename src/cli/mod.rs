@@ -1,0 +1,72 @@
+//! The command line. Results go to standard output; progress, notes and errors to standard error.
+
+mod listing;
+mod options;
+mod render;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, Result};
+
+/// A GPU fractal renderer that shows what arithmetic does to a picture.
+#[derive(Parser)]
+#[command(name = "roundoff", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// How many CPU threads to use [default: all]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+const EXAMPLES: &str = "Examples:
+  roundoff                                           explore in a window
+  roundoff render crop-circles -o crop-circles.png   draw a preset
+  roundoff render --number f16 --span 1 -o f16.png   change any part of a scene
+  roundoff compare drift -o sheet.png                set a format against f64";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Draw scenes to PNG, JPEG or OpenEXR files
+    Render(render::Render),
+    /// List the built-in scenes, or print one as TOML to start from
+    Presets(listing::Presets),
+    /// List the built-in palettes
+    Palettes,
+    /// List the entries of a .par or .ugr file
+    List(listing::List),
+    /// Print a shell's completion script
+    Completions(listing::Completions),
+    /// Print the man page, or write one for each command to a folder
+    Man(listing::Man),
+}
+
+/// Runs the `roundoff` program on this process's arguments.
+pub fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    if let Some(threads) = arguments.threads {
+        // This fails only if a pool exists already, which is then as good.
+        _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+    }
+    match dispatch(arguments.command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::report(&error);
+            ExitCode::from(if matches!(error, Error::BadInput(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Result<()> {
+    match command {
+        Command::Render(render) => render.run(),
+        Command::Presets(presets) => presets.run(),
+        Command::Palettes => listing::palettes(),
+        Command::List(list) => list.run(),
+        Command::Completions(completions) => completions.run(),
+        Command::Man(man) => man.run(),
+    }
+}

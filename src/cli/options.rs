@@ -1,0 +1,134 @@
+//! The flags that choose a scene and change it, which every drawing command shares.
+
+use std::ffi::{OsStr, OsString};
+
+use clap::{Args, ValueEnum};
+
+use super::terminal;
+use crate::error::{Result, bad_input, quoted};
+use crate::import;
+use crate::render::Backend;
+use crate::scene::Scene;
+
+/// One scene and its flags.
+#[derive(Args, Default)]
+pub struct SceneArguments {
+    /// A preset, a scene file, a PNG that roundoff wrote, or a .kfr, .f3.toml, .xpf or .par file [default: mandelbrot]
+    pub scene: Option<OsString>,
+    #[command(flatten)]
+    pub options: SceneOptions,
+}
+
+impl SceneArguments {
+    pub fn load(&self) -> Result<Scene> {
+        self.options.load(self.scene.as_deref())
+    }
+}
+
+// Numbers are taken as text and read by the scene, which keeps every digit and states each range.
+#[derive(Args, Default)]
+#[command(next_help_heading = "Scene")]
+pub struct SceneOptions {
+    /// The picture's width and height in pixels
+    #[arg(long, value_name = "WxH", allow_hyphen_values = true)]
+    pub size: Option<String>,
+    /// The point in the middle of the picture, with any number of digits
+    #[arg(long, value_name = "RE,IM", allow_hyphen_values = true)]
+    center: Option<String>,
+    /// The extent of the plane from the top edge to the bottom edge
+    #[arg(long, allow_hyphen_values = true)]
+    span: Option<String>,
+    /// Turn the view: 31deg or 1rad
+    #[arg(long, value_name = "ANGLE", allow_hyphen_values = true)]
+    rotation: Option<String>,
+    /// The most steps of an orbit, from 1 to 2147483647
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    iterations: Option<String>,
+    /// auto, f32, f64, f16, bf16, fixed32:s, qI.F (such as q4.28) or eEmM (such as e4m3)
+    #[arg(long, value_name = "FORMAT")]
+    number: Option<String>,
+    /// down, up, toward-zero, nearest-even, nearest-away, nearest-up or stochastic
+    #[arg(long, value_name = "RULE")]
+    rounding: Option<String>,
+    /// wrap or saturate, for fixed point
+    #[arg(long, value_name = "RULE")]
+    overflow: Option<String>,
+    /// Average N by N samples a pixel, from 1 to 16
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    samples: Option<String>,
+    /// A name from `roundoff palettes`, CSS colours between commas, or a .map, .ugr or .ggr file
+    #[arg(long, value_name = "NAME|FILE")]
+    palette: Option<OsString>,
+    /// Set any key of the scene file, such as escape.julia=-0.8,0.156; may be repeated
+    #[arg(long, value_name = "TABLE.KEY=VALUE")]
+    set: Vec<String>,
+    /// Which entry of a .par file to take, by name or number
+    #[arg(long, value_name = "NAME|N")]
+    entry: Option<String>,
+    /// Which entry of a .ugr file to take, by name or number
+    #[arg(long, value_name = "NAME|N", requires = "palette")]
+    palette_entry: Option<String>,
+}
+
+impl SceneOptions {
+    /// The scene that `source` names, or the default one, with these flags applied.
+    pub fn load(&self, source: Option<&OsStr>) -> Result<Scene> {
+        let loaded = import::load(source.unwrap_or("mandelbrot".as_ref()), self.entry.as_deref())?;
+        loaded.warnings.iter().for_each(terminal::note);
+        let mut scene = loaded.scene;
+        let flags = [
+            ("image.size", &self.size),
+            ("view.center", &self.center),
+            ("view.span", &self.span),
+            ("view.rotation", &self.rotation),
+            ("iterations", &self.iterations),
+            ("number", &self.number),
+            ("rounding", &self.rounding),
+            ("overflow", &self.overflow),
+            ("image.samples", &self.samples),
+        ];
+        for (key, value) in flags {
+            value.iter().try_for_each(|value| scene.set(key, value))?;
+        }
+        if let Some(palette) = &self.palette {
+            scene.color.palette = import::palette(palette, self.palette_entry.as_deref())?;
+        }
+        for setting in &self.set {
+            let (key, value) = setting
+                .split_once('=')
+                .ok_or_else(|| bad_input!("--set takes key=value, such as view.span=2, not {}", quoted(setting)))?;
+            scene.set(key, value)?;
+        }
+        Ok(scene)
+    }
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = None)]
+pub struct BackendOption {
+    /// Where pixels are computed
+    #[arg(long, value_enum, default_value_t)]
+    backend: BackendName,
+}
+
+/// Apart from [`Backend`], so that clap is no part of the library's interface.
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum BackendName {
+    /// A hardware GPU that can run the scene, else the CPU
+    #[default]
+    Auto,
+    /// The shaders, on a software adapter too
+    Gpu,
+    /// All cores; no GPU is opened
+    Cpu,
+}
+
+impl BackendOption {
+    pub fn get(&self) -> Backend {
+        match self.backend {
+            BackendName::Auto => Backend::Auto,
+            BackendName::Gpu => Backend::Gpu,
+            BackendName::Cpu => Backend::Cpu,
+        }
+    }
+}

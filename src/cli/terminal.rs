@@ -1,0 +1,96 @@
+//! Talking to the person at the terminal: notes, results, the progress bar and Ctrl-C.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::sync::LazyLock;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::error::{Error, Result};
+use crate::progress::{Progress, Stage};
+
+/// A line on standard error. Unlike `eprintln!`, it does not panic if nobody listens.
+pub fn say(line: impl Display) {
+    _ = writeln!(io::stderr(), "{line}");
+}
+
+pub fn note(text: impl Display) {
+    say(format_args!("note: {text}"));
+}
+
+pub fn report(error: &Error) {
+    say(format_args!("error: {error}"));
+}
+
+/// Writes a result to standard output. A reader that has had enough, like `head`, is no failure.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::writing("standard output".as_ref())(error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Progress that Ctrl-C cancels, so that temporary files are removed. A second one does not wait.
+pub fn interruptible() -> Progress {
+    static INTERRUPT: LazyLock<Progress> = LazyLock::new(|| {
+        // Without a handler the process just dies, which leaves only a temporary file behind.
+        _ = ctrlc::set_handler(|| if INTERRUPT.is_cancelled() { std::process::exit(1) } else { INTERRUPT.cancel() });
+        Progress::default()
+    });
+    INTERRUPT.uncounted()
+}
+
+/// Runs `work` under a progress bar, which appears on a terminal once the work has taken a moment.
+pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
+    let progress = interruptible();
+    let (running, finished) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        let progress = &progress;
+        scope.spawn(move || {
+            let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left");
+            let bar = ProgressBar::new(1).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+            while finished.recv_timeout(Duration::from_millis(150)) == Err(RecvTimeoutError::Timeout) {
+                let (stage, done, total) = progress.read();
+                if bar.length() != Some(total) || done < bar.position() {
+                    bar.set_length(total);
+                    bar.reset();
+                }
+                bar.set_message(match stage {
+                    Stage::Orbit => "orbit",
+                    Stage::Pixels => "pixels",
+                });
+                bar.set_position(done);
+            }
+            bar.finish_and_clear();
+        });
+        let _running = running;
+        work(progress)
+    })
+}
+
+/// A count for people, such as `12.3 million`.
+pub fn rounded_count(count: f64) -> String {
+    match [(1e9, "billion"), (1e6, "million"), (1e3, "thousand")].into_iter().find(|(unit, _)| count >= *unit) {
+        Some((unit, name)) => format!("{:.1} {name}", count / unit),
+        None => format!("{count:.0}"),
+    }
+}
+
+/// Writes rows in columns as wide as their widest cell.
+pub fn write_table(out: &mut dyn Write, rows: &[Vec<String>]) -> io::Result<()> {
+    let width = |column: usize| rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    rows.iter().try_for_each(|row| {
+        let line: String = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, width)| format!("{cell}{}", " ".repeat(width + 2 - cell.chars().count())))
+            .collect();
+        writeln!(out, "{}", line.trim_end())
+    })
+}

@@ -1,0 +1,186 @@
+//! Colours rows of pixels from a field's samples. Twin of `shaders/color.wgsl`.
+
+use std::sync::LazyLock;
+
+use fearless_simd::{Level, dispatch};
+
+use super::{ColorTable, Fit, fit, to_linear, to_srgb};
+use crate::engine::{Count, Field, Values, smooth};
+use crate::scene::{Engine, Scene, Source};
+
+/// Bits a channel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Depth {
+    #[default]
+    #[value(name = "8")]
+    Eight,
+    #[value(name = "16")]
+    Sixteen,
+}
+
+impl Depth {
+    pub fn pixel_bytes(self) -> usize {
+        if self == Self::Eight { 3 } else { 6 }
+    }
+}
+
+/// A scene's colouring, fitted and with its constants worked out.
+///
+/// Shading looks at each sample's right and lower neighbours, so a field for it needs one more
+/// column and row than the picture has: see [`Painter::apron`].
+pub struct Painter {
+    pub table: ColorTable,
+    pub inside: [u8; 3],
+    pub fit: Fit,
+    /// The fit's gain, times the scene's density.
+    pub gain: f32,
+    pub offset: f32,
+    /// 1 to use the fractions of counts, 0 not to.
+    pub smoothness: f32,
+    pub source: Source,
+    pub samples: u32,
+    pub distance: f32,
+    pub light: f32,
+    /// Towards the light, in columns and rows.
+    pub light_direction: [f32; 2],
+    /// Turns a step in palette position between samples into a slope, whatever the picture's size.
+    pub relief: f32,
+}
+
+impl Painter {
+    pub fn new(scene: &Scene, fit: Fit) -> Self {
+        let coloring = &scene.color;
+        let [cos, sin] = coloring.light_angle.unit_vector();
+        Self {
+            table: ColorTable::new(&coloring.palette),
+            inside: coloring.inside.0,
+            fit,
+            gain: (fit.gain * coloring.density) as f32,
+            offset: coloring.offset.rem_euclid(1.0) as f32,
+            smoothness: f32::from(coloring.smooth),
+            source: coloring.source,
+            samples: scene.samples,
+            distance: if scene.engine == Engine::Escape { coloring.distance as f32 } else { 0.0 },
+            light: coloring.light as f32,
+            light_direction: [cos as f32, -sin as f32],
+            relief: 0.5 * (scene.size[1] * scene.samples) as f32,
+        }
+    }
+
+    /// The extra columns and rows, 0 or 1, that a field needs on its right and below.
+    pub fn apron(&self) -> u32 {
+        u32::from(self.distance > 0.0 || self.light > 0.0)
+    }
+
+    /// Pixel row `row` of the field as sRGB; 16-bit channels have their high byte first.
+    pub fn paint_bytes(&self, field: &Field, row: u32, depth: Depth, bytes: &mut [u8]) {
+        static TO_BYTE: LazyLock<Vec<u8>> = LazyLock::new(|| {
+            (0..=u16::MAX).map(|level| (to_srgb(f32::from(level) / 65535.0) * 255.0 + 0.5) as u8).collect()
+        });
+        if depth == Depth::Sixteen {
+            let channels = self.paint_linear(field, row).into_flattened();
+            let levels = channels.into_iter().map(|channel| (to_srgb(channel) * 65535.0 + 0.5) as u16);
+            bytes.as_chunks_mut().0.iter_mut().zip(levels).for_each(|(bytes, level)| *bytes = level.to_be_bytes());
+        } else if self.samples > 1 || self.apron() > 0 {
+            let (channels, to_byte) = (self.paint_linear(field, row).into_flattened(), &*TO_BYTE);
+            bytes
+                .iter_mut()
+                .zip(channels)
+                .for_each(|(byte, channel)| *byte = to_byte[usize::from((channel * 65535.0 + 0.5) as u16)]);
+        } else {
+            dispatch!(Level::new(), _ => self.paint_unblended(field, row, bytes));
+        }
+    }
+
+    #[inline(always)]
+    fn paint_unblended(&self, field: &Field, row: u32, bytes: &mut [u8]) {
+        let mut positions = self.positions(field, row);
+        positions.iter_mut().for_each(|position| *position -= position.floor());
+        for (pixel, position) in bytes.as_chunks_mut().0.iter_mut().zip(positions) {
+            let [red, green, blue, _] = self.table.bytes[ColorTable::index(position)];
+            *pixel = if position.is_nan() { self.inside } else { [red, green, blue] };
+        }
+    }
+
+    /// Pixel row `row` of the field in linear light.
+    pub fn paint_linear(&self, field: &Field, row: u32) -> Vec<[f32; 3]> {
+        let mut pixels = vec![[0.0; 3]; ((field.width - self.apron()) / self.samples) as usize];
+        for line in row * self.samples..(row + 1) * self.samples {
+            dispatch!(Level::new(), _ => self.add_line(field, line, &mut pixels));
+        }
+        pixels
+    }
+
+    #[inline(always)]
+    fn add_line(&self, field: &Field, line: u32, pixels: &mut [[f32; 3]]) {
+        let (samples, width) = (self.samples as usize, field.width as usize);
+        let (inside, weight) =
+            (self.inside.map(|byte| to_linear(f32::from(byte) / 255.0)), 1.0 / (samples * samples) as f32);
+        let positions = self.positions(field, line);
+        let below = if self.light > 0.0 { self.positions(field, line + 1) } else { Vec::new() };
+        let counts = field.counts().filter(|_| self.distance > 0.0).map(|counts| &counts[line as usize * width..]);
+        for (number, pixel) in pixels.iter_mut().enumerate() {
+            for column in number * samples..(number + 1) * samples {
+                let position = positions[column];
+                let mut color =
+                    if position.is_nan() { inside } else { self.table.linear_at(position - position.floor()) };
+                if self.light > 0.0 {
+                    color = self.lit(color, [positions[column + 1] - position, below[column] - position]);
+                }
+                if let Some(counts) = counts.filter(|_| !position.is_nan()) {
+                    let shade = self.outline(counts[column], [counts[column + 1], counts[column + width]]);
+                    color = [color[0] * shade, color[1] * shade, color[2] * shade];
+                }
+                (0..3).for_each(|channel| pixel[channel] += weight * color[channel]);
+            }
+        }
+    }
+
+    /// Each sample's position on the palette, not yet wrapped; NaN for the inside colour.
+    #[inline(always)]
+    fn positions(&self, field: &Field, line: u32) -> Vec<f32> {
+        let Fit { origin, knee, logarithmic, .. } = self.fit;
+        let line = line as usize * field.width as usize..(line as usize + 1) * field.width as usize;
+        let mut positions = vec![0.0; line.len()];
+        match &field.values {
+            Values::Pairs(pairs) => {
+                for (position, &pair) in positions.iter_mut().zip(&pairs[line]) {
+                    *position = ((fit::part(pair, self.source) - origin) / knee) as f32 * self.gain + self.offset;
+                }
+            }
+            Values::Counts(counts) => {
+                // Deep views have huge counts in a narrow range, so the whole parts are subtracted first.
+                let (whole, rest, per_knee) =
+                    (origin as i32, (origin - f64::from(origin as i32)) as f32, (1.0 / knee) as f32);
+                for (position, count) in positions.iter_mut().zip(&counts[line]) {
+                    let x = ((count.steps as i32).wrapping_sub(whole) as f32
+                        + (self.smoothness * count.fraction - rest))
+                        * per_knee;
+                    let curved = if logarithmic { smooth::log2(1.0 + x.abs()).copysign(x) } else { x };
+                    *position = if count.steps == 0 { f32::NAN } else { curved * self.gain + self.offset };
+                }
+            }
+        }
+        positions
+    }
+
+    /// Treats palette position as height. `rise` is towards the next column and the next row.
+    #[inline(always)]
+    fn lit(&self, color: [f32; 3], rise: [f32; 2]) -> [f32; 3] {
+        let [across, down] = [rise[0] * self.relief, rise[1] * self.relief];
+        let facing = -(across * self.light_direction[0] + down * self.light_direction[1])
+            / (1.0 + across * across + down * down).sqrt();
+        let amount = if facing.is_nan() { 0.0 } else { self.light * facing };
+        // The side that faces the light gets brighter, with a sheen of white.
+        let (scale, sheen) = (1.0 + 0.9 * amount, 0.2 * amount.max(0.0) * amount);
+        [(color[0] * scale + sheen).min(1.0), (color[1] * scale + sheen).min(1.0), (color[2] * scale + sheen).min(1.0)]
+    }
+
+    /// The distance to the set is 1 / (ln 2 · |gradient of the smooth count|), in any format.
+    #[inline(always)]
+    fn outline(&self, count: Count, [right, below]: [Count; 2]) -> f32 {
+        let rise = |other: Count| (other.steps as i32 - count.steps as i32) as f32 + (other.fraction - count.fraction);
+        let steepness = (rise(right).powi(2) + rise(below).powi(2)).sqrt() * self.samples as f32;
+        1.0 - self.distance + self.distance / (1.0 + 0.5 * steepness)
+    }
+}

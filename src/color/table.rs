@@ -1,0 +1,117 @@
+//! A palette as a closed loop of colours, looked up by position: 1 is once round.
+
+use colorgrad::{BlendMode, CatmullRomGradient, Color, Gradient, GradientBuilder, LinearGradient};
+
+use crate::scene::{Palette, Stop};
+
+pub struct ColorTable {
+    /// sRGB, with a spare byte so that an entry is one load.
+    pub bytes: Box<[[u8; 4]; Self::LEN]>,
+    pub linear: Vec<[f32; 3]>,
+}
+
+impl ColorTable {
+    pub const LEN: usize = 4096;
+
+    pub fn new(palette: &Palette) -> Self {
+        let (mut stops, cyclic) = palette.stops();
+        if !cyclic {
+            let back = stops[1..stops.len() - 1].iter().rev().copied().collect::<Vec<_>>();
+            stops.extend(back);
+        }
+        // Three laps, so that the middle one blends into its neighbours at both ends.
+        let places = positions(&stops);
+        let domain: Vec<f32> =
+            [-1.0, 0.0, 1.0].iter().flat_map(|lap| places.iter().map(move |place| place + lap)).collect();
+        let lap = stops.iter().map(|stop| Color::from_rgba8(stop.color.0[0], stop.color.0[1], stop.color.0[2], 255));
+        let colors: Vec<Color> = lap.cycle().take(domain.len()).collect();
+        let mut builder = GradientBuilder::new();
+        builder.colors(&colors).domain(&domain).mode(BlendMode::Oklab);
+        // A spline leaves no bright lines at the stops, but would overshoot a user's hard edges.
+        let gradient = match palette {
+            Palette::BuiltIn(_) => builder.build::<CatmullRomGradient>().map(Gradient::boxed),
+            Palette::Stops(_) => builder.build::<LinearGradient>().map(Gradient::boxed),
+        };
+        let at = |position| gradient.as_ref().map_or_else(|_| colors[0], |gradient| gradient.at(position).clamp());
+        let samples: Vec<Color> = (0..Self::LEN).map(|index| at(index as f32 / Self::LEN as f32)).collect();
+        Self {
+            bytes: Box::new(std::array::from_fn(|index| samples[index].to_rgba8())),
+            linear: samples.iter().map(|color| [color.r, color.g, color.b].map(to_linear)).collect(),
+        }
+    }
+
+    /// The entry nearest to a position from 0 to 1.
+    #[inline(always)]
+    pub fn index(position: f32) -> usize {
+        // Adding 2²³ leaves the nearest whole number in the low bits, with no conversion.
+        (position * Self::LEN as f32 + 8388608.0).to_bits() as usize % Self::LEN
+    }
+
+    /// Blends neighbouring entries, for 16-bit and averaged pictures.
+    #[inline(always)]
+    pub fn linear_at(&self, position: f32) -> [f32; 3] {
+        let place = position * Self::LEN as f32;
+        let index = place as u32 as usize;
+        let (from, to, share) =
+            (self.linear[index % Self::LEN], self.linear[(index + 1) % Self::LEN], place - index as f32);
+        [0, 1, 2].map(|channel| from[channel] + share * (to[channel] - from[channel]))
+    }
+}
+
+/// Each stop's position. Those without one are spread evenly between the ones that have.
+fn positions(stops: &[Stop]) -> Vec<f32> {
+    let given = |index: usize| stops[index].percent.map(|percent| percent as f32 / 100.0);
+    let first = given(0).unwrap_or(0.0);
+    let mut anchors = vec![(0, first)];
+    anchors.extend((1..stops.len()).filter_map(|index| Some((index, given(index)?))));
+    anchors.push((stops.len(), first + 1.0));
+    let between = |pair: &[(usize, f32)]| {
+        let ((from, start), (to, end)) = (pair[0], pair[1]);
+        (0..to - from).map(move |step| start + (end - start) * step as f32 / (to - from) as f32)
+    };
+    anchors.windows(2).flat_map(between).collect()
+}
+
+/// sRGB from 0 to 1 to linear light.
+pub fn to_linear(srgb: f32) -> f32 {
+    if srgb <= 0.04045 { srgb / 12.92 } else { libm::powf((srgb + 0.055) / 1.055, 2.4) }
+}
+
+pub fn to_srgb(linear: f32) -> f32 {
+    if linear <= 0.0031308 { linear * 12.92 } else { 1.055 * libm::powf(linear, 1.0 / 2.4) - 0.055 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn table(stops: &[&str]) -> ColorTable {
+        ColorTable::new(&Palette::from_stops(stops.iter().map(|stop| stop.parse().unwrap()).collect()).unwrap())
+    }
+
+    #[test]
+    fn stops_stand_where_they_are_put() {
+        let table = table(&["red", "lime", "blue 25%", "white 25%", "black 100%"]);
+        let at = |position| table.bytes[ColorTable::index(position)];
+        assert_eq!(at(0.125), [0, 255, 0, 255]);
+        assert!(at(0.249)[0] < 30 && at(0.251)[0] > 250, "two stops in one place make an edge");
+    }
+
+    #[test]
+    fn one_colour_fills_the_table() {
+        assert!(table(&["#336699"]).bytes.iter().all(|&color| color == [0x33, 0x66, 0x99, 255]));
+    }
+
+    #[test]
+    fn built_in_palettes_close_without_a_seam() {
+        for name in Palette::names() {
+            let bytes = ColorTable::new(&Palette::named(name).unwrap()).bytes;
+            let jump = |index: usize| {
+                (0..3)
+                    .map(|channel| bytes[index][channel].abs_diff(bytes[(index + 1) % ColorTable::LEN][channel]))
+                    .max()
+            };
+            assert!((0..ColorTable::LEN).all(|index| jump(index) <= Some(4)), "{name}");
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Which kernel draws a scene: what `auto` comes to at each depth, and when a format has run out.
+
+use std::sync::Arc;
+
+use crate::engine::deep::{Deep, Reference, Request};
+use crate::engine::escape::Escape;
+use crate::engine::lattice::Lattice;
+use crate::engine::round::Round;
+use crate::engine::{Grid, Kernel};
+use crate::error::Result;
+use crate::number::{FixedLayout, FloatLayout, Format, Number, Real, Rounding, System};
+use crate::scene::{Engine, Formula, Scene};
+
+/// Rounding moves a point by a few units of its last place. With so many bits below a sample's
+/// width, `f32` is as true as perturbation in `f32` would be.
+const SINGLE_MARGIN: f64 = 10.0;
+const WIDE_MARGIN: f64 = 16.0;
+/// With fewer bits than this below a sample's width, `auto` owns that it has run out.
+const LEAST_MARGIN: f64 = 6.0;
+
+pub struct Choice {
+    pub kernel: Kernel,
+    /// The arithmetic, for the user.
+    pub name: String,
+    /// Says that the arithmetic is too coarse for the view.
+    pub shortfall: Option<String>,
+}
+
+/// Whether a GPU would give the picture that the scene asks for.
+pub fn suits_gpu(scene: &Scene) -> bool {
+    match (scene.engine, scene.number) {
+        (_, Number::Named(format)) => format != Format::F64,
+        (Engine::Round, Number::Auto) => single_rounds_truly(scene),
+        (_, Number::Auto) => true,
+    }
+}
+
+pub fn choose(
+    scene: &Scene,
+    on_gpu: bool,
+    reference: impl FnOnce(Request) -> Result<Arc<Reference>>,
+) -> Result<Choice> {
+    let grid = Grid::of_samples(scene);
+    let too_coarse = |format: Format| {
+        (format.log2_spacing(grid.log2_reach()) > grid.step.log2()).then(|| {
+            format!("{format} cannot resolve this view: its steps are wider than a pixel, and are drawn as they are")
+        })
+    };
+    let direct = |system: System, shortfall| Choice {
+        kernel: Kernel::Escape(Escape::new(scene, system)),
+        name: system.to_string(),
+        shortfall,
+    };
+    Ok(match (scene.engine, scene.number) {
+        (Engine::Lattice, _) => {
+            Choice { kernel: Kernel::Lattice(Lattice::new(scene)), name: "exact integers".into(), shortfall: None }
+        }
+        (Engine::Round, number) => {
+            let format = match number {
+                Number::Named(format) => format,
+                Number::Auto if on_gpu => Format::F32,
+                Number::Auto => Format::F64,
+            };
+            let untrue = (number == Number::Auto && on_gpu && !single_rounds_truly(scene)).then(|| {
+                "the GPU's f32 is too coarse for the finest grid of this scene; --backend cpu uses f64".into()
+            });
+            Choice {
+                kernel: Kernel::Round(Round::new(scene, format)?),
+                name: format.to_string(),
+                shortfall: too_coarse(format).or(untrue),
+            }
+        }
+        (Engine::Escape, Number::Named(format)) => direct(scene.system(format), too_coarse(format)),
+        (Engine::Escape, Number::Auto) => {
+            let log2_detail = log2_detail(scene, &grid);
+            let resolves =
+                |format: Format, margin: f64| format.log2_spacing(grid.log2_reach().max(1.0)) + margin <= log2_detail;
+            let (native, margin) = if on_gpu { (Format::F32, SINGLE_MARGIN) } else { (Format::F64, WIDE_MARGIN) };
+            let in_range = !on_gpu || scene.escape.bailout.log2() < 30.0;
+            if resolves(native, margin) && in_range {
+                direct(System::of(native), None)
+            } else if can_perturb(scene, &grid) && in_range {
+                let (center, bailout) = (scene.view.center.clone(), scene.escape.bailout.clone());
+                let reference = reference(Request {
+                    center,
+                    log2_span: scene.view.span.log2(),
+                    iterations: scene.iterations,
+                    bailout,
+                })?;
+                let kernel = Kernel::Deep(Deep { reference, iterations: scene.iterations });
+                Choice { kernel, name: format!("{native} perturbation"), shortfall: None }
+            } else {
+                let system = exact_system(scene, &grid, |format| resolves(format, WIDE_MARGIN));
+                let run_out = (!resolves(system.format, LEAST_MARGIN)).then(|| {
+                    format!(
+                        "auto has run out of bits: beyond {}, only the Mandelbrot set itself zooms without limit",
+                        system.format
+                    )
+                });
+                direct(system, run_out)
+            }
+        }
+    })
+}
+
+/// The smallest difference between orbits that the arithmetic must keep.
+fn log2_detail(scene: &Scene, grid: &Grid) -> f64 {
+    // Near zero, a Julia set's first squaring draws neighbouring points closer together.
+    grid.step.log2() + if scene.escape.julia.is_some() { grid.log2_reach().min(0.0) } else { 0.0 }
+}
+
+fn can_perturb(scene: &Scene, grid: &Grid) -> bool {
+    scene.escape.formula == Formula::Mandelbrot
+        && scene.escape.julia.is_none()
+        && grid.log2_reach() <= Reference::MAX_LOG2_CENTER
+}
+
+/// The narrower fixed-point format that `suffices`, else the widest. No orbit overflows it.
+fn exact_system(scene: &Scene, grid: &Grid, suffices: impl Fn(Format) -> bool) -> System {
+    let log2_c = scene.escape.julia.iter().flatten().map(Real::log2).fold(grid.log2_reach(), f64::max) + 1.0;
+    let log2_inside = scene.escape.bailout.log2().max(log2_c).max(1.0);
+    // The step that escapes reaches inside² + |c|, and its norm is the square of that.
+    let integer = (4.0 * log2_inside).ceil() + 4.0;
+    if integer > 72.0 {
+        return System::of(Format::Float(FloatLayout::DOUBLE));
+    }
+    let of_width = |bits: u32| {
+        Some(Format::Fixed(FixedLayout { integer: integer as u32, fraction: bits.checked_sub(integer as u32)? }))
+    };
+    let format =
+        of_width(64).filter(|&format| suffices(format)).or(of_width(FixedLayout::MAX_BITS)).unwrap_or(Format::F64);
+    System { rounding: Rounding::NearestUp, ..System::of(format) }
+}
+
+/// Whether `f32` keeps enough bits below both a sample's width and the finest grid.
+fn single_rounds_truly(scene: &Scene) -> bool {
+    let (grid, round) = (Grid::of_samples(scene), &scene.round);
+    let size = |number: &[Real; 2]| number[0].log2().max(number[1].log2());
+    let finest = size(&round.base) + size(&round.growth).min(0.0) * f64::from(scene.iterations);
+    Format::F32.log2_spacing(grid.log2_reach().max(size(&round.offset))) + SINGLE_MARGIN <= finest.min(grid.step.log2())
+}
