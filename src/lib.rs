@@ -1,7 +1,7 @@
 //! A fractal renderer that shows what arithmetic does to a picture.
 //!
 //! A [`Scene`] says what to draw. A [`Renderer`] turns it into a picture file, or into a [`Field`] of
-//! raw values.
+//! raw values. A [`Comparison`] sets a scene's number format against a reference.
 //!
 //! ```
 //! use roundoff::{Backend, Renderer, Scene};
@@ -15,9 +15,13 @@
 //! # Ok::<(), roundoff::Error>(())
 //! ```
 
+mod animate;
+mod bench;
 mod cli;
 mod color;
+mod compare;
 mod cpu;
+mod doctor;
 mod engine;
 mod error;
 mod gpu;
@@ -31,6 +35,7 @@ mod scene;
 #[cfg(test)]
 mod testing;
 
+pub use compare::Comparison;
 pub use engine::Field;
 pub use error::Error;
 pub use render::{Backend, Renderer};

@@ -1,17 +1,21 @@
 //! How long work reports how far it is, and how it is stopped.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, Result};
 
 /// What a render is busy with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Stage {
     /// Big-number iteration, counted in steps.
     Orbit,
     /// Counted in samples.
+    #[default]
     Pixels,
+    Frames,
+    /// Of the benchmark.
+    Kernels,
 }
 
 /// Shared between the work and whoever watches it; clones see the same state.
@@ -23,7 +27,7 @@ pub struct Progress {
 
 #[derive(Debug, Default)]
 struct Counters {
-    in_orbit: AtomicBool,
+    stage: Mutex<Stage>,
     done: AtomicU64,
     total: AtomicU64,
 }
@@ -37,7 +41,7 @@ impl Progress {
     pub fn begin(&self, stage: Stage, total: u64) {
         self.counters.done.store(0, Relaxed);
         self.counters.total.store(total, Relaxed);
-        self.counters.in_orbit.store(stage == Stage::Orbit, Relaxed);
+        *self.counters.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
     }
 
     pub fn advance(&self, units: u64) {
@@ -46,8 +50,8 @@ impl Progress {
 
     /// The stage, the units done and the units in all.
     pub fn read(&self) -> (Stage, u64, u64) {
-        let Counters { in_orbit, done, total } = &*self.counters;
-        let stage = if in_orbit.load(Relaxed) { Stage::Orbit } else { Stage::Pixels };
+        let Counters { stage, done, total } = &*self.counters;
+        let stage = *stage.lock().unwrap_or_else(PoisonError::into_inner);
         let total = total.load(Relaxed);
         (stage, done.load(Relaxed).min(total), total)
     }

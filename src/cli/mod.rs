@@ -1,9 +1,15 @@
 //! The command line. Results go to standard output; progress, notes and errors to standard error.
 
+mod animate;
+mod bench;
+mod compare;
+mod doctor;
 mod listing;
+mod locate;
 mod options;
 mod render;
 mod terminal;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -32,6 +38,20 @@ const EXAMPLES: &str = "Examples:
 enum Command {
     /// Draw scenes to PNG, JPEG or OpenEXR files
     Render(render::Render),
+    /// Set a scene's number format against a reference, and measure how they differ
+    Compare(compare::Compare),
+    /// Draw one view in many formats, to find how many bits it needs
+    Sweep(compare::Sweep),
+    /// Follow one point's orbit in two formats, with the raw bits of each step
+    Trace(trace::Trace),
+    /// Find the nearest minibrot, and print a scene that frames it
+    Locate(locate::Locate),
+    /// Make a film from one scene to another
+    Animate(animate::Animate),
+    /// Measure each kernel's speed on this machine
+    Bench(bench::Bench),
+    /// List the GPUs, and check each kernel on them against its scalar twin
+    Doctor,
     /// List the built-in scenes, or print one as TOML to start from
     Presets(listing::Presets),
     /// List the built-in palettes
@@ -63,6 +83,13 @@ pub fn run() -> ExitCode {
 fn dispatch(command: Command) -> Result<()> {
     match command {
         Command::Render(render) => render.run(),
+        Command::Compare(compare) => compare.run(),
+        Command::Sweep(sweep) => sweep.run(),
+        Command::Trace(trace) => trace.run(),
+        Command::Locate(locate) => locate.run(),
+        Command::Animate(animate) => animate.run(),
+        Command::Bench(bench) => bench.run(),
+        Command::Doctor => doctor::run(),
         Command::Presets(presets) => presets.run(),
         Command::Palettes => listing::palettes(),
         Command::List(list) => list.run(),

@@ -31,7 +31,7 @@ impl SceneArguments {
 pub struct SceneOptions {
     /// The picture's width and height in pixels
     #[arg(long, value_name = "WxH", allow_hyphen_values = true)]
-    pub size: Option<String>,
+    size: Option<String>,
     /// The point in the middle of the picture, with any number of digits
     #[arg(long, value_name = "RE,IM", allow_hyphen_values = true)]
     center: Option<String>,
@@ -93,14 +93,20 @@ impl SceneOptions {
         if let Some(palette) = &self.palette {
             scene.color.palette = import::palette(palette, self.palette_entry.as_deref())?;
         }
-        for setting in &self.set {
-            let (key, value) = setting
-                .split_once('=')
-                .ok_or_else(|| bad_input!("--set takes key=value, such as view.span=2, not {}", quoted(setting)))?;
-            scene.set(key, value)?;
-        }
+        apply_settings(&mut scene, "--set", &self.set)?;
         Ok(scene)
     }
+
+    pub fn sets_size(&self) -> bool {
+        self.size.is_some() || self.set.iter().any(|setting| setting.trim_start().starts_with("image.size"))
+    }
+}
+
+pub fn apply_settings(scene: &mut Scene, flag: &str, settings: &[String]) -> Result<()> {
+    settings.iter().try_for_each(|setting| {
+        let malformed = || bad_input!("{flag} takes key=value, such as view.span=2, not {}", quoted(setting));
+        setting.split_once('=').ok_or_else(malformed).and_then(|(key, value)| scene.set(key, value))
+    })
 }
 
 #[derive(Args, Default)]

@@ -63,6 +63,8 @@ pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
                 bar.set_message(match stage {
                     Stage::Orbit => "orbit",
                     Stage::Pixels => "pixels",
+                    Stage::Frames => "frames",
+                    Stage::Kernels => "kernels",
                 });
                 bar.set_position(done);
             }

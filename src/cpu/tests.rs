@@ -1,1 +1,82 @@
+//! The tuned paths equal the scalar definitions, bit for bit, on every instruction set.
 
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::*;
+use crate::engine::compute_plain;
+use crate::names::Named;
+use crate::number::tests::{all_systems, any_system};
+use crate::number::{Number, Rounding};
+use crate::render::{Backend, Renderer};
+use crate::scene::Scene;
+use crate::testing::{any_escape_view, any_lattice, any_round, in_system, scene, seeded};
+
+fn assert_equals_plain(scene: &Scene) {
+    let progress = Progress::default();
+    let (plan, grid) = (Renderer::new(Backend::Cpu).plan(scene, &progress).unwrap(), Grid::of_samples(scene));
+    // As text, so that NaN equals itself.
+    let expected = format!("{:?}", compute_plain(&plan.kernel, &grid, grid.whole()));
+    for cpu in Cpu::all_levels() {
+        let found = cpu.compute(&plan.kernel, &grid, grid.whole(), &progress).unwrap();
+        assert!(format!("{found:?}") == expected, "{} differs on\n{}", cpu.instructions(), scene.to_toml());
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn emulated_formats(view in any_escape_view(), system in any_system()) {
+        assert_equals_plain(&in_system(view, system));
+    }
+
+    #[test]
+    fn native_formats(view in any_escape_view(), number in select(&["f32", "f64"])) {
+        assert_equals_plain(&Scene { number: number.parse::<Number>().unwrap(), ..view });
+    }
+
+    #[test]
+    fn round(scene in any_round(), number in select(&["f32", "f64"]), rounding in select(Rounding::ALL)) {
+        assert_equals_plain(&Scene { number: number.parse().unwrap(), rounding: Some(rounding), ..scene });
+    }
+
+    #[test]
+    fn lattice(scene in any_lattice()) {
+        assert_equals_plain(&scene);
+    }
+}
+
+#[test]
+fn long_orbits_at_the_limits_of_each_vector_format() {
+    for name in ["fixed32:18918", "q4.12", "q4.13", "q4.28", "e5m21", "e8m23", "e6m25", "e5m26", "e3m28", "e10m21"] {
+        for system in all_systems(name) {
+            assert_equals_plain(&in_system(
+                scene("mandelbrot", "view.center=-1.3,0.02 view.span=0.1 image.size=21x11 iterations=500"),
+                system,
+            ));
+        }
+    }
+}
+
+#[test]
+fn perturbation() {
+    let views = [
+        "view.center=0,1 view.span=1e-13",
+        "view.center=0,1 view.span=1e-400",
+        "view.center=-2,0 view.span=1e-30",
+        "view.center=-0.1,0.1 view.span=1e-20",
+        "view.center=0,1 view.span=1e-20 escape.bailout=1.42",
+    ];
+    for view in views {
+        assert_equals_plain(&scene("mandelbrot", &format!("{view} iterations=3000 image.size=23x15")));
+    }
+    for preset in crate::scene::PRESETS.iter().filter(|preset| preset.name.starts_with("deep")) {
+        assert_equals_plain(&scene(preset.name, "image.size=23x15 image.samples=1"));
+    }
+}
+
+#[test]
+fn the_instruction_set_in_use_is_among_those_tested() {
+    assert_eq!(Cpu::all_levels().last().map(|cpu| cpu.instructions()), Some(Cpu::new().instructions()));
+}

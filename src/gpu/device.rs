@@ -7,6 +7,9 @@ use super::program::Pipeline;
 use super::{Tuning, layout};
 use crate::error::{Error, Result};
 
+pub const NO_ADAPTER: &str =
+    "no GPU adapter was found; install a Vulkan, Metal, DirectX 12 or OpenGL driver (on Debian, mesa-vulkan-drivers)";
+
 /// An open device. Clones share it.
 #[derive(Clone, Debug)]
 pub struct Gpu {
@@ -56,9 +59,7 @@ impl Gpu {
         match found.next() {
             Some(adapter) if allow_software || !is_software(&adapter.get_info()) => Self::on(&adapter),
             Some(_) => Err(Error::Gpu("there is no hardware GPU".into())),
-            None => Err(Error::Gpu(
-                "no GPU adapter was found; install a Vulkan, Metal, DirectX 12 or OpenGL driver (on Debian, mesa-vulkan-drivers), or use --backend cpu".into(),
-            )),
+            None => Err(Error::Gpu(format!("{NO_ADAPTER}, or use --backend cpu"))),
         }
     }
 

@@ -71,6 +71,28 @@ impl Format {
         }
     }
 
+    /// The numbers in the format's name.
+    pub fn parameters(self) -> [u32; 2] {
+        match self {
+            Self::F32 | Self::F64 => [0, self.bits()],
+            Self::Fixed32 { scale } => [0, scale],
+            Self::Fixed(FixedLayout { integer, fraction }) => [integer, fraction],
+            Self::Float(FloatLayout { exponent, mantissa }) => [exponent, mantissa],
+        }
+    }
+
+    /// The format `share` of the way to `other`, if the two are of one family.
+    pub fn towards(self, other: Self, share: f64) -> Option<Self> {
+        let (from, to) = (self.parameters().map(f64::from), other.parameters().map(f64::from));
+        let [first, second] = [0, 1].map(|index| (from[index] + share * (to[index] - from[index])).round() as u32);
+        match (self, other) {
+            (Self::Fixed32 { .. }, Self::Fixed32 { .. }) => Self::fixed32(second).ok(),
+            (Self::Fixed(_), Self::Fixed(_)) => Self::fixed(first, second.min(FixedLayout::MAX_BITS - first)).ok(),
+            (Self::Float(_), Self::Float(_)) => Self::float(first, second).ok(),
+            _ => (self == other).then_some(self),
+        }
+    }
+
     fn fixed32(scale: u32) -> Result<Self> {
         if (1..=Self::MAX_SCALE).contains(&scale) {
             return Ok(Self::Fixed32 { scale });

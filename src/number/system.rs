@@ -143,6 +143,12 @@ impl System {
         }
     }
 
+    /// The value whose bits are the low ones of `bits`.
+    pub fn normalized(self, bits: Raw) -> Raw {
+        let spare = Raw::BITS - self.format.bits();
+        if self.format.is_fixed_point() { ((bits << spare) as i128 >> spare) as Raw } else { bits << spare >> spare }
+    }
+
     /// The largest finite value.
     pub fn largest(self) -> Raw {
         match self.storage() {

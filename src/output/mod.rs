@@ -1,5 +1,6 @@
 //! Files that roundoff writes. Each appears whole or not at all.
 
+mod canvas;
 mod exr;
 mod jpeg;
 mod npy;
@@ -9,6 +10,7 @@ mod png;
 use std::io::Write;
 use std::path::Path;
 
+pub use canvas::{Canvas, Color};
 pub use pending::PendingFile;
 
 use crate::color::{Depth, Fit, Painter};

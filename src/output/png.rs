@@ -23,16 +23,8 @@ pub fn write(file: &mut PendingFile, Source { scene, painter, strips }: Source, 
     const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
     const EMPTY_FINAL_BLOCK: [u8; 2] = [0x03, 0x00];
     let path = file.path().to_owned();
-    let failed = |error: png::EncodingError| {
-        Error::writing(&path)(if let png::EncodingError::IoError(error) = error { error } else { error.into() })
-    };
-
-    let mut encoder = png::Encoder::new(file, scene.size[0], scene.size[1]);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.set_depth(if depth == Depth::Eight { png::BitDepth::Eight } else { png::BitDepth::Sixteen });
-    encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    encoder.add_itxt_chunk(SCENE_KEYWORD.into(), scene.to_toml()).map_err(failed)?;
-    let mut writer = encoder.write_header().map_err(failed)?;
+    let failed = |error| failure(&path, error);
+    let mut writer = begin(file, scene, scene.size, depth).map_err(failed)?;
 
     let (mut pending, mut checksum) = (ZLIB_HEADER.to_vec(), 1);
     for strip in strips {
@@ -55,6 +47,34 @@ pub fn write(file: &mut PendingFile, Source { scene, painter, strips }: Source, 
     pending.extend(EMPTY_FINAL_BLOCK.into_iter().chain(checksum.to_be_bytes()));
     writer.write_chunk(png::chunk::IDAT, &pending).map_err(failed)?;
     writer.finish().map_err(failed)
+}
+
+/// Writes a picture that is in memory whole.
+pub fn write_whole(file: &mut PendingFile, scene: &Scene, size: [u32; 2], bytes: &[u8]) -> Result<()> {
+    let path = file.path().to_owned();
+    let written = begin(file, scene, size, Depth::Eight).and_then(|mut writer| {
+        writer.write_image_data(bytes)?;
+        writer.finish()
+    });
+    written.map_err(|error| failure(&path, error))
+}
+
+fn begin<'a>(
+    file: &'a mut PendingFile,
+    scene: &Scene,
+    size: [u32; 2],
+    depth: Depth,
+) -> Result<png::Writer<&'a mut PendingFile>, png::EncodingError> {
+    let mut encoder = png::Encoder::new(file, size[0], size[1]);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_depth(if depth == Depth::Eight { png::BitDepth::Eight } else { png::BitDepth::Sixteen });
+    encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    encoder.add_itxt_chunk(SCENE_KEYWORD.into(), scene.to_toml())?;
+    encoder.write_header()
+}
+
+fn failure(path: &std::path::Path, error: png::EncodingError) -> Error {
+    Error::writing(path)(if let png::EncodingError::IoError(error) = error { error } else { error.into() })
 }
 
 /// Each row behind its filter's number. The first cannot look up, since another segment has that row.

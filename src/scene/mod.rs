@@ -112,6 +112,15 @@ impl Scene {
         self.assign(key.trim(), &Value::from_setting(value)?)
     }
 
+    /// This scene changed by `key=value` words.
+    pub(crate) fn with_settings(mut self, words: &str) -> Result<Self> {
+        for word in words.split_whitespace() {
+            let (key, value) = word.split_once('=').unwrap_or((word, ""));
+            self.set(key, value)?;
+        }
+        Ok(self)
+    }
+
     /// Width and height in pixels.
     pub fn size(&self) -> [u32; 2] {
         self.size

@@ -1,0 +1,137 @@
+//! The scene part of the way between two others. Any numeric key can move.
+
+use std::f64::consts::LOG10_2;
+
+use crate::error::{Result, bad_input};
+use crate::number::{Angle, Number, Real};
+use crate::scene::{Scene, Value, View};
+
+pub fn scene(from: &Scene, to: &Scene, share: f64) -> Result<Scene> {
+    if share <= 0.0 || share >= 1.0 {
+        return Ok(if share <= 0.0 { from } else { to }.clone());
+    }
+    let immovable = |key: &str| {
+        bad_input!("{key} cannot move between these scenes; give it one value for the whole film with --set {key}=…")
+    };
+    let mut scene = from.clone();
+    let [starts, ends] = [from, to].map(|scene| scene.entries().filter(|(key, _)| *key != "seed").collect::<Vec<_>>());
+    for (key, _) in starts.iter().chain(&ends) {
+        let [start, end] =
+            [&starts, &ends].map(|entries| entries.iter().find(|entry| entry.0 == *key).map(|entry| &entry.1));
+        if start != end && !matches!(*key, "view.center" | "view.span") {
+            let moved = start.zip(end).and_then(|(start, end)| value(key, start, end, share));
+            scene.assign(key, &moved.ok_or_else(|| immovable(key))?)?;
+        }
+    }
+    scene.seed = (f64::from(from.seed) + share * (f64::from(to.seed) - f64::from(from.seed))).round() as u32;
+    (scene.view.center, scene.view.span) = zoom(&from.view, &to.view, share);
+    Ok(scene)
+}
+
+/// The span changes at a steady rate, and the centre in step with it, so that one point stands still
+/// in the picture at any depth.
+fn zoom(from: &View, to: &View, share: f64) -> ([Real; 2], Real) {
+    let span = geometric(&from.span, &to.span, share);
+    let left =
+        if from.span == to.span { Real::from_f64(1.0 - share) } else { &(&span - &to.span) / &(&from.span - &to.span) };
+    let last_digit = (span.log2() * LOG10_2).floor() as i64 - 10;
+    let center = [0, 1].map(|part| match &from.center[part] - &to.center[part] {
+        gap if gap.is_zero() => to.center[part].clone(),
+        gap => (&to.center[part] + &(&gap * &left)).rounded_to(last_digit),
+    });
+    (center, span)
+}
+
+fn geometric(from: &Real, to: &Real, share: f64) -> Real {
+    if from == to {
+        return from.clone();
+    }
+    let doublings = share * (to / from).log2();
+    let factor =
+        &Real::from_f64(libm::exp2(doublings - doublings.floor())) * &Real::dyadic(1, doublings.floor() as i64);
+    (from * &factor).rounded_to_digits(14)
+}
+
+fn value(key: &str, start: &Value, end: &Value, share: f64) -> Option<Value> {
+    // A complex base may be written as one real number at the other end.
+    let pair = |value: &Value| {
+        if let Value::List(items) = value { items.clone() } else { vec![value.clone(), Value::text(0)] }
+    };
+    if matches!(start, Value::List(_)) || matches!(end, Value::List(_)) {
+        let items = pair(start).into_iter().zip(pair(end));
+        return items.map(|(start, end)| value(key, &start, &end, share)).collect::<Option<_>>().map(Value::List);
+    }
+    if start == end {
+        return Some(start.clone());
+    }
+    if key == "number" {
+        let (Number::Named(start), Number::Named(end)) = (start.parsed().ok()?, end.parsed().ok()?) else {
+            return None;
+        };
+        return start.towards(end, share).map(Value::text);
+    }
+    let Ok((start, end)) = start.parsed::<Real>().and_then(|start| Ok((start, end.parsed::<Real>()?))) else {
+        let (start, end) = (start.parsed::<Angle>().ok()?.degrees(), end.parsed::<Angle>().ok()?.degrees());
+        return Some(Value::text(Angle::from_degrees(start + share * (end - start))));
+    };
+    let is_a_size = matches!(key, "iterations" | "round.base" | "color.density" | "color.period")
+        && start.is_positive()
+        && end.is_positive();
+    let moved =
+        if is_a_size { geometric(&start, &end, share) } else { &start + &(&(&end - &start) * &Real::from_f64(share)) };
+    Some(Value::text(match key {
+        "iterations" | "lattice.wrap" => moved.rounded_to(0),
+        // A lattice fraction's parts must fit 31 bits.
+        _ if key.starts_with("lattice.") => moved.rounded_to(-8).rounded_to_digits(8),
+        _ if start == end => start,
+        _ => moved.rounded_to(((&end - &start).log2().min(moved.log2()).max(-1e6) * LOG10_2).floor() as i64 - 12),
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{self, real};
+
+    #[test]
+    fn a_deep_zoom_shrinks_steadily_and_keeps_its_target_in_place() {
+        let from = testing::scene("mandelbrot", "view.center=-0.75,0 view.span=3");
+        let to = testing::scene("mandelbrot", "view.center=0,1 view.span=3e-990");
+        let frames: Vec<Scene> = (0..100).map(|frame| scene(&from, &to, f64::from(frame) / 99.0).unwrap()).collect();
+        for pair in frames.windows(2) {
+            let ratio = (&pair[1].view.span / &pair[0].view.span).to_f64();
+            assert!((ratio / 1e-10 - 1.0).abs() < 1e-9, "{ratio}");
+            let place = (&(&real("0") - &pair[0].view.center[0]) / &pair[0].view.span).to_f64();
+            assert!((place - 0.25).abs() < 1e-6, "{place}");
+        }
+    }
+
+    #[test]
+    fn numeric_keys_move() {
+        let cases = [
+            ("round-31", "round.angle=30deg", "round.angle=32deg", "round.angle=31deg"),
+            ("round-31", "round.base=2^-16", "round.base=2^-12", "round.base=2^-14"),
+            ("round-31", "round.growth=2", "round.growth=[2,1]", "round.growth=[2,0.5]"),
+            ("drift", "number=fixed32:7723", "number=fixed32:18917", "number=fixed32:13320"),
+            ("drift", "number=q4.40 iterations=100", "number=q4.8 iterations=400", "number=q4.24 iterations=200"),
+            ("julia", "escape.julia=-1,0", "escape.julia=1,0.5", "escape.julia=0,0.25"),
+            ("minsky", "lattice.delta=1/2", "lattice.delta=1", "lattice.delta=3/4"),
+        ];
+        for (preset, from, to, middle) in cases {
+            let [from, to, middle] = [from, to, middle].map(|settings| testing::scene(preset, settings));
+            assert_eq!(scene(&from, &to, 0.5).unwrap(), middle);
+        }
+    }
+
+    #[test]
+    fn a_key_that_cannot_move_is_named() {
+        for (setting, key) in [
+            ("escape.formula=tricorn", "escape.formula"),
+            ("number=f16", "number"),
+            ("escape.julia=0,1", "escape.julia"),
+        ] {
+            let error = scene(&testing::scene("drift", ""), &testing::scene("drift", setting), 0.5).unwrap_err();
+            assert!(error.to_string().starts_with(key), "{error}");
+        }
+    }
+}

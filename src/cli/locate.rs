@@ -1,0 +1,48 @@
+//! `roundoff locate`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::options::SceneArguments;
+use super::terminal;
+use crate::engine::deep::locate;
+use crate::error::Result;
+use crate::output::PendingFile;
+
+#[derive(Args)]
+pub struct Locate {
+    /// Write the scene to this file, and not to standard output
+    #[arg(short, long, value_name = "SCENE.toml")]
+    output: Option<PathBuf>,
+    /// Print the period, centre, span and iterations as JSON, and not the scene
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    scene: SceneArguments,
+}
+
+impl Locate {
+    pub fn run(self) -> Result<()> {
+        let scene = self.scene.load()?;
+        let (file, minibrot) = terminal::with_progress(|progress| {
+            let file = self.output.as_deref().map(PendingFile::create).transpose()?;
+            locate::nearest(&scene, progress).map(|minibrot| (file, minibrot))
+        })?;
+        let framed = minibrot.framed(&scene);
+        let text = format!("# A minibrot of period {}.\n{}", minibrot.period, framed.to_toml());
+        terminal::say(format_args!(
+            "found a minibrot of period {}, framed by a span of {}",
+            minibrot.period, framed.view.span
+        ));
+        file.map_or(Ok(()), |file| file.commit_with(text.as_bytes()))?;
+        let center = minibrot.nucleus.map(|part| part.to_string());
+        let summary = json!({ "period": minibrot.period, "center": center, "span": framed.view.span.to_string(), "iterations": framed.iterations });
+        terminal::print(|out| match (self.json, &self.output) {
+            (true, _) => writeln!(out, "{summary:#}"),
+            (false, None) => out.write_all(text.as_bytes()),
+            (false, Some(_)) => Ok(()),
+        })
+    }
+}

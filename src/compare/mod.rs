@@ -1,0 +1,185 @@
+//! One format's picture set against a reference, and the article's three artefacts measured: pixels
+//! that differ, drift, and cells.
+
+mod drift;
+pub(crate) mod sheet;
+pub(crate) mod sweep;
+pub(crate) mod trace;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use crate::engine::{Field, Grid, Kernel, Points, Tile, Values};
+use crate::error::{Result, bad_input};
+use crate::number::{Format, Number, Raw};
+use crate::progress::Progress;
+use crate::render::{Backend, Plan, Renderer};
+use crate::scene::{Engine, Scene};
+
+/// Round values agree within this share of the reference's largest component. They are sums of
+/// floats, so they never agree exactly.
+const ROUND_TOLERANCE: f64 = 0.01;
+
+/// How a scene's number format differs from a reference.
+#[derive(Debug)]
+pub struct Comparison {
+    pub(crate) subject: Side,
+    pub(crate) reference: Arc<Side>,
+    pub(crate) differences: Differences,
+    drift: Option<[f64; 2]>,
+}
+
+/// One scene's values, and how they came about.
+#[derive(Debug)]
+pub(crate) struct Side {
+    pub scene: Scene,
+    pub plan: Plan,
+    pub field: Field,
+    pub pixels_per_second: f64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Differences {
+    pub mismatched: u64,
+    /// Pixels with a count on one side and 0 on the other. They have no size of difference.
+    pub flipped: u64,
+    /// Over the other mismatched pixels.
+    pub mean: f64,
+    pub largest: f64,
+}
+
+impl Side {
+    pub fn compute(renderer: &mut Renderer, scene: Scene, progress: &Progress) -> Result<Self> {
+        let scene = Scene { samples: 1, ..scene };
+        let grid = Renderer::field_grid(&scene)?;
+        let plan = renderer.plan(&scene, progress)?;
+        // A driver may finish compiling at the first dispatch, which is no part of its speed.
+        plan.compute(&grid, Tile { width: 1, height: 1, ..grid.whole() }, &progress.uncounted())?;
+        let started = Instant::now();
+        let field = plan.compute_whole(&grid, progress)?;
+        let pixels_per_second = field.len() as f64 / started.elapsed().as_secs_f64();
+        Ok(Self { scene, plan, field, pixels_per_second })
+    }
+
+    /// The scene on the CPU in `against`, under that format's own rules.
+    pub fn reference(scene: &Scene, against: Number, progress: &Progress) -> Result<Arc<Self>> {
+        Self::compute(&mut Renderer::new(Backend::Cpu), scene.as_reference(against), progress).map(Arc::new)
+    }
+
+    /// How far each pixel is from the reference's: 0 where they agree, infinite where just one is 0.
+    pub fn gaps<'a>(&'a self, reference: &'a Self) -> Box<dyn Iterator<Item = f64> + 'a> {
+        match (&self.field.values, &reference.field.values) {
+            (Values::Counts(ours), Values::Counts(theirs)) => {
+                Box::new(ours.iter().zip(theirs).map(|(ours, theirs)| {
+                    if (ours.steps == 0) == (theirs.steps == 0) {
+                        f64::from(ours.steps) - f64::from(theirs.steps)
+                    } else {
+                        f64::INFINITY
+                    }
+                }))
+            }
+            (Values::Pairs(ours), Values::Pairs(theirs)) => {
+                let sizes = theirs.as_flattened().iter().map(|part| part.abs());
+                let tolerance = ROUND_TOLERANCE * sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
+                Box::new(ours.iter().zip(theirs).map(move |(ours, theirs)| {
+                    let gap = (ours[0] - theirs[0]).hypot(ours[1] - theirs[1]);
+                    if gap <= tolerance { 0.0 } else { gap.min(f64::INFINITY) }
+                }))
+            }
+            _ => unreachable!("both sides have one engine"),
+        }
+    }
+}
+
+/// The scene as it is put to the test: `f32` where it says `auto`.
+pub(crate) fn subject_of(scene: &Scene) -> Scene {
+    match (scene.engine, scene.number) {
+        (Engine::Escape | Engine::Round, Number::Auto) => scene.with_number(Number::Named(Format::F32)),
+        _ => scene.clone(),
+    }
+}
+
+/// The reference where none is named.
+pub(crate) fn default_reference(scene: &Scene) -> Number {
+    if scene.engine == Engine::Lattice { Number::Auto } else { Number::Named(Format::F64) }
+}
+
+impl Differences {
+    pub fn between(subject: &Side, reference: &Side) -> Self {
+        let mut differences = Self::default();
+        for gap in subject.gaps(reference).filter(|&gap| gap != 0.0) {
+            differences.mismatched += 1;
+            if gap.is_finite() {
+                differences.mean += gap.abs();
+                differences.largest = differences.largest.max(gap.abs());
+            } else {
+                differences.flipped += 1;
+            }
+        }
+        differences.mean /= (differences.mismatched - differences.flipped).max(1) as f64;
+        differences
+    }
+}
+
+impl Comparison {
+    /// Computes the scene with `renderer`, as `f32` if its number is `auto`, and again on the CPU in
+    /// the format that `against` names, such as `"f64"` or `"auto"`.
+    pub fn new(renderer: &mut Renderer, scene: &Scene, against: &str) -> Result<Self> {
+        Self::watched(renderer, scene, against.parse()?, &Progress::default())
+    }
+
+    pub(crate) fn watched(
+        renderer: &mut Renderer,
+        scene: &Scene,
+        against: Number,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let subject = subject_of(scene);
+        scene.check()?;
+        subject.as_reference(against).check().map_err(|error| bad_input!("the reference: {error}"))?;
+        let (subject, reference) =
+            (Side::compute(renderer, subject, progress)?, Side::reference(scene, against, progress)?);
+        let differences = Differences::between(&subject, &reference);
+        let drift = drift::measure(&subject, &reference);
+        Ok(Self { subject, reference, differences, drift })
+    }
+
+    /// How many pixels were compared.
+    pub fn pixels(&self) -> u64 {
+        self.subject.field.len() as u64
+    }
+
+    /// How many of them differ.
+    pub fn mismatched(&self) -> u64 {
+        self.differences.mismatched
+    }
+
+    /// Where the picture's features moved to, as `[re, im]`; `None` when nothing can be said.
+    pub fn drift(&self) -> Option<[f64; 2]> {
+        self.drift
+    }
+
+    /// How many pixels share one converted point, across and down.
+    pub fn cell_pixels(&self) -> [f64; 2] {
+        let target = match &*self.subject.plan.kernel {
+            Kernel::Escape(escape) => escape.target(),
+            Kernel::Round(round) => round.target(),
+            Kernel::Lattice(lattice) => lattice.target(),
+            Kernel::Deep(_) | Kernel::Failure(_) => return [1.0; 2],
+        };
+        let grid = Grid::new(&self.subject.scene, self.subject.scene.size);
+        let (whole, [width, height]) = (grid.whole(), grid.size.map(i64::from));
+        [Tile { top: height / 2, height: 1, ..whole }, Tile { left: width / 2, width: 1, ..whole }].map(|line| {
+            let points = Points::new(&grid, line, target);
+            mean_run(&(0..line.len()).map(|index| points.get(index)).collect::<Vec<_>>())
+        })
+    }
+}
+
+/// The mean length of the runs of equal points. The two at the ends are cut short, so they count
+/// only where there is no other.
+fn mean_run(points: &[[Raw; 2]]) -> f64 {
+    let runs: Vec<usize> = points.chunk_by(PartialEq::eq).map(<[_]>::len).collect();
+    let whole = if runs.len() > 2 { &runs[1..runs.len() - 1] } else { &runs[..] };
+    whole.iter().sum::<usize>() as f64 / whole.len() as f64
+}

@@ -1,0 +1,165 @@
+//! Labelled sheets: panels side by side, each with a title, a caption and perhaps a legend.
+
+use super::{Comparison, Side};
+use crate::color::{ColorTable, Depth, Fit, Painter};
+use crate::engine::Grid;
+use crate::engine::failure::{Failure, PARTING_DISTANCE};
+use crate::error::Result;
+use crate::output::{Canvas, Color};
+use crate::progress::Progress;
+use crate::render::Plan;
+use crate::scene::Palette;
+
+pub const PAPER: Color = [24, 26, 33];
+pub const INK: Color = [236, 238, 242];
+pub const FAINT: Color = [150, 156, 170];
+pub const MARGIN: u32 = 16;
+const LABEL_HEIGHT: u32 = 52;
+const LEGEND_HEIGHT: u32 = 40;
+/// Panels are scaled by whole numbers into this range of widths, which their labels need.
+const PANEL_SIDES: [u32; 2] = [360, 960];
+
+pub struct Panel {
+    pub title: String,
+    pub caption: String,
+    pub picture: Canvas,
+    /// Swatches, and what each means.
+    pub legend: Vec<(Color, String)>,
+}
+
+impl Panel {
+    /// The side's picture, coloured by `fit` so that panels can be told apart by eye.
+    pub fn of_side(side: &Side, fit: Fit, caption: String) -> Self {
+        // The field has no apron to shade with.
+        let mut scene = side.scene.clone();
+        (scene.color.distance, scene.color.light) = (0.0, 0.0);
+        let (painter, mut picture) = (Painter::new(&scene, fit), Canvas::new(scene.size, PAPER));
+        for (row, pixels) in (0..).zip(picture.rows_mut()) {
+            painter.paint_bytes(&side.field, row, Depth::Eight, pixels.as_flattened_mut());
+        }
+        Self { title: side.plan.method.clone(), caption, picture, legend: Vec::new() }
+    }
+
+    fn of_difference(comparison: &Comparison) -> Self {
+        const FLIPPED: Color = [255, 255, 255];
+        let largest = comparison.differences.largest;
+        let color = |gap: f64| {
+            let strength = 0.35 + 0.65 * (1.0 + 64.0 * gap.abs() / largest).log(65.0);
+            let full = if gap > 0.0 { [255.0, 150.0, 40.0] } else { [60.0, 160.0, 255.0] };
+            match gap {
+                0.0 => [0; 3],
+                f64::INFINITY => FLIPPED,
+                _ => full.map(|channel| (channel * strength) as u8),
+            }
+        };
+        let picture = Canvas::from_pixels(
+            comparison.subject.scene.size,
+            comparison.subject.gaps(&comparison.reference).map(color).collect(),
+        );
+        let legend = match comparison.subject.field.counts() {
+            Some(_) => vec![
+                ([0; 3], "same"),
+                ([60, 160, 255], "sooner"),
+                ([255, 150, 40], "later"),
+                (FLIPPED, "one is inside"),
+            ],
+            None => vec![([0; 3], "within 1%"), ([255, 150, 40], "further apart")],
+        };
+        Self {
+            title: "difference".into(),
+            caption: format!(
+                "{} of pixels differ",
+                percent(comparison.mismatched() as f64 / comparison.pixels() as f64)
+            ),
+            picture,
+            legend: legend.into_iter().map(|(color, meaning)| (color, meaning.into())).collect(),
+        }
+    }
+
+    fn of_failure(comparison: &Comparison, failure: Failure, progress: &Progress) -> Result<Self> {
+        let subject = &comparison.subject.scene;
+        // These maps are slow, so they get no more pixels than the sheet shows.
+        let size = subject.size.map(|side| side.div_ceil(shrinkage(subject.size)));
+        let field = Plan::of_failure(failure, subject, &comparison.reference.scene)?
+            .compute_whole(&Grid::new(subject, size), progress)?;
+        let steps = || field.counts().into_iter().flatten().map(|count| count.steps);
+        let last = f64::from(steps().max().unwrap_or(0).max(2));
+        let table = ColorTable::new(&Palette::BuiltIn("viridis"));
+        let color = |step: u32| {
+            // Early failures are the worst, and the brightest.
+            let [red, green, blue, _] = table.bytes[ColorTable::index(0.5 - 0.45 * f64::from(step).log(last) as f32)];
+            if step == 0 { [0; 3] } else { [red, green, blue] }
+        };
+        let mut marks: Vec<u32> = (0..5).map(|mark| last.powf(f64::from(mark) / 4.0).round() as u32).collect();
+        marks.dedup();
+        let share = percent(steps().filter(|&step| step > 0).count() as f64 / field.len() as f64);
+        let (title, caption) = match failure {
+            Failure::Overflow => ("step of the first overflow", format!("{share} of orbits overflow")),
+            Failure::Parting => {
+                ("step at which the orbits part", format!("{share} get {PARTING_DISTANCE} apart, or escape apart"))
+            }
+        };
+        let legend =
+            marks.into_iter().map(|step| (color(step), step.to_string())).chain([(color(0), "never".into())]).collect();
+        Ok(Self {
+            title: title.into(),
+            caption,
+            picture: Canvas::from_pixels(size, steps().map(color).collect()),
+            legend,
+        })
+    }
+
+    /// Scales the picture to the size that a sheet shows.
+    pub fn fitted(mut self) -> Self {
+        let size = self.picture.size;
+        let enlargement = PANEL_SIDES[0].div_ceil(size[0]).min(PANEL_SIDES[1] / size[0].max(size[1]));
+        self.picture =
+            if enlargement > 1 { self.picture.enlarged(enlargement) } else { self.picture.shrunk(shrinkage(size)) };
+        self
+    }
+}
+
+fn shrinkage([width, height]: [u32; 2]) -> u32 {
+    width.max(height).div_ceil(PANEL_SIDES[1])
+}
+
+/// A share for people. One that is not zero never looks it.
+pub fn percent(share: f64) -> String {
+    if share > 0.0 && share < 1e-4 { format!("{:.1e}%", 100.0 * share) } else { format!("{:.2}%", 100.0 * share) }
+}
+
+/// The format, the reference and their difference; with `maps`, the maps of failure below.
+pub fn of_comparison(comparison: &Comparison, maps: bool, progress: &Progress) -> Result<Canvas> {
+    let fit = comparison.reference.plan.fit(&comparison.reference.scene, progress)?;
+    let mut panels = vec![
+        Panel::of_side(&comparison.subject, fit, comparison.subject.plan.backend()),
+        Panel::of_side(&comparison.reference, fit, format!("the reference, {}", comparison.reference.plan.backend())),
+        Panel::of_difference(comparison),
+    ];
+    for failure in [Failure::Overflow, Failure::Parting].into_iter().filter(|_| maps) {
+        panels.push(Panel::of_failure(comparison, failure, progress)?);
+    }
+    Ok(lay_out(&panels.into_iter().map(Panel::fitted).collect::<Vec<_>>(), 3, 0))
+}
+
+/// Panels of one size in rows of `columns`, with `room_below` pixels left free.
+pub fn lay_out(panels: &[Panel], columns: u32, room_below: u32) -> Canvas {
+    let [width, height] = panels[0].picture.size;
+    let legend_height = if panels.iter().all(|panel| panel.legend.is_empty()) { 0 } else { LEGEND_HEIGHT };
+    let pitch = [width.max(PANEL_SIDES[0] * 2 / 3) + MARGIN, LABEL_HEIGHT + height + legend_height.max(MARGIN)];
+    let rows = (panels.len() as u32).div_ceil(columns);
+    let mut sheet = Canvas::new([MARGIN + columns * pitch[0], MARGIN + rows * pitch[1] + room_below], PAPER);
+    for (number, panel) in (0..).zip(panels) {
+        let [left, top] = [MARGIN + number % columns * pitch[0], MARGIN + number / columns * pitch[1]];
+        sheet.write([left, top], 22.0, INK, &panel.title);
+        sheet.write([left, top + 28], 15.0, FAINT, &panel.caption);
+        sheet.paste([left, top + LABEL_HEIGHT], &panel.picture);
+        let (mut x, y) = (left, top + LABEL_HEIGHT + height + 10);
+        for (color, meaning) in &panel.legend {
+            sheet.paste([x, y], &Canvas::new([16, 16], FAINT));
+            sheet.paste([x + 1, y + 1], &Canvas::new([14, 14], *color));
+            x = sheet.write([x + 21, y], 15.0, INK, meaning) + 12;
+        }
+    }
+    sheet
+}

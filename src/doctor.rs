@@ -1,0 +1,127 @@
+//! The checks of `roundoff doctor`: every kernel on a real GPU against its scalar twin.
+
+use crate::engine::escape::Escape;
+use crate::engine::{Grid, Values, compute_plain};
+use crate::error::Result;
+use crate::gpu::{Gpu, Program};
+use crate::number::{Arithmetic, Dice, Raw, Scalar, System, with_scalar};
+use crate::progress::Progress;
+use crate::render::{Backend, Renderer};
+use crate::scene::Scene;
+
+pub struct Check {
+    pub preset: &'static str,
+    /// `key=value` words.
+    pub settings: &'static str,
+    /// The share of pixels that must agree. It is 1 unless the kernel uses the device's floats.
+    pub needed: f64,
+}
+
+const fn exact(preset: &'static str, settings: &'static str) -> Check {
+    Check { preset, settings, needed: 1.0 }
+}
+
+const fn rough(preset: &'static str, settings: &'static str) -> Check {
+    Check { preset, settings, needed: 0.95 }
+}
+
+pub const CHECKS: &[Check] = &[
+    exact("crop-circles", ""),
+    exact("drift", "rounding=nearest-even"),
+    exact("julia", "number=fixed32:999 rounding=stochastic overflow=saturate"),
+    exact("tricorn", "number=q4.4 rounding=nearest-away"),
+    exact("saturation", ""),
+    exact("stochastic", ""),
+    exact("burning-ship", "number=q6.26 rounding=nearest-up"),
+    exact("mandelbrot", "number=q5.55 rounding=toward-zero overflow=saturate iterations=200"),
+    exact("mandelbrot", "number=q8.120 rounding=up iterations=200"),
+    exact("float8", "rounding=down"),
+    exact("f16", ""),
+    exact("f32-cells", "number=e8m23 rounding=stochastic"),
+    exact("julia", "number=e11m52"),
+    exact("mandelbrot", "number=e11m52 rounding=stochastic iterations=100"),
+    exact("lattice-spirals", ""),
+    exact("lattice-ovals", "lattice.wrap=0 rounding=nearest-even"),
+    exact("minsky", "rounding=toward-zero iterations=2000"),
+    rough("mandelbrot", "number=f32"),
+    rough("round-radian", "number=f32"),
+    rough("mandelbrot", "view.center=0,1 view.span=1e-9"),
+    rough("mandelbrot", "view.center=0,1 view.span=1e-400 iterations=2000"),
+];
+
+pub struct Finding {
+    /// The share of pixels on which the kernel agreed with its twin.
+    pub agreement: f64,
+    /// Operand pairs with a wrong sum, difference, product or magnitude, where the format is exact.
+    pub wrong_operations: usize,
+}
+
+impl Check {
+    pub fn scene(&self) -> Result<Scene> {
+        Scene::preset(self.preset)?.with_settings(&format!("image.size=61x37 {}", self.settings))
+    }
+
+    pub fn run(&self, gpu: &Gpu) -> Result<Finding> {
+        let (scene, progress) = (self.scene()?, Progress::default());
+        let (plan, grid) = (Renderer::on(Backend::Gpu, gpu.clone()).plan(&scene, &progress)?, Grid::of_samples(&scene));
+        let (found, expected) =
+            (plan.compute_whole(&grid, &progress)?, compute_plain(&plan.kernel, &grid, grid.whole()));
+        let agreeing = match (&found.values, &expected.values) {
+            (Values::Counts(found), Values::Counts(expected)) => {
+                found.iter().zip(expected).filter(|(a, b)| a.steps == b.steps).count()
+            }
+            // The check's values are of size 1, and f32 errors in them are near 1e-5.
+            (Values::Pairs(found), Values::Pairs(expected)) => {
+                found.iter().zip(expected).filter(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-2).count()
+            }
+            _ => 0,
+        };
+        let wrong_operations = match &*plan.kernel {
+            crate::engine::Kernel::Escape(escape) if !escape.system.format.is_native() => {
+                let operands = awkward_operands(escape.system, 4096);
+                let (found, expected) =
+                    (Program::operations(gpu, escape, &operands)?, scalar_operations(escape, &operands));
+                found.iter().zip(&expected).filter(|(found, expected)| found != expected).count()
+            }
+            _ => 0,
+        };
+        Ok(Finding { agreement: agreeing as f64 / expected.len() as f64, wrong_operations })
+    }
+
+    pub fn accepts(&self, finding: &Finding) -> bool {
+        finding.agreement >= self.needed && finding.wrong_operations == 0
+    }
+}
+
+/// The twin of [`Program::operations`]. Results have only the format's own bits.
+pub fn scalar_operations(escape: &Escape, operands: &[[Raw; 2]]) -> Vec<[Raw; 4]> {
+    let mask = Raw::MAX >> (Raw::BITS - escape.system.format.bits());
+    with_scalar!(escape.system, escape.limit, |arithmetic| {
+        let results = |(column, pair): (i64, &[Raw; 2])| {
+            let (mut math, [a, b]) =
+                (arithmetic.with_dice(escape.dice([column, 0])), pair.map(|raw| arithmetic.decode(raw)));
+            math.begin_step(0);
+            [math.add(&a, &b), math.sub(&a, &b), math.mul(&a, &b), math.abs(&a)].map(|value| math.encode(value) & mask)
+        };
+        (0..).zip(operands).map(results).collect()
+    })
+}
+
+/// Repeatable pairs that favour what goes wrong: long runs of equal bits, which make carries, ties,
+/// extremes and special values, and near-equal operands, which cancel.
+pub fn awkward_operands(system: System, count: usize) -> Vec<[Raw; 2]> {
+    let bits = system.format.bits();
+    let pair = |number: usize| {
+        let mut dice = Dice::new(bits, number as i64, 0);
+        dice.begin_step(0);
+        let mut below = |bound: u32| (dice.roll() >> 16) % bound;
+        let [a, b] = [(); 2].map(|()| {
+            let noise = (0..8).fold(0, |noise: Raw, _| noise << 16 | Raw::from(below(1 << 16)));
+            let runs = (0..below(4)).fold(Raw::from(below(2)).wrapping_neg(), |runs, _| runs ^ Raw::MAX << below(bits));
+            if below(2) == 0 { runs } else { runs ^ noise >> (Raw::BITS - 1 - below(bits)) }
+        });
+        let b = if below(4) == 0 { a ^ (b & Raw::MAX >> (Raw::BITS - 1 - below(bits))) } else { b };
+        [a, b].map(|raw| system.normalized(raw))
+    };
+    (0..count).map(pair).collect()
+}

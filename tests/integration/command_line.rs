@@ -1,0 +1,121 @@
+//! Exit codes, messages, and the commands that only list things.
+
+use crate::support::{Folder, finish, stderr};
+
+#[test]
+fn bad_input_exits_with_2_names_the_remedy_and_writes_nothing() {
+    let folder = Folder::new();
+    folder.write("cut.toml", "[view]\ncenter = [\"0\", ");
+    folder.write("new.toml", "version = 99");
+    let cases = [
+        ("render crop-circle -o a.png", "crop-circles"),
+        ("render --palette magam -o a.png", "magma"),
+        ("render --set view.spam=1 -o a.png", "view.span"),
+        ("render --set span -o a.png", "key=value"),
+        ("render cut.toml -o a.png", "line 2, column"),
+        ("render new.toml -o a.png", "upgrade"),
+        ("render --size 0x5 -o a.png", "from 1 to"),
+        ("render --span -1 -o a.png", "above zero"),
+        ("render --span 1e-999999999999 -o a.png", "limit"),
+        ("render --center 10^999999999999,0 -o a.png", "limit"),
+        ("render --iterations -1 -o a.png", "from 1 to 2147483647"),
+        ("render --number f32 --rounding up -o a.png", "e8m23"),
+        ("render --number f64 --backend gpu -o a.png", "e11m52"),
+        ("render --size 900000x900000 -o nowhere/a.png", "create its folder"),
+        ("render --size 900000x900000 -o a.png --data .", "cannot write"),
+        ("render --size 70000x2 -o a.jpg", ".png"),
+        ("render -o a.tiff", ".exr"),
+        ("render -o a.png --data ./a.png", "its own name"),
+        ("render julia drift -o a.png", "folder"),
+        ("compare --size 900000x900000", "smaller size"),
+        ("compare minsky --maps -o a.png", "escape engine"),
+        ("compare --max-mismatch 5", "0 to 1"),
+        ("sweep --formats q4.8..e5m2", "one number"),
+        ("trace minsky", "escape engine"),
+        ("locate julia", "Mandelbrot"),
+        ("animate drift -o film", "--to"),
+        ("animate drift julia -o film", "cannot move"),
+        ("animate drift drift --shard 0/2 -o film", "from 1 to N"),
+        ("presets drfit", "drift"),
+        ("bench f33", "f32"),
+    ];
+    for (line, remedy) in cases {
+        let message = folder.messages(line, 2);
+        assert!(message.contains(remedy), "{line}: {message}");
+    }
+    assert_eq!(folder.names(""), ["cut.toml", "new.toml"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn with_no_gpu_driver_auto_takes_the_cpu_and_gpu_says_why_not() {
+    let folder = Folder::new();
+    let without_driver = |line: &str, code| {
+        stderr(&finish(
+            folder
+                .command(line)
+                .env("WGPU_BACKEND", "vulkan")
+                .env("VK_ICD_FILENAMES", "none.json")
+                .env("VK_DRIVER_FILES", "none.json"),
+            code,
+        ))
+    };
+    let report = without_driver("render crop-circles --size 16x16 -o a.png", 0);
+    assert!(report.contains("on the CPU") && report.contains("pixels/s"), "{report}");
+    assert!(without_driver("render --backend gpu -o b.png", 1).contains("install"));
+    assert_eq!(folder.names(""), ["a.png"]);
+}
+
+#[test]
+fn one_bad_scene_does_not_stop_the_rest() {
+    let folder = Folder::new();
+    folder.write("bad.toml", "engine =");
+    folder.write("julia.toml", folder.run("presets drift"));
+    let messages = folder.messages("render julia bad.toml julia.toml --size 16x16 -o out", 2);
+    assert!(messages.contains("bad.toml: line 1"), "{messages}");
+    assert_eq!(folder.names("out"), ["julia-2.png", "julia.png"]);
+}
+
+#[test]
+fn every_preset_draws_something() {
+    let folder = Folder::new();
+    let listing = folder.run("presets");
+    let names: Vec<&str> = listing.lines().filter_map(|line| line.split(' ').next()).collect();
+    folder.run(&format!("render {} --size 48x48 --samples 1 --backend cpu -o .", names.join(" ")));
+    for name in names {
+        assert!(folder.picture(&format!("{name}.png")).roughness(3 * 48 * 12) > 10.0, "{name} is flat");
+    }
+}
+
+#[test]
+fn a_format_that_has_run_out_is_drawn_with_a_note() {
+    let notes =
+        |preset: &str| Folder::new().messages(&format!("render {preset} --size 400x300 --iterations 9 -o a.png"), 0);
+    assert!(notes("f32-cells").contains("f32 cannot resolve"));
+    assert!(!notes("crop-circles").contains("note"));
+}
+
+#[test]
+fn completions_and_man_pages_cover_the_commands() {
+    let folder = Folder::new();
+    assert!(folder.run("completions bash").contains("--max-mismatch"));
+    assert!(folder.run("man").contains("animate"));
+    folder.run("man -o man");
+    assert!(folder.names("man").contains(&"roundoff-render.1".into()));
+}
+
+#[test]
+fn bench_reports_each_path_and_names_the_hardware() {
+    let report = Folder::new().json("bench f32 --time 1 --json");
+    assert!(report["cpu"].is_string() && report["gpu"]["software"].is_boolean());
+    let results = report["results"].as_array().unwrap();
+    assert_eq!(
+        results.iter().take(4).map(|result| &result["path"]).collect::<Vec<_>>(),
+        ["scalar", "cpu", "gpu plain", "gpu"]
+    );
+    for result in results {
+        // The drift view takes about 260 iterations a pixel, whoever computes it.
+        let a_pixel = result["iterations_per_second"].as_f64().unwrap() / result["pixels_per_second"].as_f64().unwrap();
+        assert!((200.0..400.0).contains(&a_pixel), "{result}");
+    }
+}

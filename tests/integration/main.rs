@@ -1,0 +1,10 @@
+//! The program and the library as their users see them. One binary, since each would link wgpu again.
+
+mod animate;
+mod article;
+mod command_line;
+mod conformance;
+mod deep;
+mod output;
+mod support;
+mod tools;

@@ -1,0 +1,69 @@
+//! `compare`, `sweep` and `trace`.
+
+use serde_json::json;
+
+use crate::support::Folder;
+
+#[test]
+fn compare_reports_the_three_artefacts_and_gates_on_the_share() {
+    let folder = Folder::new();
+    let report = folder.json("compare drift --size 100x100 --json -o sheet.png --maps");
+    assert_eq!(report["pixels"], 10_000);
+    assert!(report["mismatched"].as_u64().unwrap() > 9000 && report["drift"][0].as_f64().unwrap() < 0.0);
+    assert!(report["subject"]["backend"].as_str().unwrap().starts_with("GPU"));
+    assert!(folder.picture("sheet.png").size[0] > 3 * 360);
+    assert!(folder.messages("compare drift --size 50x50 --max-mismatch 5%", 1).contains("5.00%"));
+}
+
+#[test]
+fn exact_twins_do_not_differ() {
+    let folder = Folder::new();
+    for scene in ["drift --number e11m52", "lattice-stars", "--number q8.120 --center 0,1 --span 1e-25 --against auto"]
+    {
+        assert_eq!(
+            folder.json(&format!("compare {scene} --size 40x40 --json --max-mismatch 0"))["mismatched"],
+            0,
+            "{scene}"
+        );
+    }
+    assert_eq!(folder.json("compare drift --number e11m52 --size 40x40 --json")["drift"], json!([0.0, 0.0]));
+    assert!(folder.json("compare --center 0,0 --span 0.1 --size 40x40 --json")["drift"].is_null());
+}
+
+#[test]
+fn sweep_names_the_narrowest_format_that_is_good_enough() {
+    let folder = Folder::new();
+    let report =
+        folder.json("sweep drift --size 40x40 --formats q6.10..q6.58 --step 8 --max-mismatch 0.1 --json -o sheet.png");
+    let formats = report["formats"].as_array().unwrap();
+    let shares: Vec<f64> = formats.iter().map(|format| format["mismatch_share"].as_f64().unwrap()).collect();
+    assert!(shares.len() == 7 && shares[0] > 0.9 && shares.is_sorted_by(|a, b| a >= b), "{shares:?}");
+    assert_eq!(report["narrowest"], formats[shares.iter().position(|&share| share <= 0.1).unwrap()]["number"]);
+    assert!(folder.picture("sheet.png").size[1] > 340);
+    assert!(folder.messages("sweep drift --size 20x20 --formats f16,bf16 --max-mismatch 0.1", 1).contains("wider"));
+}
+
+#[test]
+fn trace_gives_raw_bits_errors_and_marks() {
+    let folder = Folder::new();
+    let line = "trace --number q4.4 --point -0.3,1.45 --iterations 3";
+    // c is (−5, 23)/16. Then xx = 1, yy = 33 and xy = −8, so z = (−37, 7)/16, whose norm is 88/16.
+    let steps = &folder.json(&format!("{line} --json"))["steps"];
+    assert_eq!(
+        steps[1]["subject"],
+        json!({ "z": ["-0.3125", "1.4375"], "bits": ["0xfb", "0x17"], "overflow": false, "escaped": false })
+    );
+    assert_eq!(
+        steps[2]["subject"],
+        json!({ "z": ["-2.3125", "0.4375"], "bits": ["0xdb", "0x07"], "overflow": false, "escaped": true })
+    );
+    assert!((steps[1]["error"].as_f64().unwrap() - 0.0125 * 2f64.sqrt()).abs() < 1e-12);
+
+    let csv = folder.run(&format!("{line} --csv"));
+    assert!(
+        csv.lines().all(|row| row.split(',').count() == 14) && csv.contains("\n2,-2.3125,0.4375,0xdb,0x07,0,1,"),
+        "{csv}"
+    );
+    let table = folder.run("trace ghost-minibrot --iterations 3 --against auto");
+    assert!(table.contains("fixed32:18918 overflows, auto escapes"), "{table}");
+}
