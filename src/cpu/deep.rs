@@ -85,8 +85,8 @@ fn fill<S: Simd>(simd: S, mut queue: Queue) {
             let size = columns.delta[0][lane].abs().to_bits().max(columns.delta[1][lane].abs().to_bits());
             pixel.delta.exponent = (size >> 52) as i32 - 1023;
             let gain_in_range = (least_gain[lane]..pow2(GAIN_RANGE)).contains(&columns.gain[lane]);
-            stopped |=
-                u32::from(!gain_in_range || pixel.n > deep.iterations || deep.reference.skips.any(pixel)) << lane;
+            let way_is_clear = gain_in_range && pixel.n <= deep.iterations && can_glide(deep, pixel);
+            stopped |= u32::from(!way_is_clear || deep.reference.skips.any(pixel)) << lane;
         }
     }
 }
@@ -122,7 +122,7 @@ impl Queue<'_> {
                 self.deep.walk(pixel)?;
             }
             self.deep.skip(pixel)?;
-            must_walk = pixel.delta.exponent < PLAIN_EXPONENT || pixel.m + BLOCK as u32 > self.deep.reference.last;
+            must_walk = !can_glide(self.deep, pixel);
             if !must_walk {
                 return Continue(());
             } else if self.job.progress.is_cancelled() {
@@ -130,6 +130,12 @@ impl Queue<'_> {
             }
         }
     }
+}
+
+/// Whether δ fits a double, and the reference goes on beyond the pixel's next block.
+#[inline(always)]
+fn can_glide(deep: &Deep, pixel: &Pixel) -> bool {
+    pixel.delta.exponent >= PLAIN_EXPONENT && pixel.m + BLOCK as u32 <= deep.reference.last
 }
 
 /// Takes one block in every lane. Returns the lanes that met trouble, and leaves those as they were.

@@ -41,6 +41,7 @@ impl Cpu {
     }
 
     /// Every instruction set that this machine can run, the one in use last.
+    #[cfg(test)]
     pub fn all_levels() -> Vec<Self> {
         let best = Level::new();
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]

@@ -77,6 +77,17 @@ fn perturbation() {
 }
 
 #[test]
+fn perturbation_with_a_reference_that_ends_anywhere_in_a_block() {
+    // Each halving of the distance from i lengthens the reference by almost a step.
+    for halvings in 50..110 {
+        assert_equals_plain(&scene(
+            "mandelbrot",
+            &format!("view.center=2^-{halvings},1 view.span=2^-{} image.size=15x9", halvings - 2),
+        ));
+    }
+}
+
+#[test]
 fn the_instruction_set_in_use_is_among_those_tested() {
     assert_eq!(Cpu::all_levels().last().map(|cpu| cpu.instructions()), Some(Cpu::new().instructions()));
 }

@@ -54,7 +54,7 @@ impl Coloring {
             offset: 0.0,
             period: None,
             smooth: true,
-            source: Source::Real,
+            source: Source::Magnitude,
             distance: 0.0,
             light: 0.0,
             light_angle: Angle::from_degrees(135.0),

@@ -128,6 +128,7 @@ fn locate_finds_the_airplane() {
     let found = Folder::new().json("locate --center -1.76,0.001 --span 0.05 --json");
     assert_eq!(found["period"], 3);
     assert!(found["center"][0].as_str().unwrap().starts_with("-1.7548776662"), "{found}");
+    assert!(Folder::new().json("locate --center -0.75,0.15 --span 0.02 --json")["period"].is_u64(), "from a gap");
     assert!(Folder::new().messages("locate --center 1,1 --span 0.01", 1).contains("no minibrot"));
 }
 

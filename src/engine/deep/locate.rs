@@ -31,30 +31,64 @@ impl Minibrot {
 
 /// The minibrot of lowest period in or near the scene's view, which is the largest one there.
 pub fn nearest(scene: &Scene, progress: &Progress) -> Result<Minibrot> {
-    const MAX_CANDIDATES: usize = 8;
+    const MAX_APPROACHES: usize = 24;
     if scene.engine != Engine::Escape || scene.escape.formula != Formula::Mandelbrot || scene.escape.julia.is_some() {
         return Err(bad_input!(
             "minibrots can only be located in the Mandelbrot set; choose a scene with that formula and no Julia constant"
         ));
     }
-    let (center, log2_span) = (&scene.view.center, scene.view.span.log2());
-    let mut orbit = Orbit::new(center, places_for(log2_span));
-    let mut candidates = 0;
-    progress.begin(Stage::Orbit, scene.iterations.into());
-    for period in 1..=scene.iterations {
-        let (z, slope) = orbit.advance(progress)?;
-        // To first order, the nearest zero of this step's z is |z / slope| away.
-        if log2_size(z) - log2_size(slope) < log2_span - 1.0 {
-            if let Some(minibrot) = refine(center, period, log2_span, progress)? {
-                return Ok(minibrot);
-            }
-            candidates += 1;
-        }
-        if z.exponent > 8 || candidates == MAX_CANDIDATES {
-            break;
+    let (mut start, log2_span) = (scene.view.center.clone(), scene.view.span.log2());
+    for _ in 0..MAX_APPROACHES {
+        match search_from(&start, scene, progress)? {
+            Search::Found(minibrot) => return Ok(minibrot),
+            Search::Nearer(point) if is_within(&point, &scene.view.center, log2_span + 1.0) => start = point,
+            Search::Nearer(_) | Search::Nothing => break,
         }
     }
     Err(Error::Failed("no minibrot was found here; centre the view on some detail, or raise the iterations".into()))
+}
+
+enum Search {
+    Found(Minibrot),
+    /// The orbit escaped first. This point is nearer to the set.
+    Nearer(Complex),
+    Nothing,
+}
+
+fn search_from(start: &Complex, scene: &Scene, progress: &Progress) -> Result<Search> {
+    const MAX_CANDIDATES: usize = 6;
+    let log2_span = scene.view.span.log2();
+    let mut orbit = Orbit::new(start, places_for(log2_span));
+    let (mut candidates, mut smallest) = (0, f64::INFINITY);
+    progress.begin(Stage::Orbit, scene.iterations.into());
+    for period in 1..=scene.iterations {
+        let (z, slope) = orbit.advance(progress)?;
+        if z.exponent > 8 {
+            // Newton's step times ln |z| is about the way to the set.
+            let factor = Real::from_f64(0.5 * log2_size(z));
+            let nearer =
+                |step: [IBig; 2]| [0, 1].map(|part| &start[part] - &(&orbit.math.exact(&step[part]) * &factor));
+            return Ok(orbit.newton_step().map_or(Search::Nothing, |step| Search::Nearer(nearer(step))));
+        }
+        // To first order, the nearest zero of this step's z is |z / slope| away. Newton's method is
+        // surest where z is the smallest so far, so those steps are tried even after others failed.
+        let promising = log2_size(z) < smallest || (z.exponent < 0 && candidates < MAX_CANDIDATES);
+        smallest = smallest.min(log2_size(z));
+        if promising && log2_size(z) - log2_size(slope) < log2_span - 1.0 {
+            if let Some(minibrot) = refine(start, period, log2_span, progress)? {
+                return Ok(Search::Found(minibrot));
+            }
+            candidates += 1;
+        }
+        if candidates > 4 * MAX_CANDIDATES {
+            break;
+        }
+    }
+    Ok(Search::Nothing)
+}
+
+fn is_within(point: &Complex, center: &Complex, log2_distance: f64) -> bool {
+    [0, 1].iter().all(|&part| (&point[part] - &center[part]).log2() <= log2_distance)
 }
 
 /// Newton's method on z_period(c) = 0. `None` if it leaves the view's surroundings.
@@ -83,8 +117,8 @@ fn refine(start: &Complex, period: u32, log2_span: f64, progress: &Progress) -> 
         }
         let Some(correction) = orbit.newton_step() else { return Ok(None) };
         let log2_size = -log2_size(slope) - log2_size(multiplier);
-        c = [0, 1].map(|part| Real::dyadic(&orbit.c[part] - &correction[part], -(places as i64)));
-        if [0, 1].iter().any(|&part| (&c[part] - &start[part]).log2() > log2_span + 2.0) {
+        c = [0, 1].map(|part| orbit.math.exact(&(&orbit.c[part] - &correction[part])));
+        if !is_within(&c, start, log2_span + 2.0) {
             return Ok(None);
         }
         if places < places_for(log2_size) {
