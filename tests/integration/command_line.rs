@@ -114,8 +114,8 @@ fn bench_reports_each_path_and_names_the_hardware() {
         ["scalar", "cpu", "gpu plain", "gpu"]
     );
     for result in results {
-        // The drift view takes about 260 iterations a pixel, whoever computes it.
+        // The drift view takes about 200 iterations a pixel, whoever computes it.
         let a_pixel = result["iterations_per_second"].as_f64().unwrap() / result["pixels_per_second"].as_f64().unwrap();
-        assert!((200.0..400.0).contains(&a_pixel), "{result}");
+        assert!((170.0..230.0).contains(&a_pixel), "{result}");
     }
 }

@@ -107,7 +107,13 @@ fn a_reference_that_escapes_before_its_pixels() {
 fn on_the_real_axis() {
     view(["-1.5436890126920763615708559718017479865252032976509839352408", "0"], "1e-30", 250).assert_true();
     // At the tip every orbit grazes the bailout.
-    view(["-2", "0"], "1e-40", 500).assert_true();
+    view([&near_the_tip(40), "0"], "1e-40", 500).assert_true();
+}
+
+/// A third of a pixel from −2, for a span of `10^-depth`. A column at −2 itself would touch the
+/// escape circle, and need twice the digits to tell on which side it is.
+fn near_the_tip(depth: usize) -> String {
+    format!("-1.{}5", "9".repeat(depth + 1))
 }
 
 #[test]
@@ -134,9 +140,9 @@ fn locate_finds_the_airplane() {
 
 #[test]
 fn other_formulas_are_true_until_they_say_they_have_run_out() {
-    for span in ["1e-8", "1e-20", "1e-30"] {
+    for (span, depth) in [("1e-8", 8), ("1e-20", 20), ("1e-30", 30)] {
         View { julia: Some(["0", "1"]), ..view(["0", "1"], span, 300) }.assert_true();
-        View { formula: "tricorn", ..view(["-2", "0"], span, 300) }.assert_true();
+        View { formula: "tricorn", ..view([&near_the_tip(depth), "0"], span, 300) }.assert_true();
         View { formula: "burning-ship", ..view(["0", "-1"], span, 300) }.assert_true();
     }
     let report =

@@ -6,5 +6,6 @@ mod command_line;
 mod conformance;
 mod deep;
 mod output;
+mod samples;
 mod support;
 mod tools;

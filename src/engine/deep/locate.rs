@@ -72,7 +72,7 @@ fn search_from(start: &Complex, scene: &Scene, progress: &Progress) -> Result<Se
         }
         // To first order, the nearest zero of this step's z is |z / slope| away. Newton's method is
         // surest where z is the smallest so far, so those steps are tried even after others failed.
-        let promising = log2_size(z) < smallest || (z.exponent < 0 && candidates < MAX_CANDIDATES);
+        let promising = log2_size(z) < smallest || (z.exponent <= 0 && candidates < MAX_CANDIDATES);
         smallest = smallest.min(log2_size(z));
         if promising && log2_size(z) - log2_size(slope) < log2_span - 1.0 {
             if let Some(minibrot) = refine(start, period, log2_span, progress)? {
