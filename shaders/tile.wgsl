@@ -25,13 +25,23 @@ struct Slice {
 // The first word is inverted, so the zero that a new buffer holds means "not finished".
 @group(0) @binding(6) var<storage, read_write> results: array<vec2<u32>>;
 
+// A sample's column and row within the tile. Integer division is slow everywhere; an index is below
+// 2^20, so a float quotient is off by at most one.
+fn place_of(index: u32) -> vec2<i32> {
+    let width = i32(slice.width);
+    var row = i32(f32(i32(index)) / f32(width));
+    let left = i32(index) - row * width;
+    row += i32(left >= width) - i32(left < 0);
+    return vec2(i32(index) - row * width, row);
+}
+
 fn position_of(index: u32) -> vec2<i32> {
-    return slice.origin + vec2<i32>(vec2(index % slice.width, index / slice.width));
+    return slice.origin + place_of(index);
 }
 
 // A sample's re (part 0) or im (part 1), in the POINT_LIMBS limbs that the host defines.
 fn point_limbs(index: u32, part: u32) -> vec4<u32> {
-    let along = select(index % slice.width, index / slice.width, part == 1u);
+    let along = u32(select(place_of(index).x, place_of(index).y, part == 1u));
     let first = (select(index, along, slice.separable != 0u) + part * slice.first_im) * POINT_LIMBS;
     var limbs = vec4(points[first], 0u, 0u, 0u);
     if POINT_LIMBS > 1u {

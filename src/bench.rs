@@ -105,8 +105,8 @@ impl Case {
             progress.check()?;
             Ok((started.elapsed().as_secs_f64(), iterations(&plan.kernel, &field)))
         };
-        // A torus keeps its size: one sample a point.
-        if scene.engine != Engine::Lattice {
+        // The CPU solves a torus whole, so it gets one sample a point and no more.
+        if !(scene.engine == Engine::Lattice && matches!(path, Path::Cpu)) {
             scene.size = [32; 2];
             run(&scene)?;
             while scene.size[0] < LARGEST_SIDE {

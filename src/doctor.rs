@@ -4,7 +4,7 @@ use crate::engine::escape::Escape;
 use crate::engine::{Grid, Values, compute_plain};
 use crate::error::Result;
 use crate::gpu::{Gpu, Program};
-use crate::number::{Arithmetic, Dice, Raw, Scalar, System, with_scalar};
+use crate::number::{Arithmetic, Dice, Raw, Scalar, System, Traced, with_scalar};
 use crate::progress::Progress;
 use crate::render::{Backend, Renderer};
 use crate::scene::Scene;

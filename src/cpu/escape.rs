@@ -5,13 +5,14 @@ use fearless_simd::{Simd, dispatch};
 use super::Job;
 use super::lanes::{Fixed32Lanes, FixedLanes, FloatLanes, Lanes, NativeLanes};
 use super::wavefront::Wavefront;
+use super::wide::WideFixed;
 use crate::engine::escape::Escape;
 use crate::engine::{Count, Points};
-use crate::number::{Format, Scalar, with_scalar};
+use crate::number::{FloatLayout, Format, Overflow, Rounding, Scalar, with_scalar};
 use crate::scene::Formula;
 
 /// Long enough that few lanes idle at the end, short enough for the second-level cache.
-const RUN: usize = 4096;
+const RUN: usize = 2048;
 
 pub fn compute(job: Job, escape: &Escape) -> Vec<Count> {
     let points = Points::new(job.grid, job.tile, escape.target());
@@ -34,21 +35,28 @@ impl Run<'_> {
     #[inline(always)]
     fn fill<S: Simd>(self, simd: S, counts: &mut [Count]) {
         let Escape { system, limit, .. } = *self.escape;
+        // The default kind of rules gets code of its own, with no branch on them.
         macro_rules! emulated {
             ($lanes:ident) => {
-                match system.is_stochastic() {
-                    true => self.in_lanes::<S, _, 2>(simd, $lanes::<S, true>::new(simd, system, limit), counts),
-                    false => self.in_lanes::<S, _, 2>(simd, $lanes::<S, false>::new(simd, system, limit), counts),
+                match $lanes::<S, true>::suits(system) {
+                    true => self.in_lanes::<S, _, 3>(simd, $lanes::<S, true>::new(simd, system, limit), counts),
+                    false => self.in_lanes::<S, _, 3>(simd, $lanes::<S, false>::new(simd, system, limit), counts),
                 }
             };
         }
+        let rounds_to_even = system.rounding == Rounding::NearestEven;
         match system.format {
-            Format::F32 => self.native(simd, NativeLanes::<S, S::f32s>::new(simd, limit), counts),
-            Format::F64 => self.native(simd, NativeLanes::<S, S::f64s>::new(simd, limit), counts),
+            // These two are the processor's own floats, bit for bit.
+            Format::F32 | Format::Float(FloatLayout::SINGLE) if rounds_to_even => {
+                self.native(simd, NativeLanes::<S, S::f32s>::new(simd, limit), counts)
+            }
+            Format::F64 | Format::Float(FloatLayout::DOUBLE) if rounds_to_even => {
+                self.native(simd, NativeLanes::<S, S::f64s>::new(simd, limit), counts)
+            }
             Format::Fixed32 { .. } => emulated!(Fixed32Lanes),
             Format::Fixed(layout) if layout.bits() <= 32 => emulated!(FixedLanes),
             Format::Float(layout) if FloatLanes::<S, false>::holds(layout) => emulated!(FloatLanes),
-            _ => self.one_by_one(counts),
+            _ => self.without_vectors(counts),
         }
     }
 
@@ -61,7 +69,7 @@ impl Run<'_> {
         }
         simd.vectorize(
             #[inline(always)]
-            || Wavefront::<S, L, 5>::new(self, simd, lanes, Formula::Mandelbrot, counts.len()).run(counts),
+            || Wavefront::<S, L, 5, true>::new(self, simd, lanes, counts.len()).run(counts),
         );
     }
 
@@ -70,25 +78,39 @@ impl Run<'_> {
     fn in_lanes<S: Simd, L: Lanes<S>, const VECTORS: usize>(self, simd: S, lanes: L, counts: &mut [Count]) {
         simd.vectorize(
             #[inline(always)]
-            || Wavefront::<S, L, VECTORS>::new(self, simd, lanes, self.escape.formula, counts.len()).run(counts),
+            || Wavefront::<S, L, VECTORS, false>::new(self, simd, lanes, counts.len()).run(counts),
         );
     }
 
-    fn one_by_one(self, counts: &mut [Count]) {
+    fn without_vectors(self, counts: &mut [Count]) {
+        let Escape { system, limit, .. } = *self.escape;
+        match system.format {
+            Format::Fixed(layout) if system.overflow == Overflow::Wrap && !system.is_stochastic() => {
+                match layout.bits() {
+                    ..=64 => self.one_by_one(WideFixed::<i64>::new(layout, system.rounding, limit), counts),
+                    _ => self.one_by_one(WideFixed::<i128>::new(layout, system.rounding, limit), counts),
+                }
+            }
+            _ => with_scalar!(system, limit, |arithmetic| self.one_by_one(arithmetic, counts)),
+        }
+    }
+
+    fn one_by_one(self, arithmetic: impl Scalar, counts: &mut [Count]) {
         let Self { job, escape, points, first } = self;
         let seeks_cycles = job.cpu.shortcuts && !escape.system.is_stochastic();
-        with_scalar!(escape.system, escape.limit, |arithmetic| {
-            for (index, count) in (first..).zip(counts) {
-                let mut mark = None;
-                let arithmetic = arithmetic.with_dice(escape.dice(job.tile.position(index)));
-                *count = escape.count(arithmetic, points.get(index), |step, z| {
-                    let repeats = seeks_cycles && mark == Some(*z);
-                    if step.is_power_of_two() {
-                        mark = Some(*z);
-                    }
-                    repeats || job.progress.is_cancelled()
-                });
-            }
-        });
+        for (index, count) in (first..).zip(counts) {
+            let mut mark = None;
+            let arithmetic = arithmetic.with_dice(escape.dice(job.tile.position(index)));
+            *count = escape.count(arithmetic, points.get(index), |step, z| {
+                if !step.is_multiple_of(8) {
+                    return false;
+                }
+                let repeats = seeks_cycles && mark == Some(*z);
+                if step.is_power_of_two() {
+                    mark = Some(*z);
+                }
+                repeats || job.progress.is_cancelled()
+            });
+        }
     }
 }

@@ -11,6 +11,7 @@ mod round;
 #[cfg(test)]
 mod tests;
 mod wavefront;
+mod wide;
 
 use fearless_simd::Level;
 use rayon::prelude::*;

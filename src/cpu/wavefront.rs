@@ -12,82 +12,88 @@ use crate::engine::escape::{advance, square};
 use crate::engine::{Count, smooth};
 use crate::scene::Formula;
 
-type Element<S, L> = <<L as Lanes<S>>::Vector as SimdBase<S>>::Element;
+/// The most lanes of any vector.
+const MAX_LANES: usize = 16;
+/// The second walk needs more registers a vector, so it takes fewer at a time.
+const REPLAYED: usize = 3;
 
-/// Pixels as columns of values. Each column has room for a last, partly filled group of vectors.
-struct Pixels<T> {
-    len: usize,
-    z: [Vec<T>; 2],
-    c: [Vec<T>; 2],
+/// One vector's pixels.
+#[derive(Clone, Copy)]
+struct Slot<V> {
+    z: [V; 2],
+    c: [V; 2],
+    /// An earlier z. An orbit that comes back to it repeats for ever.
+    mark: [V; 2],
     /// Where in the run each belongs.
-    index: Vec<u32>,
+    index: [u16; MAX_LANES],
 }
 
-impl<T: Copy> Pixels<T> {
-    #[inline(always)]
-    fn new(capacity: usize, zero: T) -> Self {
-        let column = || vec![zero; capacity];
-        Self { len: 0, z: [column(), column()], c: [column(), column()], index: (0..capacity as u32).collect() }
-    }
+/// Pixels packed into slots. Lanes beyond `len` hold leftovers, which are computed and ignored.
+struct Pixels<V> {
+    slots: Vec<Slot<V>>,
+    len: usize,
 }
 
-pub struct Wavefront<'a, S: Simd, L: Lanes<S>, const VECTORS: usize> {
+/// With `MANDELBROT`, the formula is known to the compiler.
+pub struct Wavefront<'a, S: Simd, L: Lanes<S>, const VECTORS: usize, const MANDELBROT: bool> {
     run: Run<'a>,
     simd: S,
     lanes: L,
-    formula: Formula,
-    live: Pixels<Element<S, L>>,
-    /// An earlier z of each live pixel. An orbit that comes back to it repeats for ever.
-    marks: [Vec<Element<S, L>>; 2],
+    live: Pixels<L::Vector>,
     /// The pixels that escaped in the current block, as they were before it.
-    leaving: Pixels<Element<S, L>>,
-    /// The places in `live` that the current block has vacated, in rising order.
-    vacated: Vec<u32>,
+    leaving: Pixels<L::Vector>,
+    /// The slots of `live` that lost pixels in the current block, in rising order, and which lanes.
+    vacated: Vec<(usize, u64)>,
     /// Each sample's key for stochastic rounding.
     keys: Vec<u32>,
 }
 
-impl<'a, S: Simd, L: Lanes<S>, const VECTORS: usize> Wavefront<'a, S, L, VECTORS> {
+impl<'a, S: Simd, L: Lanes<S>, const VECTORS: usize, const MANDELBROT: bool> Wavefront<'a, S, L, VECTORS, MANDELBROT> {
     const LANES: usize = L::Vector::LEN;
-    const GROUP: usize = VECTORS * Self::LANES;
+    const ALL_LANES: u64 = (1 << Self::LANES) - 1;
 
     #[inline(always)]
-    pub fn new(run: Run<'a>, simd: S, lanes: L, formula: Formula, len: usize) -> Self {
-        let (capacity, zero) = (len.next_multiple_of(Self::GROUP), lanes.decode(0));
-        let mut live = Pixels { len, ..Pixels::new(capacity, zero) };
-        let [re, im] = if run.escape.julia.is_some() { &mut live.z } else { &mut live.c };
+    pub fn new(run: Run<'a>, simd: S, lanes: L, len: usize) -> Self {
+        let capacity = len.next_multiple_of(VECTORS * Self::LANES);
+        let [mut re, mut im] = [(); 2].map(|()| vec![lanes.decode(0); capacity]);
         run.points.copy_to(run.first, [&mut re[..len], &mut im[..len]], |raw| lanes.decode(raw));
-        match run.escape.julia {
-            Some(c) => live.c = c.map(|raw| vec![lanes.decode(raw); capacity]),
-            // Step 0 takes zero to c, exactly, in every format.
-            None => live.z = live.c.clone(),
+        let mut slots = Vec::with_capacity(capacity / Self::LANES);
+        for (number, (re, im)) in re.chunks_exact(Self::LANES).zip(im.chunks_exact(Self::LANES)).enumerate() {
+            let point = [L::Vector::from_slice(simd, re), L::Vector::from_slice(simd, im)];
+            let index = std::array::from_fn(|lane| (number * Self::LANES + lane) as u16);
+            // In the parameter plane, step 0 takes zero to c exactly, in every format.
+            slots.push(Slot { z: point, c: point, mark: point, index });
         }
         let key = |index| run.escape.dice(run.job.tile.position(run.first + index)).key;
-        let keys = if L::STOCHASTIC { (0..capacity).map(key).collect() } else { Vec::new() };
-        let (marks, leaving) = (live.z.clone(), Pixels::new(capacity, zero));
-        Self { run, simd, lanes, formula, live, marks, leaving, vacated: Vec::with_capacity(len), keys }
+        let keys = if lanes.is_stochastic() { (0..capacity).map(key).collect() } else { Vec::new() };
+        let leaving = Pixels { slots: Vec::with_capacity(slots.len() + REPLAYED), len: 0 };
+        Self { run, simd, lanes, vacated: Vec::with_capacity(slots.len()), live: Pixels { slots, len }, leaving, keys }
     }
 
     #[inline(always)]
     pub fn run(mut self, counts: &mut [Count]) {
         let escape = self.run.escape;
-        if escape.julia.is_some() {
-            self.take_first_step();
+        if let Some([re, im]) = escape.julia {
+            self.start_julia([
+                L::Vector::splat(self.simd, self.lanes.decode(re)),
+                L::Vector::splat(self.simd, self.lanes.decode(im)),
+            ]);
         }
-        let mut escape_is_final = false;
-        let (mut step, mut next_mark) = (1, 0);
+        let (mut step, mut next_mark, mut escape_is_final) = (1, 48, false);
         while self.live.len > 0 && step <= escape.iterations && !self.run.job.progress.is_cancelled() {
+            let slots = &mut self.live.slots[..self.live.len.div_ceil(Self::LANES)];
             if step >= next_mark {
-                for part in 0..2 {
-                    self.marks[part][..self.live.len].copy_from_slice(&self.live.z[part][..self.live.len]);
-                }
-                next_mark = step + step / 2;
-                // The points that spoil this are far out, and soon gone.
-                escape_is_final =
-                    escape_is_final || self.lanes.escape_is_final(self.live.c.each_ref().map(|c| &c[..self.live.len]));
+                next_mark = step.saturating_mul(2);
+                slots.iter_mut().for_each(|slot| slot.mark = slot.z);
             }
-            // Longer blocks test less often, but overshoot further.
-            let steps = (L::block_length(step)).min(escape.iterations + 1 - step);
+            // The points that spoil this are far out, and soon gone.
+            if !escape_is_final {
+                escape_is_final = true;
+                for slot in slots {
+                    escape_is_final = escape_is_final && self.lanes.escape_is_final(slot.c);
+                }
+            }
+            let steps = L::block_length(step).min(escape.iterations + 1 - step);
             if escape_is_final {
                 self.advance_block::<true>(step, steps);
             } else {
@@ -99,50 +105,19 @@ impl<'a, S: Simd, L: Lanes<S>, const VECTORS: usize> Wavefront<'a, S, L, VECTORS
         }
     }
 
-    /// A group's vectors from a pair of columns.
     #[inline(always)]
-    fn load(&self, columns: &[Vec<Element<S, L>>; 2], at: usize) -> [[L::Vector; 2]; VECTORS] {
-        let (re, im) = (&columns[0][at..at + Self::GROUP], &columns[1][at..at + Self::GROUP]);
-        let mut group = [[L::Vector::splat(self.simd, re[0]); 2]; VECTORS];
-        for (k, pair) in group.iter_mut().enumerate() {
-            let lanes = k * Self::LANES..(k + 1) * Self::LANES;
-            *pair =
-                [L::Vector::from_slice(self.simd, &re[lanes.clone()]), L::Vector::from_slice(self.simd, &im[lanes])];
-        }
-        group
+    fn formula(&self) -> Formula {
+        if MANDELBROT { Formula::Mandelbrot } else { self.run.escape.formula }
     }
 
+    /// Takes step 0, which has no escape test.
     #[inline(always)]
-    fn store(columns: &mut [Vec<Element<S, L>>; 2], at: usize, group: &[[L::Vector; 2]; VECTORS]) {
-        for (part, column) in columns.iter_mut().enumerate() {
-            for (lanes, pair) in column[at..at + Self::GROUP].chunks_exact_mut(Self::LANES).zip(group) {
-                pair[part].store_slice(lanes);
-            }
-        }
-    }
-
-    /// The arithmetic of each vector of a group, with its pixels' dice.
-    #[inline(always)]
-    fn arithmetic(&self, indices: &[u32], at: usize) -> [L; VECTORS] {
-        let mut group = [self.lanes; VECTORS];
-        if L::STOCHASTIC {
-            for (k, lanes) in group.iter_mut().enumerate() {
-                lanes.set_keys(|lane| self.keys[indices[at + k * Self::LANES + lane] as usize]);
-            }
-        }
-        group
-    }
-
-    /// Step 0 has no escape test.
-    #[inline(always)]
-    fn take_first_step(&mut self) {
-        for at in (0..self.live.len).step_by(Self::GROUP) {
-            let (mut z, c) = (self.load(&self.live.z, at), self.load(&self.live.c, at));
-            for (k, a) in self.arithmetic(&self.live.index, at).iter_mut().enumerate() {
-                let squares = square(a, self.formula, 0, &z[k]);
-                z[k] = advance(a, self.formula, &squares, &c[k]);
-            }
-            Self::store(&mut self.live.z, at, &z);
+    fn start_julia(&mut self, c: [L::Vector; 2]) {
+        let formula = self.formula();
+        for slot in &mut self.live.slots {
+            let mut a = with_dice(self.lanes, &self.keys, slot);
+            let squares = square(&mut a, formula, 0, &slot.z);
+            (slot.z, slot.c) = (advance(&mut a, formula, &squares, &c), c);
         }
     }
 
@@ -150,72 +125,103 @@ impl<'a, S: Simd, L: Lanes<S>, const VECTORS: usize> Wavefront<'a, S, L, VECTORS
     /// last step is tested.
     #[inline(always)]
     fn advance_block<const LAST_ONLY: bool>(&mut self, first: u32, steps: u32) {
-        let seeks_cycles = self.run.job.cpu.shortcuts && !L::STOCHASTIC;
-        let last = first + steps - 1;
-        for at in (0..self.live.len).step_by(Self::GROUP) {
-            let (mut z, c) = (self.load(&self.live.z, at), self.load(&self.live.c, at));
-            let mut a = self.arithmetic(&self.live.index, at);
-            let mut outside: [L::Mask; VECTORS] = [SimdMask::splat(self.simd, false); VECTORS];
+        let (formula, last) = (self.formula(), first + steps - 1);
+        let Self { simd, lanes, live, leaving, vacated, keys, .. } = self;
+        let seeks_cycles = L::Mask::splat(*simd, self.run.job.cpu.shortcuts && !lanes.is_stochastic());
+        let groups = live.slots.as_chunks_mut::<VECTORS>().0;
+        for (number, group) in groups[..live.len.div_ceil(VECTORS * Self::LANES)].iter_mut().enumerate() {
+            let (mut z, mut a, mut outside) =
+                ([group[0].z; VECTORS], [*lanes; VECTORS], [L::Mask::splat(*simd, false); VECTORS]);
+            for k in 0..VECTORS {
+                (z[k], a[k]) = (group[k].z, with_dice(*lanes, keys, &group[k]));
+            }
             for step in first..last {
                 for k in 0..VECTORS {
-                    let squares = square(&mut a[k], self.formula, step, &z[k]);
+                    let squares = square(&mut a[k], formula, step, &z[k]);
                     if !LAST_ONLY {
                         outside[k] |= a[k].escaped(&squares.norm);
                     }
-                    z[k] = advance(&mut a[k], self.formula, &squares, &c[k]);
+                    z[k] = advance(&mut a[k], formula, &squares, &group[k].c);
                 }
             }
-            let marks = self.load(&self.marks, at);
-            let (mut escaped, mut repeating) = (0u128, 0u128);
+            let (mut escaped, mut finished) = ([0; VECTORS], [0; VECTORS]);
             for k in 0..VECTORS {
-                let squares = square(&mut a[k], self.formula, last, &z[k]);
-                let out: L::Mask = outside[k] | a[k].escaped(&squares.norm);
-                z[k] = advance(&mut a[k], self.formula, &squares, &c[k]);
-                let same = z[k][0].simd_eq(marks[k][0]) & z[k][1].simd_eq(marks[k][1]);
-                escaped |= u128::from(out.to_bitmask()) << (k * Self::LANES);
-                repeating |= u128::from(same.to_bitmask()) << (k * Self::LANES);
+                let squares = square(&mut a[k], formula, last, &z[k]);
+                let outside = outside[k] | a[k].escaped(&squares.norm);
+                let z = advance(&mut a[k], formula, &squares, &group[k].c);
+                let repeats = z[0].simd_eq(group[k].mark[0]) & z[1].simd_eq(group[k].mark[1]) & seeks_cycles;
+                (escaped[k], finished[k]) = (outside.to_bitmask(), (outside | repeats).to_bitmask());
+                // A pixel that escaped keeps the z from which it is walked again.
+                group[k].z = [outside.select(group[k].z[0], z[0]), outside.select(group[k].z[1], z[1])];
             }
-            let finished = if seeks_cycles { escaped | repeating } else { escaped };
-            if finished != 0 {
-                let present = u128::MAX >> (128 - Self::GROUP.min(self.live.len - at));
-                self.set_aside(at, escaped & present, finished & present);
+            if finished.iter().fold(0, |any, lanes| any | lanes) == 0 {
+                continue;
             }
-            Self::store(&mut self.live.z, at, &z);
+            for (k, slot) in group.iter().enumerate().filter(|&(k, _)| finished[k] != 0) {
+                let place = number * VECTORS + k;
+                let present = (1 << Self::LANES.min(live.len.saturating_sub(place * Self::LANES))) - 1;
+                vacated.push((place, finished[k] & present));
+                Self::set_aside(leaving, slot, escaped[k] & present);
+            }
         }
     }
 
     #[inline(always)]
-    fn set_aside(&mut self, at: usize, mut escaped: u128, mut finished: u128) {
-        let (live, leaving) = (&self.live, &mut self.leaving);
-        while escaped != 0 {
-            let (from, to) = (at + escaped.trailing_zeros() as usize, leaving.len);
-            for part in 0..2 {
-                leaving.z[part][to] = live.z[part][from];
-                leaving.c[part][to] = live.c[part][from];
+    fn set_aside(leaving: &mut Pixels<L::Vector>, slot: &Slot<L::Vector>, mut lanes: u64) {
+        if lanes == Self::ALL_LANES {
+            // A whole vector goes in before the partly filled one, if there is any.
+            leaving.slots.push(*slot);
+            let last = leaving.slots.len() - 1;
+            if last != leaving.len / Self::LANES {
+                leaving.slots.swap(last, last - 1);
             }
-            leaving.index[to] = live.index[from];
-            leaving.len += 1;
-            escaped &= escaped - 1;
+            leaving.len += Self::LANES;
+            return;
         }
-        while finished != 0 {
-            self.vacated.push(at as u32 + finished.trailing_zeros());
-            finished &= finished - 1;
+        while lanes != 0 {
+            if leaving.len.is_multiple_of(Self::LANES) {
+                leaving.slots.push(*slot);
+            }
+            let to = leaving.len % Self::LANES;
+            Self::copy_lane(slot, lanes.trailing_zeros() as usize, &mut leaving.slots[leaving.len / Self::LANES], to);
+            leaving.len += 1;
+            lanes &= lanes - 1;
         }
     }
 
+    #[inline(always)]
+    fn copy_lane(from: &Slot<L::Vector>, from_lane: usize, to: &mut Slot<L::Vector>, to_lane: usize) {
+        let (from_lane, to_lane) = (from_lane % Self::LANES, to_lane % Self::LANES);
+        for part in 0..2 {
+            to.z[part][to_lane] = from.z[part][from_lane];
+            to.c[part][to_lane] = from.c[part][from_lane];
+            to.mark[part][to_lane] = from.mark[part][from_lane];
+        }
+        to.index[to_lane] = from.index[from_lane];
+    }
+
+    /// From the last vacancy backwards, so that whatever lies beyond the current one is live.
     #[inline(always)]
     fn fill_vacancies(&mut self) {
-        let live = &mut self.live;
-        while let Some(place) = self.vacated.pop() {
-            live.len -= 1;
-            let (from, to) = (live.len, place as usize);
-            if from != to {
-                for part in 0..2 {
-                    live.z[part][to] = live.z[part][from];
-                    live.c[part][to] = live.c[part][from];
-                    self.marks[part][to] = self.marks[part][from];
+        let Pixels { slots, len } = &mut self.live;
+        while let Some((place, mut lanes)) = self.vacated.pop() {
+            if lanes == Self::ALL_LANES {
+                let last_full = *len / Self::LANES - 1;
+                slots[place] = slots[last_full];
+                if !len.is_multiple_of(Self::LANES) {
+                    slots[last_full] = slots[last_full + 1];
                 }
-                live.index[to] = live.index[from];
+                *len -= Self::LANES;
+                continue;
+            }
+            while lanes != 0 {
+                let lane = lanes.ilog2();
+                *len -= 1;
+                match slots.get_disjoint_mut([*len / Self::LANES, place]) {
+                    Ok([last, slot]) => Self::copy_lane(last, *len, slot, lane as usize),
+                    Err(_) => Self::copy_lane(&{ slots[place] }, *len, &mut slots[place], lane as usize),
+                }
+                lanes ^= 1 << lane;
             }
         }
     }
@@ -223,43 +229,92 @@ impl<'a, S: Simd, L: Lanes<S>, const VECTORS: usize> Wavefront<'a, S, L, VECTORS
     /// Walks the leaving pixels through the block again. Each stops where it escapes.
     #[inline(always)]
     fn count_leaving(&mut self, first: u32, steps: u32, counts: &mut [Count]) {
-        let len = std::mem::take(&mut self.leaving.len);
-        for at in (0..len).step_by(Self::GROUP) {
-            let (mut z, c) = (self.load(&self.leaving.z, at), self.load(&self.leaving.c, at));
-            let mut a = self.arithmetic(&self.leaving.index, at);
-            let mut outside: [L::Mask; VECTORS] = [SimdMask::splat(self.simd, false); VECTORS];
-            let mut waited = [outside[0].to_vector(); VECTORS];
+        let formula = self.formula();
+        let Self { simd, lanes, leaving, keys, .. } = self;
+        let Some(&filler) = leaving.slots.last() else { return };
+        leaving.slots.resize(leaving.slots.len().next_multiple_of(REPLAYED), filler);
+        let (mut finish, mut left) = (Finish::new(), std::mem::take(&mut leaving.len));
+        for group in leaving.slots.as_chunks::<REPLAYED>().0 {
+            let (mut z, mut a, mut inside) =
+                ([filler.z; REPLAYED], [*lanes; REPLAYED], [L::Mask::splat(*simd, true); REPLAYED]);
+            for k in 0..REPLAYED {
+                (z[k], a[k]) = (group[k].z, with_dice(*lanes, keys, &group[k]));
+            }
+            let mut taken = [L::Mask::splat(*simd, false).to_vector(); REPLAYED];
             for step in first..first + steps - 1 {
-                for k in 0..VECTORS {
-                    let squares = square(&mut a[k], self.formula, step, &z[k]);
-                    let out = a[k].escaped(&squares.norm);
+                for k in 0..REPLAYED {
+                    let squares = square(&mut a[k], formula, step, &z[k]);
+                    let within = !a[k].escaped(&squares.norm);
                     // Other rolls could let a stopped orbit go on.
-                    outside[k] = if L::STOCHASTIC { outside[k] | out } else { out };
-                    let next = advance(&mut a[k], self.formula, &squares, &c[k]);
-                    z[k] = [outside[k].select(z[k][0], next[0]), outside[k].select(z[k][1], next[1])];
+                    inside[k] = if lanes.is_stochastic() { inside[k] & within } else { within };
+                    let next = advance(&mut a[k], formula, &squares, &group[k].c);
+                    z[k] = [inside[k].select(next[0], z[k][0]), inside[k].select(next[1], z[k][1])];
                     // A true lane is −1.
-                    waited[k] += outside[k].to_vector();
+                    taken[k] -= inside[k].to_vector();
+                }
+                if (inside[0] | inside[1] | inside[2]).all_false() {
+                    break;
                 }
             }
-            Self::store(&mut self.leaving.z, at, &z);
-            for (lane, &index) in self.leaving.index[at..len.min(at + Self::GROUP)].iter().enumerate() {
-                let waited = (-waited[lane / Self::LANES][lane % Self::LANES]).into() as u32;
-                counts[index as usize].steps = first + steps - 1 - waited;
+            for k in 0..REPLAYED {
+                let places = finish.len..finish.len + Self::LANES;
+                for (column, vector) in finish.values.iter_mut().zip([z[k][0], z[k][1], group[k].c[0], group[k].c[1]]) {
+                    let rough: [f32; MAX_LANES] =
+                        std::array::from_fn(|lane| lanes.approximate(vector[lane % Self::LANES]));
+                    column[places.clone()].copy_from_slice(&rough[..Self::LANES]);
+                }
+                for (steps, &taken) in finish.steps[places.clone()].iter_mut().zip(taken[k].as_slice()) {
+                    *steps = first + taken.into() as u32;
+                }
+                finish.index[places].copy_from_slice(&group[k].index[..Self::LANES]);
+                let present = Self::LANES.min(left);
+                (finish.len, left) = (finish.len + present, left - present);
+                if finish.len == Finish::LEN || (left == 0 && present > 0) {
+                    finish.flush(formula, counts);
+                }
             }
         }
+        leaving.slots.clear();
+    }
+}
 
-        let Pixels { z: [x, y], c: [cx, cy], index, .. } = &self.leaving;
-        let mut fractions = [0.0; 256];
-        for at in (0..len).step_by(fractions.len()) {
-            let batch = at..len.min(at + fractions.len());
-            let (x, y, cx, cy) = (&x[batch.clone()], &y[batch.clone()], &cx[batch.clone()], &cy[batch.clone()]);
-            let rough = |value| self.lanes.approximate(value);
-            for (k, fraction) in fractions[..x.len()].iter_mut().enumerate() {
-                *fraction = smooth::fraction(self.formula, [rough(x[k]), rough(y[k])], [rough(cx[k]), rough(cy[k])]);
-            }
-            for (&index, &fraction) in index[batch].iter().zip(&fractions) {
-                counts[index as usize].fraction = fraction;
-            }
+/// The arithmetic with the dice of a slot's pixels.
+#[inline(always)]
+fn with_dice<S: Simd, L: Lanes<S>>(mut lanes: L, keys: &[u32], slot: &Slot<L::Vector>) -> L {
+    if lanes.is_stochastic() {
+        lanes.set_keys(|lane| keys[usize::from(slot.index[lane])]);
+    }
+    lanes
+}
+
+/// Escaped pixels waiting for their fractions, which are computed many at a time.
+struct Finish {
+    /// z and c, as re and im.
+    values: [[f32; Self::LEN]; 4],
+    steps: [u32; Self::LEN],
+    index: [u16; Self::LEN],
+    len: usize,
+}
+
+impl Finish {
+    const LEN: usize = 32;
+
+    #[inline(always)]
+    fn new() -> Self {
+        Self { values: [[0.0; Self::LEN]; 4], steps: [0; Self::LEN], index: [0; Self::LEN], len: 0 }
+    }
+
+    #[inline(always)]
+    fn flush(&mut self, formula: Formula, counts: &mut [Count]) {
+        let len = std::mem::take(&mut self.len);
+        let mut fractions = [0.0; Self::LEN];
+        let [x, y, cx, cy] = &self.values;
+        // All of them, used or not: a loop of known length becomes pure vector code.
+        for (k, fraction) in fractions.iter_mut().enumerate() {
+            *fraction = smooth::fraction(formula, [x[k], y[k]], [cx[k], cy[k]]);
+        }
+        for ((&index, &steps), fraction) in self.index[..len].iter().zip(&self.steps).zip(fractions) {
+            counts[usize::from(index)] = Count { steps, fraction };
         }
     }
 }

@@ -4,7 +4,7 @@ use super::escape::{self, Escape};
 use super::lattice::Lattice;
 use super::round::Round;
 use crate::error::Result;
-use crate::number::{Arithmetic, BigFixed, Complex, Dice, Format, Number, Raw, Real, Scalar, with_scalar};
+use crate::number::{Arithmetic, BigFixed, Complex, Dice, Format, Number, Raw, Real, Scalar, Traced, with_scalar};
 use crate::scene::{Engine, Scene};
 
 /// One pass of the escape loop.

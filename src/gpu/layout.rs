@@ -64,8 +64,7 @@ impl From<&Escape> for EscapeConstants {
     fn from(escape: &Escape) -> Self {
         let scale = if let Format::Fixed32 { scale } = escape.system.format { scale } else { 1 };
         let [julia_re, julia_im] = escape.julia.unwrap_or_default().map(limbs);
-        // Low by 2⁻²¹, which is more than the conversion and the product can add.
-        let reciprocal = ((1.0 - 0.5f64.powi(21)) / f64::from(scale)) as f32;
+        let reciprocal = 1.0 / scale as f32;
         Self {
             limit: limbs(escape.limit),
             julia_re,

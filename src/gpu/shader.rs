@@ -49,8 +49,8 @@ pub struct Shape {
     pub max_passes: u32,
 }
 
-/// Below this s, a quotient has too many bits for an `f32` estimate to be within one of it.
-pub const LEAST_ESTIMATED_SCALE: u32 = 2048;
+/// Below this s, a quotient has too many bits for an `f32` estimate to be within a half of it.
+const LEAST_ESTIMATED_SCALE: u32 = 2048;
 
 macro_rules! files {
     ($($name:literal),*) => { concat!($(include_str!(concat!("../../shaders/", $name, ".wgsl"))),*) };

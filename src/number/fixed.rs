@@ -1,7 +1,7 @@
 //! `qI.F`: two's complement fixed point of up to 128 bits. Twin of `shaders/number/fixed.wgsl`.
 
 use super::rounding::Remainder;
-use super::{Arithmetic, Dice, Overflow, Raw, Rounding, Scalar, pow2};
+use super::{Arithmetic, Dice, Overflow, Raw, Rounding, Scalar, Traced, pow2};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FixedLayout {
@@ -120,16 +120,18 @@ impl Scalar for Fixed {
         raw as i128
     }
 
-    fn encode(&self, value: i128) -> Raw {
-        value as Raw
-    }
-
     fn approximate(&self, value: i128) -> f64 {
         value as f64 * pow2(-(self.layout.fraction as i32))
     }
 
     fn with_dice(self, dice: Dice) -> Self {
         Self { dice, ..self }
+    }
+}
+
+impl Traced for Fixed {
+    fn encode(&self, value: i128) -> Raw {
+        value as Raw
     }
 
     fn take_overflow(&mut self) -> bool {

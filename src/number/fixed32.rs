@@ -1,7 +1,7 @@
 //! The crop-circles article's fixed point: 32 bits in units of 1/s², with each factor of a product
 //! divided by s first. Twin of `shaders/number/fixed32.wgsl`.
 
-use super::{Arithmetic, Dice, Overflow, Raw, Rounding, Scalar};
+use super::{Arithmetic, Dice, Overflow, Raw, Rounding, Scalar, Traced};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fixed32 {
@@ -75,16 +75,18 @@ impl Scalar for Fixed32 {
         raw as i32
     }
 
-    fn encode(&self, value: i32) -> Raw {
-        value as Raw
-    }
-
     fn approximate(&self, value: i32) -> f64 {
         f64::from(value) * (1.0 / f64::from(self.scale * self.scale))
     }
 
     fn with_dice(self, dice: Dice) -> Self {
         Self { dice, ..self }
+    }
+}
+
+impl Traced for Fixed32 {
+    fn encode(&self, value: i32) -> Raw {
+        value as Raw
     }
 
     fn take_overflow(&mut self) -> bool {

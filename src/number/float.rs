@@ -1,6 +1,6 @@
 //! `eEmM`: IEEE-style floats in integer arithmetic. Twin of `shaders/number/float.wgsl`.
 
-use super::{Arithmetic, Dice, Raw, Rounding, Scalar};
+use super::{Arithmetic, Dice, Raw, Rounding, Scalar, Traced};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FloatLayout {
@@ -182,16 +182,18 @@ impl Scalar for Float {
         raw as u64
     }
 
-    fn encode(&self, value: u64) -> Raw {
-        value.into()
-    }
-
     fn approximate(&self, value: u64) -> f64 {
         self.layout.to_f64(value)
     }
 
     fn with_dice(self, dice: Dice) -> Self {
         Self { dice, ..self }
+    }
+}
+
+impl Traced for Float {
+    fn encode(&self, value: u64) -> Raw {
+        value.into()
     }
 
     fn take_overflow(&mut self) -> bool {

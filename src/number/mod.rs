@@ -55,13 +55,17 @@ pub trait Arithmetic {
 /// A named format, one value at a time.
 pub trait Scalar: Arithmetic<Mask = bool, Value: Copy + PartialEq> + Copy + Sync {
     fn decode(&self, raw: Raw) -> Self::Value;
-    fn encode(&self, value: Self::Value) -> Raw;
     /// The nearest double, or close to it: for colour and display only.
     fn approximate(&self, value: Self::Value) -> f64;
     /// This arithmetic with one pixel's random numbers.
     fn with_dice(self, _dice: Dice) -> Self {
         self
     }
+}
+
+/// A format's definition, which also tells what `trace` shows.
+pub trait Traced: Scalar {
+    fn encode(&self, value: Self::Value) -> Raw;
     /// Whether a result has left the format's range since the last call.
     fn take_overflow(&mut self) -> bool;
 }

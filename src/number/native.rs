@@ -1,6 +1,6 @@
 //! The processor's own `f32` and `f64`. Rust never fuses them. Twin of `shaders/number/native.wgsl`.
 
-use super::{Arithmetic, Raw, Scalar};
+use super::{Arithmetic, Raw, Scalar, Traced};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Native<F> {
@@ -59,13 +59,15 @@ macro_rules! native_format {
                 <$float>::from_bits(raw as _)
             }
 
-            fn encode(&self, value: $float) -> Raw {
-                value.to_bits().into()
-            }
-
             #[inline(always)]
             fn approximate(&self, value: $float) -> f64 {
                 value.into()
+            }
+        }
+
+        impl Traced for Native<$float> {
+            fn encode(&self, value: $float) -> Raw {
+                value.to_bits().into()
             }
 
             fn take_overflow(&mut self) -> bool {

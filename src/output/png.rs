@@ -4,8 +4,7 @@
 use std::io;
 
 use rayon::prelude::*;
-use zlib_rs::adler32::{adler32, adler32_combine};
-use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
+use zlib_rs::adler32::adler32_combine;
 
 use super::{PendingFile, Source};
 use crate::color::{Depth, Painter};
@@ -14,14 +13,15 @@ use crate::error::{Error, Result};
 use crate::import::SCENE_KEYWORD;
 use crate::scene::Scene;
 
+const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
+const EMPTY_FINAL_BLOCK: [u8; 2] = [0x03, 0x00];
+
 pub fn segment_rows(scene: &Scene) -> u32 {
     const SAMPLES: u32 = 1 << 15;
     (SAMPLES / (scene.size[0] * scene.samples.pow(2))).max(1)
 }
 
 pub fn write(file: &mut PendingFile, Source { scene, painter, strips }: Source, depth: Depth) -> Result<()> {
-    const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
-    const EMPTY_FINAL_BLOCK: [u8; 2] = [0x03, 0x00];
     let path = file.path().to_owned();
     let failed = |error| failure(&path, error);
     let mut writer = begin(file, scene, scene.size, depth).map_err(failed)?;
@@ -104,19 +104,38 @@ struct Segment {
 }
 
 impl Segment {
+    /// fdeflate is several times faster than any zlib, but writes only whole streams: a header, one
+    /// final block and a checksum. So its block is cut out, and made fit to be followed by another.
     fn compress(bytes: &[u8]) -> io::Result<Self> {
-        // Filtered fractals have runs and little else that repeats, so searching for matches is waste.
-        let mut deflate = Deflate::new_with_config(DeflateConfig {
-            level: 1,
-            window_bits: -15,
-            strategy: Strategy::Rle,
-            ..DeflateConfig::default()
-        });
-        let mut compressed = vec![0; zlib_rs::compress_bound(bytes.len()) + 16];
-        deflate
-            .compress(bytes, &mut compressed, DeflateFlush::SyncFlush)
-            .map_err(|error| io::Error::other(error.as_str()))?;
-        compressed.truncate(deflate.total_out() as usize);
-        Ok(Self { compressed, checksum: adler32(1, bytes), length: bytes.len() as u64 })
+        const FINAL_BLOCK_FLAG: u8 = 1;
+        const EMPTY_STORED_BLOCK: [u8; 4] = [0, 0, 0xff, 0xff];
+        let mut compressor = fdeflate::Compressor::new(Vec::with_capacity(bytes.len() / 2))?;
+        compressor.write_data(bytes)?;
+        let stream = compressor.finish()?;
+        let Some(([_, _, first, block @ .., last], &checksum)) = stream.split_last_chunk() else {
+            return Err(io::ErrorKind::InvalidData.into());
+        };
+        // A stored block begins with three zero bits. The padding serves, if there is that much.
+        let padding: &[u8] = if last.leading_zeros() >= 3 { &[] } else { &[0] };
+        let compressed = [&[first & !FINAL_BLOCK_FLAG], block, &[*last], padding, &EMPTY_STORED_BLOCK].concat();
+        Ok(Self { compressed, checksum: u32::from_be_bytes(checksum), length: bytes.len() as u64 })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn segments_join_into_one_stream_however_each_ends() {
+        let parts: Vec<Vec<u8>> =
+            (1..200u8).map(|length| (0..length).map(|index| index % 7 * (length % 5)).collect()).collect();
+        let (mut stream, mut checksum) = (ZLIB_HEADER.to_vec(), 1);
+        for segment in parts.iter().map(|part| Segment::compress(part).unwrap()) {
+            checksum = adler32_combine(checksum, segment.checksum, segment.length);
+            stream.extend(segment.compressed);
+        }
+        stream.extend(EMPTY_FINAL_BLOCK.into_iter().chain(checksum.to_be_bytes()));
+        assert_eq!(fdeflate::decompress_to_vec(&stream).unwrap(), parts.concat());
     }
 }

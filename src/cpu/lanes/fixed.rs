@@ -7,10 +7,11 @@ use crate::number::{Arithmetic, Format, Overflow, Raw, Rounding, System};
 
 /// What the two formats share: sums, the range, and rounding a magnitude's remainder.
 #[derive(Clone, Copy)]
-struct Integers<S: Simd, const STOCHASTIC: bool> {
+struct Integers<S: Simd, const COMMON: bool, const FULL_WIDTH: bool> {
     saturates: bool,
+    stochastic: bool,
     /// Bits of a lane above the format's own.
-    spare: u32,
+    spare: S::i32s,
     largest: S::i32s,
     limit: S::i32s,
     /// The value of one unit.
@@ -24,7 +25,7 @@ struct Integers<S: Simd, const STOCHASTIC: bool> {
     dice: DiceLanes<S>,
 }
 
-impl<S: Simd, const STOCHASTIC: bool> Integers<S, STOCHASTIC> {
+impl<S: Simd, const COMMON: bool, const FULL_WIDTH: bool> Integers<S, COMMON, FULL_WIDTH> {
     #[inline(always)]
     fn new(simd: S, system: System, limit: Raw, divisor: u64, unit: f64) -> Self {
         let top = (divisor - 1) as u32;
@@ -39,7 +40,8 @@ impl<S: Simd, const STOCHASTIC: bool> Integers<S, STOCHASTIC> {
         };
         Self {
             saturates: system.overflow == Overflow::Saturate,
-            spare: 32 - system.format.bits(),
+            stochastic: system.is_stochastic(),
+            spare: S::i32s::splat(simd, 32 - system.format.bits() as i32),
             largest: S::i32s::splat(simd, system.largest() as i32),
             limit: S::i32s::splat(simd, limit as i32),
             unit,
@@ -53,7 +55,7 @@ impl<S: Simd, const STOCHASTIC: bool> Integers<S, STOCHASTIC> {
     /// All ones where the magnitude `whole` must grow. `negative` is all ones or zero.
     #[inline(always)]
     fn rounds_away(&mut self, negative: S::u32s, whole: S::u32s, part: S::u32s) -> S::u32s {
-        let dropped = if STOCHASTIC {
+        let dropped = if !COMMON && self.stochastic {
             let roll = self.dice.roll();
             // The roll's share of the divisor, rounded down.
             let share =
@@ -67,8 +69,10 @@ impl<S: Simd, const STOCHASTIC: bool> Integers<S, STOCHASTIC> {
 
     #[inline(always)]
     fn fit(&self, wrapped: S::i32s, saturated: impl FnOnce() -> S::i32s) -> S::i32s {
-        if self.saturates {
+        if !COMMON && self.saturates {
             saturated().min(self.largest).max(!self.largest)
+        } else if FULL_WIDTH {
+            wrapped
         } else {
             wrapped << self.spare >> self.spare
         }
@@ -77,8 +81,10 @@ impl<S: Simd, const STOCHASTIC: bool> Integers<S, STOCHASTIC> {
 
 #[inline(always)]
 fn high_product<S: Simd>(a: S::u32s, b: S::u32s) -> S::u32s {
-    let (first, second) = a.widening_mul(b);
-    (first >> 32).narrow(second >> 32)
+    // Even and odd lanes in turn, so that nothing has to cross the vector.
+    const LOW: u64 = u32::MAX as u64;
+    let (a, b) = (a.bitcast::<S::u64s>(), b.bitcast::<S::u64s>());
+    (((a & LOW) * (b & LOW)) >> 32 | ((a >> 32) * (b >> 32)) & !LOW).bitcast()
 }
 
 #[inline(always)]
@@ -87,21 +93,23 @@ fn signed<S: Simd>(magnitude: S::u32s, negative: S::u32s) -> S::i32s {
 }
 
 #[derive(Clone, Copy)]
-pub struct Fixed32Lanes<S: Simd, const STOCHASTIC: bool> {
-    integers: Integers<S, STOCHASTIC>,
+pub struct Fixed32Lanes<S: Simd, const COMMON: bool> {
+    integers: Integers<S, COMMON, true>,
     scale: S::u32s,
     /// Just under 2³² / s. A quotient from it is short by at most one.
     reciprocal: S::u32s,
 }
 
-impl<S: Simd, const STOCHASTIC: bool> Fixed32Lanes<S, STOCHASTIC> {
+impl<S: Simd, const COMMON: bool> Fixed32Lanes<S, COMMON> {
     #[inline(always)]
     pub fn new(simd: S, system: System, limit: Raw) -> Self {
         let Format::Fixed32 { scale } = system.format else { unreachable!("chosen by format") };
-        let mut integers = Integers::new(simd, system, limit, scale.into(), 1.0 / f64::from(scale * scale));
-        // Said again as a constant, so that wrapping costs nothing.
-        integers.spare = 0;
-        Self { integers, scale: S::u32s::splat(simd, scale), reciprocal: S::u32s::splat(simd, u32::MAX / scale) }
+        let integers = Integers::new(simd, system, limit, scale.into(), 1.0 / f64::from(scale * scale));
+        Self {
+            integers,
+            scale: S::u32s::splat(simd, scale),
+            reciprocal: S::u32s::splat(simd, u32::MAX / scale),
+        }
     }
 
     /// `R(value / s)`
@@ -130,12 +138,12 @@ impl<S: Simd, const STOCHASTIC: bool> Fixed32Lanes<S, STOCHASTIC> {
 }
 
 #[derive(Clone, Copy)]
-pub struct FixedLanes<S: Simd, const STOCHASTIC: bool> {
-    integers: Integers<S, STOCHASTIC>,
+pub struct FixedLanes<S: Simd, const COMMON: bool> {
+    integers: Integers<S, COMMON, false>,
     places: u32,
 }
 
-impl<S: Simd, const STOCHASTIC: bool> FixedLanes<S, STOCHASTIC> {
+impl<S: Simd, const COMMON: bool> FixedLanes<S, COMMON> {
     #[inline(always)]
     pub fn new(simd: S, system: System, limit: Raw) -> Self {
         let Format::Fixed(layout) = system.format else { unreachable!("chosen by format") };
@@ -148,7 +156,7 @@ impl<S: Simd, const STOCHASTIC: bool> FixedLanes<S, STOCHASTIC> {
         let negative = ((a ^ b) >> 31).cast_unsigned();
         let (a, b) = (a.unsigned_abs(), b.unsigned_abs());
         let low = a * b;
-        let high = if self.integers.spare >= 16 { low & 0 } else { high_product::<S>(a, b) };
+        let high = high_product::<S>(a, b);
         // In two steps, since the whole shift may be 32.
         let raised = |bits: S::u32s| bits << 1 << (31 - self.places);
         let whole = low >> self.places | raised(high);
@@ -167,13 +175,19 @@ impl<S: Simd, const STOCHASTIC: bool> FixedLanes<S, STOCHASTIC> {
 
 macro_rules! integer_lanes {
     ($lanes:ident) => {
-        impl<S: Simd, const STOCHASTIC: bool> Arithmetic for $lanes<S, STOCHASTIC> {
+        impl<S: Simd> $lanes<S, true> {
+            pub fn suits(system: System) -> bool {
+                system.overflow == Overflow::Wrap && !system.is_stochastic()
+            }
+        }
+
+        impl<S: Simd, const COMMON: bool> Arithmetic for $lanes<S, COMMON> {
             type Value = S::i32s;
             type Mask = S::mask32s;
 
             #[inline(always)]
             fn begin_step(&mut self, step: u32) {
-                if STOCHASTIC {
+                if self.is_stochastic() {
                     self.integers.dice.begin_step(step);
                 }
             }
@@ -216,9 +230,13 @@ macro_rules! integer_lanes {
             }
         }
 
-        impl<S: Simd, const STOCHASTIC: bool> Lanes<S> for $lanes<S, STOCHASTIC> {
+        impl<S: Simd, const COMMON: bool> Lanes<S> for $lanes<S, COMMON> {
             type Vector = S::i32s;
-            const STOCHASTIC: bool = STOCHASTIC;
+
+            #[inline(always)]
+            fn is_stochastic(&self) -> bool {
+                !COMMON && self.integers.stochastic
+            }
 
             #[inline(always)]
             fn decode(&self, raw: Raw) -> i32 {

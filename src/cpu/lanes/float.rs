@@ -9,7 +9,7 @@ use super::{DiceLanes, Lanes, round_lanes};
 use crate::number::{Arithmetic, FloatLayout, Format, Raw, Rounding, System, pow2};
 
 #[derive(Clone, Copy)]
-pub struct FloatLanes<S: Simd, const STOCHASTIC: bool> {
+pub struct FloatLanes<S: Simd, const COMMON: bool> {
     layout: FloatLayout,
     rounding: Rounding,
     limit: S::f64s,
@@ -19,11 +19,12 @@ pub struct FloatLanes<S: Simd, const STOCHASTIC: bool> {
     stretch: [S::f64s; 2],
     /// The finite results that the rule keeps in place of −∞ and +∞.
     caps: [S::f64s; 2],
+    /// Whether a double holds every sum exactly.
     plain_sums: bool,
     dice: DiceLanes<S>,
 }
 
-impl<S: Simd, const STOCHASTIC: bool> FloatLanes<S, STOCHASTIC> {
+impl<S: Simd, const COMMON: bool> FloatLanes<S, COMMON> {
     /// Whether doubles have the range and the spare digits for the format's products.
     pub fn holds(layout: FloatLayout) -> bool {
         layout.exponent <= 10 && layout.bits() <= 32
@@ -42,9 +43,7 @@ impl<S: Simd, const STOCHASTIC: bool> FloatLanes<S, STOCHASTIC> {
             binades: pair(pow2(1 - bias), pow2(bias)),
             stretch: pair(pow2(1023 - bias), pow2(bias - 1023)),
             caps: pair(-cap(Rounding::Up), cap(Rounding::Down)),
-            // Every sum is exact, or rounding to even twice does no harm (Figueroa, 1995).
-            plain_sums: bias + 2 - layout.least_exponent() <= 53
-                || (rounding == Rounding::NearestEven && layout.mantissa <= 24),
+            plain_sums: bias + 2 - layout.least_exponent() <= 53,
             dice: DiceLanes::new(simd),
         }
     }
@@ -55,18 +54,26 @@ impl<S: Simd, const STOCHASTIC: bool> FloatLanes<S, STOCHASTIC> {
             S::f64s::from_bits(exact.to_bits() & f64::INFINITY.to_bits()).max(self.binades[0]).min(self.binades[1]);
         let unit = binade.to_bits() - (u64::from(self.layout.mantissa) << 52);
         let units = exact * S::f64s::from_bits(S::u64s::splat(exact.token(), 2 * 1f64.to_bits()) - unit);
-        let rule = if STOCHASTIC { Rounding::Stochastic } else { self.rounding };
+        let rule = if COMMON { Rounding::NearestEven } else { self.rounding };
         let whole = round_lanes(
             rule,
             units,
             #[inline(always)]
-            || if STOCHASTIC { self.dice.threshold().widen().0 } else { units },
+            || self.dice.threshold().widen().0,
         );
         let rounded = whole * (S::f64s::from_bits(unit) * self.stretch[0]) * self.stretch[1];
         if !matches!(rule, Rounding::Down | Rounding::Up | Rounding::TowardZero) {
             return rounded;
         }
         exact.is_finite().select(rounded.max(self.caps[0]).min(self.caps[1]), exact)
+    }
+}
+
+impl<S: Simd> FloatLanes<S, true> {
+    /// With few enough digits, rounding to even twice does no harm.
+    pub fn suits(system: System) -> bool {
+        system.rounding == Rounding::NearestEven
+            && matches!(system.format, Format::Float(layout) if layout.mantissa <= 24)
     }
 }
 
@@ -80,20 +87,20 @@ fn sum_to_odd<S: Simd>(a: S::f64s, b: S::f64s) -> S::f64s {
     error.abs().simd_gt(0.0).select(S::f64s::from_bits((sum.to_bits() - overshot) | 1), sum)
 }
 
-impl<S: Simd, const STOCHASTIC: bool> Arithmetic for FloatLanes<S, STOCHASTIC> {
+impl<S: Simd, const COMMON: bool> Arithmetic for FloatLanes<S, COMMON> {
     type Value = S::f64s;
     type Mask = S::mask64s;
 
     #[inline(always)]
     fn begin_step(&mut self, step: u32) {
-        if STOCHASTIC {
+        if self.is_stochastic() {
             self.dice.begin_step(step);
         }
     }
 
     #[inline(always)]
     fn add(&mut self, &a: &S::f64s, &b: &S::f64s) -> S::f64s {
-        self.round(if self.plain_sums { a + b } else { sum_to_odd::<S>(a, b) })
+        self.round(if COMMON || self.plain_sums { a + b } else { sum_to_odd::<S>(a, b) })
     }
 
     #[inline(always)]
@@ -103,7 +110,7 @@ impl<S: Simd, const STOCHASTIC: bool> Arithmetic for FloatLanes<S, STOCHASTIC> {
 
     #[inline(always)]
     fn mul(&mut self, &a: &S::f64s, &b: &S::f64s) -> S::f64s {
-        if self.layout.mantissa <= 25 {
+        if COMMON || self.layout.mantissa <= 25 {
             return self.round(a * b);
         }
         // With at most 30 digits in b, 23 of a's make an exact product, and so do the rest.
@@ -122,9 +129,13 @@ impl<S: Simd, const STOCHASTIC: bool> Arithmetic for FloatLanes<S, STOCHASTIC> {
     }
 }
 
-impl<S: Simd, const STOCHASTIC: bool> Lanes<S> for FloatLanes<S, STOCHASTIC> {
+impl<S: Simd, const COMMON: bool> Lanes<S> for FloatLanes<S, COMMON> {
     type Vector = S::f64s;
-    const STOCHASTIC: bool = STOCHASTIC;
+
+    #[inline(always)]
+    fn is_stochastic(&self) -> bool {
+        !COMMON && self.rounding == Rounding::Stochastic
+    }
 
     #[inline(always)]
     fn decode(&self, raw: Raw) -> f64 {

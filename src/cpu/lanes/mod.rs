@@ -1,4 +1,7 @@
 //! The number formats again, as vectors. Each is tested to give the bits of its scalar twin.
+//!
+//! An emulated format comes in two builds. With `COMMON` it takes only the rules that it `suits`, and
+//! the code for the others is left out of its loop.
 
 mod fixed;
 mod float;
@@ -16,11 +19,15 @@ pub trait Lanes<S: Simd>:
     Arithmetic<Value = Self::Vector, Mask: SimdMask<S, Element: Into<i64>> + Select<Self::Vector>> + Copy
 {
     type Vector: SimdBase<S, Mask = Self::Mask>;
-    const STOCHASTIC: bool = false;
 
     fn decode(&self, raw: Raw) -> <Self::Vector as SimdBase<S>>::Element;
     /// As the scalar twin's `approximate`, then narrowed.
     fn approximate(&self, value: <Self::Vector as SimdBase<S>>::Element) -> f32;
+
+    #[inline(always)]
+    fn is_stochastic(&self) -> bool {
+        false
+    }
 
     /// Takes each lane's [`Dice::key`].
     #[inline(always)]
@@ -28,7 +35,7 @@ pub trait Lanes<S: Simd>:
 
     /// Whether an orbit with any of these `[re, im]` for c stays outside once it has escaped.
     #[inline(always)]
-    fn escape_is_final(&self, _c: [&[<Self::Vector as SimdBase<S>>::Element]; 2]) -> bool {
+    fn escape_is_final(&self, _c: [Self::Vector; 2]) -> bool {
         false
     }
 

@@ -40,13 +40,22 @@ impl NativeFloat for f64 {
 #[derive(Clone, Copy)]
 pub struct NativeLanes<S, V> {
     limit: V,
+    /// The norm of c below which an orbit that has escaped stays outside.
+    final_below: V,
     simd: PhantomData<S>,
 }
 
 impl<S: Simd, V: SimdFloat<S, Element: NativeFloat>> NativeLanes<S, V> {
     #[inline(always)]
     pub fn new(simd: S, limit: Raw) -> Self {
-        Self { limit: V::splat(simd, NativeFloat::from_raw(limit)), simd: PhantomData }
+        let limit = V::Element::from_raw(limit);
+        // Beyond the bailout R, the next |z| is above R² − |c|. The margin covers rounding.
+        let room = (0.999 * limit.into() - limit.into().sqrt()).clamp(0.0, 1e18);
+        Self {
+            limit: V::splat(simd, limit),
+            final_below: V::splat(simd, NativeFloat::from_f64(room * room)),
+            simd: PhantomData,
+        }
     }
 }
 
@@ -93,21 +102,17 @@ impl<S: Simd, V: SimdFloat<S, Element: NativeFloat + SimdElement<Mask: Into<i64>
         value.into() as f32
     }
 
-    /// Beyond the bailout R, the next |z| is above R² − |c|. The margin covers rounding.
     #[inline(always)]
-    fn escape_is_final(&self, [re, im]: [&[V::Element]; 2]) -> bool {
-        let limit: f64 = self.limit[0].into();
-        let room = (0.999 * limit - limit.sqrt()).clamp(0.0, 1e18);
-        let bound = V::Element::from_f64(room * room);
-        re.iter().zip(im).fold(true, |all, (&re, &im)| all & (re * re + im * im < bound))
+    fn escape_is_final(&self, [re, im]: [V; 2]) -> bool {
+        (re * re + im * im).simd_lt(self.final_below).all_true()
     }
 
     #[inline(always)]
     fn block_length(step: u32) -> u32 {
         match step {
-            ..16 => 8,
-            16..64 => 16,
-            64..1024 => 32,
+            ..8 => 8,
+            8..24 => 16,
+            24..512 => 32,
             _ => 64,
         }
     }
