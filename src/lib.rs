@@ -24,6 +24,7 @@ mod cpu;
 mod doctor;
 mod engine;
 mod error;
+mod explore;
 mod gpu;
 mod import;
 mod names;

@@ -4,6 +4,7 @@ mod animate;
 mod bench;
 mod compare;
 mod doctor;
+mod explore;
 mod listing;
 mod locate;
 mod options;
@@ -22,7 +23,7 @@ use crate::error::{Error, Result};
 #[command(name = "roundoff", version, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
     /// How many CPU threads to use [default: all]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -36,6 +37,8 @@ const EXAMPLES: &str = "Examples:
 
 #[derive(Subcommand)]
 enum Command {
+    /// Explore a scene in a window; this is the default
+    Explore(explore::Explore),
     /// Draw scenes to PNG, JPEG or OpenEXR files
     Render(render::Render),
     /// Set a scene's number format against a reference, and measure how they differ
@@ -71,7 +74,7 @@ pub fn run() -> ExitCode {
         // This fails only if a pool exists already, which is then as good.
         _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
     }
-    match dispatch(arguments.command) {
+    match dispatch(arguments.command.unwrap_or_else(|| Command::Explore(Default::default()))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             terminal::report(&error);
@@ -82,6 +85,7 @@ pub fn run() -> ExitCode {
 
 fn dispatch(command: Command) -> Result<()> {
     match command {
+        Command::Explore(explore) => explore.run(),
         Command::Render(render) => render.run(),
         Command::Compare(compare) => compare.run(),
         Command::Sweep(sweep) => sweep.run(),

@@ -31,7 +31,7 @@ impl SceneArguments {
 pub struct SceneOptions {
     /// The picture's width and height in pixels
     #[arg(long, value_name = "WxH", allow_hyphen_values = true)]
-    size: Option<String>,
+    pub size: Option<String>,
     /// The point in the middle of the picture, with any number of digits
     #[arg(long, value_name = "RE,IM", allow_hyphen_values = true)]
     center: Option<String>,
@@ -43,7 +43,7 @@ pub struct SceneOptions {
     rotation: Option<String>,
     /// The most steps of an orbit, from 1 to 2147483647
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
-    iterations: Option<String>,
+    pub iterations: Option<String>,
     /// auto, f32, f64, f16, bf16, fixed32:s, qI.F (such as q4.28) or eEmM (such as e4m3)
     #[arg(long, value_name = "FORMAT")]
     number: Option<String>,
@@ -55,7 +55,7 @@ pub struct SceneOptions {
     overflow: Option<String>,
     /// Average N by N samples a pixel, from 1 to 16
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
-    samples: Option<String>,
+    pub samples: Option<String>,
     /// A name from `roundoff palettes`, CSS colours between commas, or a .map, .ugr or .ggr file
     #[arg(long, value_name = "NAME|FILE")]
     palette: Option<OsString>,

@@ -18,7 +18,7 @@ use crate::scene::{Engine, Scene};
 
 /// Round values agree within this share of the reference's largest component. They are sums of
 /// floats, so they never agree exactly.
-const ROUND_TOLERANCE: f64 = 0.01;
+pub(crate) const ROUND_TOLERANCE: f64 = 0.01;
 
 /// How a scene's number format differs from a reference.
 #[derive(Debug)]

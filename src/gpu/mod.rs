@@ -13,5 +13,6 @@ pub mod tests;
 
 pub use device::{Gpu, NO_ADAPTER, adapters, describe_adapter, is_software};
 pub use job::TileJob;
+pub(crate) use layout::mirrored;
 pub use program::Program;
 pub use shader::Tuning;

@@ -1,0 +1,147 @@
+// Colours a patch of values into a texture. Twin of src/color/paint.rs.
+
+// Mirrored in src/explore/canvas/brush.rs.
+struct Paint {
+    inside: vec4<f32>,
+    // The first pixel to colour, counted within the patch, and how many from there.
+    first: vec2<u32>,
+    size: vec2<u32>,
+    // Where that first pixel goes. The texture wraps round.
+    corner: vec2<u32>,
+    light_direction: vec2<f32>,
+    // Samples in one row of `values`, apron included.
+    width: u32,
+    // Samples along one side of a texel.
+    samples: u32,
+    // Samples along one side of a window's pixel: below 1 in a coarse pass.
+    fineness: f32,
+    // COUNTS, or the part of a pair that picks the colour.
+    source: u32,
+    // The fit's origin is `whole + rest`.
+    whole: i32,
+    rest: f32,
+    per_knee: f32,
+    logarithmic: u32,
+    gain: f32,
+    offset: f32,
+    smoothness: f32,
+    // 0 takes the nearest entry of the table, as an unshaded picture of one sample a pixel does.
+    blended: u32,
+    distance: f32,
+    light: f32,
+    relief: f32,
+    padding: f32,
+}
+
+const COUNTS = 0u;
+const MAGNITUDE = 1u;
+const ANGLE = 2u;
+const REAL = 3u;
+const TABLE_LEN = 4096u;
+// A pixel that a GPU left unfinished must not pass for one inside the set.
+const UNFINISHED = vec3(0.2, 0.0, 0.2);
+
+@group(0) @binding(0) var<uniform> paint: Paint;
+// As `results` in tile.wgsl.
+@group(0) @binding(1) var<storage, read> values: array<vec2<u32>>;
+// The palette in linear light, in one row.
+@group(0) @binding(2) var table: texture_2d<f32>;
+@group(0) @binding(3) var picture: texture_storage_2d<rgba8unorm, write>;
+
+struct Value {
+    steps: i32,
+    fraction: f32,
+    // On the palette, not yet wrapped.
+    position: f32,
+    // Shaders may assume that there is no NaN, so this stands for it.
+    inside: bool,
+    finished: bool,
+}
+
+fn part(pair: vec2<f32>) -> f32 {
+    switch paint.source {
+        case MAGNITUDE: {
+            // The squares of an escaped orbit may overflow.
+            let larger = max(max(abs(pair.x), abs(pair.y)), 1e-30);
+            return larger * length(pair / larger);
+        }
+        case ANGLE: {
+            return select(atan2(pair.y, pair.x), sign(pair.y) * 1.5707964, pair.x == 0.0);
+        }
+        default: {
+            return select(pair.y, pair.x, paint.source == REAL);
+        }
+    }
+}
+
+fn value_at(index: u32) -> Value {
+    let stored = values[index];
+    let words = vec2(~stored.x, stored.y);
+    var value = Value(bitcast<i32>(words.x), bitcast<f32>(words.y), 0.0, words.x == 0u, stored.x != 0u);
+    var curved: f32;
+    if paint.source == COUNTS {
+        let x = (f32(value.steps - paint.whole) + (paint.smoothness * value.fraction - paint.rest)) * paint.per_knee;
+        curved = select(x, sign(x) * log2(1.0 + abs(x)), paint.logarithmic != 0u);
+    } else {
+        value.inside = any((words & vec2(0x7f800000u)) == vec2(0x7f800000u));
+        curved = (part(bitcast<vec2<f32>>(words)) - paint.rest) * paint.per_knee;
+    }
+    value.position = select(curved * paint.gain + paint.offset, 0.0, value.inside);
+    return value;
+}
+
+fn linear_at(position: f32) -> vec3<f32> {
+    let exact = fract(position) * f32(TABLE_LEN);
+    let place = select(round(exact), exact, paint.blended != 0u);
+    let index = u32(place);
+    let before = textureLoad(table, vec2(index & (TABLE_LEN - 1u), 0u), 0).rgb;
+    let after = textureLoad(table, vec2((index + 1u) & (TABLE_LEN - 1u), 0u), 0).rgb;
+    return mix(before, after, place - f32(index));
+}
+
+fn lit(color: vec3<f32>, here: Value, right: Value, below: Value) -> vec3<f32> {
+    let slope = (vec2(right.position, below.position) - here.position) * paint.relief;
+    let facing = -dot(slope, paint.light_direction) / sqrt(1.0 + dot(slope, slope));
+    let amount = select(paint.light * facing, 0.0, here.inside | right.inside | below.inside);
+    return min(color * (1.0 + 0.9 * amount) + 0.2 * max(amount, 0.0) * amount, vec3(1.0));
+}
+
+fn outline(here: Value, right: Value, below: Value) -> f32 {
+    let rise = vec2<f32>(vec2(right.steps, below.steps) - here.steps)
+        + (vec2(right.fraction, below.fraction) - here.fraction);
+    return 1.0 - paint.distance + paint.distance / (1.0 + 0.5 * length(rise) * paint.fineness);
+}
+
+fn sample_color(index: u32) -> vec3<f32> {
+    let here = value_at(index);
+    var color = select(linear_at(here.position), paint.inside.rgb, here.inside);
+    if SHADED {
+        let right = value_at(index + 1u);
+        let below = value_at(index + paint.width);
+        color = lit(color, here, right, below);
+        color *= select(outline(here, right, below), 1.0, here.inside | (paint.source != COUNTS));
+    }
+    return select(UNFINISHED, color, here.finished);
+}
+
+fn to_srgb(color: vec3<f32>) -> vec3<f32> {
+    return select(1.055 * pow(max(color, vec3(1e-6)), vec3(1.0 / 2.4)) - 0.055, color * 12.92, color <= vec3(0.0031308));
+}
+
+@compute @workgroup_size(16, 4)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= paint.size) {
+        return;
+    }
+    let first = (paint.first + id.xy) * paint.samples;
+    var sum = vec3(0.0);
+    for (var row = 0u; row < paint.samples; row++) {
+        for (var column = 0u; column < paint.samples; column++) {
+            sum += sample_color((first.y + row) * paint.width + first.x + column);
+        }
+    }
+    let place = paint.corner + id.xy;
+    let sides = textureDimensions(picture);
+    let color = to_srgb(sum / f32(paint.samples * paint.samples));
+    textureStore(picture, select(place, place - sides, place >= sides), vec4(color, 1.0));
+}

@@ -1,0 +1,196 @@
+//! The picture in the window, computed on a thread of its own so that input never waits for it.
+//!
+//! The window says what it wants with [`Canvas::show`], and draws whatever layers there are.
+
+mod area;
+mod brush;
+mod layer;
+mod pace;
+mod placement;
+mod present;
+mod source;
+mod stack;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+pub use layer::{Level, MARGIN};
+pub use present::{Exposure, Presenter};
+pub use source::{DIFFERENCE_PANE, REFERENCE_PANE, SUBJECT_PANE, Source, Subject};
+
+use super::Wake;
+use crate::error::Result;
+use crate::gpu::Gpu;
+use crate::progress::{Progress, Stage};
+use crate::render::{Backend, Renderer};
+
+/// How long the view must stay still for the hand to count as stopped.
+const REST: Duration = Duration::from_millis(100);
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Phase {
+    #[default]
+    Planning,
+    /// The reference orbit, and the share of it that is done.
+    Orbit(f32),
+    Pass(Level, f32),
+    Done,
+    Cancelled,
+    Failed(String),
+}
+
+/// How far the canvas is with what it was last asked for.
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub phase: Phase,
+    pub source: Option<Arc<Source>>,
+    /// In a comparison, the share of pixels that differ.
+    pub mismatch: Option<f64>,
+    /// The limit that would suit the view.
+    pub fitting_iterations: Option<u32>,
+    /// Since the window opened.
+    pub samples_computed: u64,
+}
+
+impl Report {
+    /// Whether nothing more will happen unasked.
+    pub fn is_at_rest(&self) -> bool {
+        matches!(self.phase, Phase::Done | Phase::Cancelled | Phase::Failed(_))
+    }
+
+    /// Whether every pixel has a sample of its own.
+    pub fn is_sharp(&self) -> bool {
+        matches!(self.phase, Phase::Done | Phase::Pass(Level::Fine(2..), _))
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Request {
+    subject: Subject,
+    /// Whether another is likely to follow at once.
+    moving: bool,
+}
+
+/// What the window and the worker share.
+#[derive(Default)]
+struct Desk {
+    waiting: Option<Request>,
+    closed: bool,
+    /// Stops the work on the request that was taken last.
+    progress: Progress,
+    /// Until then a waiting request lets that work go on: else a moving view would never show any.
+    spared_until: Option<Instant>,
+    /// What the worker is making a plan for.
+    planned: Option<Subject>,
+    sheets: Vec<layer::Sheet>,
+    report: Report,
+    /// It holds the latest reference orbit.
+    renderer: Option<Renderer>,
+}
+
+#[derive(Default)]
+struct Shared {
+    desk: Mutex<Desk>,
+    changed: Condvar,
+}
+
+impl Shared {
+    fn desk(&self) -> MutexGuard<'_, Desk> {
+        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub struct Canvas {
+    shared: Arc<Shared>,
+    worker: Option<std::thread::JoinHandle<()>>,
+    asked: Option<Request>,
+    moved_at: Instant,
+}
+
+impl Canvas {
+    pub fn start(gpu: &Gpu, backend: Backend, wake: Wake) -> Result<Self> {
+        let shared = Arc::new(Shared::default());
+        let worker = worker::Worker::new(gpu, backend, shared.clone(), wake)?;
+        let worker = Some(super::spawn("canvas", move || worker.run())?);
+        Ok(Self { shared, worker, asked: None, moved_at: Instant::now() })
+    }
+
+    /// Call it at every frame, and at least ten times a second until the report is at rest.
+    pub fn show(&mut self, subject: &Subject) {
+        let mut desk = self.shared.desk();
+        let moved = self.asked.as_ref().is_some_and(|asked| !subject.has_samples_of(&asked.subject));
+        self.moved_at = if moved { Instant::now() } else { self.moved_at };
+        let moving = moved || (self.is_moving() && self.moved_at.elapsed() < REST);
+        if self.asked.as_ref().is_none_or(|asked| (&asked.subject, asked.moving) != (subject, moving)) {
+            self.asked = Some(Request { subject: subject.clone(), moving });
+            desk.waiting = self.asked.clone();
+            (desk.report.phase, desk.report.fitting_iterations) = (Phase::Planning, None);
+            self.shared.changed.notify_one();
+        }
+        // An orbit that will serve the new view too is worth waiting for, however long it takes.
+        let orbit_serves = desk.progress.read().0 == Stage::Orbit
+            && desk.planned.as_ref().is_some_and(|planned| {
+                subject.has_values_of(planned) && placement::is_near(&subject.grid(), &planned.grid(), 4.0)
+            });
+        if desk.waiting.is_some() && !orbit_serves && desk.spared_until.is_none_or(|until| until <= Instant::now()) {
+            desk.progress.cancel();
+        }
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.asked.as_ref().is_some_and(|asked| asked.moving)
+    }
+
+    /// When [`Canvas::show`] should be called again, if nothing else happens.
+    pub fn next_look(&self) -> Option<Duration> {
+        match self.is_moving() {
+            true => Some(REST.saturating_sub(self.moved_at.elapsed())),
+            false => (!self.shared.desk().report.is_at_rest()).then_some(REST),
+        }
+    }
+
+    /// Stops the work until the subject changes.
+    pub fn cancel(&mut self) {
+        let mut desk = self.shared.desk();
+        if !desk.report.is_at_rest() {
+            (desk.waiting, desk.report.phase) = (None, Phase::Cancelled);
+            desk.progress.cancel();
+            self.asked.iter_mut().for_each(|asked| asked.moving = false);
+        }
+    }
+
+    pub fn report(&self) -> Report {
+        let desk = self.shared.desk();
+        let mut report = desk.report.clone();
+        if let (Phase::Planning, Some(_), (Stage::Orbit, done, total)) =
+            (&report.phase, &desk.planned, desk.progress.read())
+        {
+            report.phase = Phase::Orbit(done as f32 / total.max(1) as f32);
+        }
+        report
+    }
+
+    pub fn sheets(&self) -> Vec<layer::Sheet> {
+        self.shared.desk().sheets.clone()
+    }
+
+    /// A renderer like the canvas's own, which need not compute its reference orbit again.
+    pub fn renderer(&self) -> Option<Renderer> {
+        self.shared.desk().renderer.clone()
+    }
+}
+
+impl Drop for Canvas {
+    /// A driver may crash if the process ends while a thread is inside it.
+    fn drop(&mut self) {
+        let mut desk = self.shared.desk();
+        desk.closed = true;
+        desk.progress.cancel();
+        drop(desk);
+        self.shared.changed.notify_one();
+        _ = self.worker.take().map(std::thread::JoinHandle::join);
+    }
+}

@@ -1,0 +1,258 @@
+//! The thread that serves the canvas's requests: a plan, a coarse pass, the full one, anti-aliasing.
+
+use std::sync::{Arc, PoisonError};
+use std::time::{Duration, Instant};
+
+use rayon::ThreadPool;
+
+use super::brush::{Brush, Look, Style};
+use super::layer::Level;
+use super::pace::Pace;
+use super::placement::is_near;
+use super::source::{self, Source, Subject};
+use super::stack::Stack;
+use super::{Phase, Report, Request, Shared};
+use crate::color::Fit;
+use crate::engine::{Field, Grid};
+use crate::error::{Error, Result};
+use crate::explore::{Urgency, Wake, iterations, keyed, thread_pool};
+use crate::gpu::Gpu;
+use crate::progress::Progress;
+use crate::render::{Backend, Executor, Renderer};
+use crate::scene::Coloring;
+
+/// How long a piece of work may go on for a view that has moved.
+const GRACE: Duration = Duration::from_millis(200);
+/// Doublings of the zoom that one reference orbit is made good for.
+const ZOOM_HEADROOM: f64 = 24.0;
+
+/// One request being served.
+struct Turn {
+    subject: Subject,
+    view: Grid,
+    moving: bool,
+    progress: Progress,
+}
+
+pub struct Worker {
+    gpu: Gpu,
+    shared: Arc<Shared>,
+    wake: Wake,
+    /// For the scene and for its reference.
+    renderers: [Renderer; 2],
+    /// Every core, for when the hand has stopped, and all but one, which is left to the frames.
+    pools: [Arc<ThreadPool>; 2],
+    brush: Brush,
+    stack: Stack,
+    pace: Pace,
+    source: Option<Arc<Source>>,
+    /// What the stack's current layers show.
+    shown: Option<Subject>,
+    probe: Option<(Subject, Field)>,
+    /// What `style` was made from, with the picture's height, on which lighting depends.
+    styled: (Vec<(Coloring, Fit)>, u32),
+    style: Style,
+}
+
+impl Worker {
+    pub fn new(gpu: &Gpu, backend: Backend, shared: Arc<Shared>, wake: Wake) -> Result<Self> {
+        let mut renderers = [Renderer::on(backend, gpu.clone()), Renderer::new(Backend::Cpu)];
+        renderers.iter_mut().for_each(|renderer| renderer.zoom_headroom = ZOOM_HEADROOM);
+        let threads = rayon::current_num_threads();
+        Ok(Self {
+            gpu: gpu.clone(),
+            shared,
+            wake,
+            renderers,
+            pools: [thread_pool(threads)?.into(), thread_pool(threads - 1)?.into()],
+            brush: Brush::new(gpu),
+            stack: Stack::default(),
+            pace: Pace::default(),
+            source: None,
+            shown: None,
+            probe: None,
+            styled: Default::default(),
+            style: Style::default(),
+        })
+    }
+
+    pub fn run(mut self) {
+        while let Some(turn) = self.next_turn() {
+            let pool = self.pools[usize::from(turn.moving)].clone();
+            let phase = match pool.install(|| self.serve(&turn)) {
+                Ok(()) if !turn.moving => Phase::Done,
+                Ok(()) | Err(Error::Cancelled) => continue,
+                Err(error) => Phase::Failed(error.to_string()),
+            };
+            self.publish(&turn, Urgency::Now, |report| report.phase = phase);
+        }
+    }
+
+    fn next_turn(&self) -> Option<Turn> {
+        let woken = self.shared.changed.wait_while(self.shared.desk(), |desk| desk.waiting.is_none() && !desk.closed);
+        let mut desk = woken.unwrap_or_else(PoisonError::into_inner);
+        let Request { subject, moving } = desk.waiting.take().filter(|_| !desk.closed)?;
+        (desk.progress, desk.spared_until) = (Progress::default(), Some(Instant::now() + GRACE));
+        Some(Turn { view: subject.grid(), subject, moving, progress: desk.progress.clone() })
+    }
+
+    fn serve(&mut self, turn: &Turn) -> Result<()> {
+        let (source, same_methods) = self.plan(turn)?;
+        let jumped = !self.shown.as_ref().is_some_and(|shown| is_near(&turn.view, &shown.grid(), 8.0));
+        let panned = self.anchor(turn, same_methods);
+        self.probe.take_if(|_| jumped || (!same_methods && !turn.moving));
+        self.restyle(turn, &source)?;
+
+        let (sharp, later_strides) = (self.stack.is_sharp(&turn.view), self.pace.later_strides());
+        if !sharp {
+            let started = Instant::now();
+            let draft = self.fill(turn, &source, Level::of_stride(self.pace.stride), true);
+            if !panned || started.elapsed() > GRACE {
+                self.pace.note_draft(started.elapsed());
+            }
+            draft?;
+        }
+        self.stack.drop_foreign();
+        self.repaint(turn)?;
+        // While the view zooms or turns, anything finer would be thrown away at the next frame.
+        if turn.moving && !panned {
+            return Ok(());
+        }
+        for level in later_strides.filter(|_| !sharp).map(Level::Coarse).chain([Level::FULL]) {
+            self.fill(turn, &source, level, false)?;
+        }
+        if !turn.moving {
+            let scene = &turn.subject.scene;
+            self.fill(turn, &source, Level::Fine(scene.samples), false)?;
+            self.stack.settle(scene.samples);
+            if source.reference_plan.is_some() {
+                let full = self.stack.prepare(&self.gpu, &turn.view, Level::FULL, turn.subject.panes());
+                let share = self.stack.layer(full).mismatched() as f64 / turn.view.whole().len() as f64;
+                self.publish(turn, Urgency::Soon, |report| report.mismatch = Some(share));
+            }
+        }
+        Ok(())
+    }
+
+    /// Also says whether the arithmetic is that of the last plan.
+    fn plan(&mut self, turn: &Turn) -> Result<(Arc<Source>, bool)> {
+        let serves = |source: &&Arc<Source>| {
+            let near = turn.subject.has_values_of(&source.subject) && is_near(&turn.view, &source.subject.grid(), 2.0);
+            turn.subject.has_samples_of(&source.subject) || (turn.moving && near)
+        };
+        if let Some(source) = self.source.as_ref().filter(serves) {
+            self.shared.desk().report.source = Some(source.clone());
+            return Ok((source.clone(), true));
+        }
+        self.shared.desk().planned = Some(turn.subject.clone());
+        let source = Source::new(&turn.subject, &mut self.renderers, &turn.progress).map(Arc::new);
+        let mut desk = self.shared.desk();
+        (desk.planned, desk.spared_until) = (None, Some(Instant::now() + GRACE));
+        (desk.report.source, desk.report.mismatch) = (source.as_ref().ok().cloned(), None);
+        desk.renderer = Some(self.renderers[0].clone());
+        let source = source?;
+        let same_methods = self.source.replace(source.clone()).is_some_and(|last| last.has_methods_of(&source));
+        Ok((source, same_methods))
+    }
+
+    /// Sorts the layers into what stays and what stands in. Says whether the values stay.
+    fn anchor(&mut self, turn: &Turn, same_methods: bool) -> bool {
+        let (subject, shown) = (&turn.subject, self.shown.replace(turn.subject.clone()));
+        let aligned = self.stack.shift_to(&turn.view).is_some_and(|shift| shift == [0; 2] || !subject.is_stochastic());
+        match shown {
+            Some(shown) if aligned && same_methods && subject.has_values_of(&shown) => return true,
+            Some(shown) if subject.is_like(&shown) => self.stack.retire(&turn.view),
+            _ => self.stack.replace(&turn.view),
+        }
+        false
+    }
+
+    /// Colours stay as they are while the view moves, and are fitted to it when it stops.
+    fn restyle(&mut self, turn: &Turn, source: &Source) -> Result<()> {
+        let (subject, scene) = (&turn.subject, &turn.subject.scene);
+        let serves = |(probed, _): &(Subject, Field)| match turn.moving {
+            true => subject.is_like(probed),
+            false => subject.has_samples_of(probed),
+        };
+        let probe = match &self.probe {
+            Some(probe) if serves(probe) => &probe.1,
+            _ => {
+                let grid = Fit::probe(scene);
+                let field = source.field(&grid, grid.whole(), &turn.progress)?;
+                let mut desk = self.shared.desk();
+                desk.report.samples_computed += field.len() as u64;
+                desk.spared_until = Some(Instant::now() + GRACE);
+                &self.probe.insert((subject.clone(), field)).1
+            }
+        };
+        let fitting = (!turn.moving && subject.failure.is_none()).then(|| iterations::fitting(scene, probe));
+        let styled = (source::colorings(subject, probe), scene.size[1]);
+        if styled != self.styled {
+            let looks = styled.0.iter().map(|coloring| Look::new(&self.gpu, source::painter(scene, coloring)));
+            (self.style, self.styled) = (Style { serial: self.style.serial + 1, looks: looks.collect() }, styled);
+        }
+        self.publish(turn, Urgency::Soon, |report| report.fitting_iterations = fitting.flatten());
+        Ok(())
+    }
+
+    fn repaint(&mut self, turn: &Turn) -> Result<()> {
+        if self.stack.is_painted_in(&self.style) {
+            return Ok(());
+        }
+        for layer in self.stack.repaintable() {
+            while let Some(patch) = layer.stalest(&self.style) {
+                layer.paint(patch, &self.brush, &self.style);
+                self.brush.finish()?;
+                (self.wake)(Urgency::Soon);
+                self.shared.go_on(turn.moving, &turn.progress)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Computes what the view lacks at `level`. A draft is finished even if the view moves meanwhile.
+    fn fill(&mut self, turn: &Turn, source: &Source, level: Level, is_draft: bool) -> Result<()> {
+        let index = self.stack.prepare(&self.gpu, &turn.view, level, turn.subject.panes());
+        let (on_gpu, most) = (matches!(source.plan.executor, Executor::Gpu(_)), source.plan.strip_samples());
+        let tolerance = self.probe.as_ref().map_or(0.0, |(_, probe)| keyed::tolerance(probe));
+        loop {
+            let share = self.stack.layer(index).share_done();
+            self.publish(turn, Urgency::Soon, |report| report.phase = Phase::Pass(level, share));
+            let whole = is_draft && level != Level::FULL;
+            let samples = if whole { most as usize } else { self.pace.patch_samples(on_gpu, most) };
+            let layer = self.stack.layer(index);
+            let Some(area) = layer.next_area(samples) else { return Ok(()) };
+            if !is_draft {
+                self.shared.go_on(turn.moving, &turn.progress)?;
+            }
+            let (started, (grid, tile)) = (Instant::now(), layer.samples_of(area, &turn.view));
+            let (values, differs) = source.patch(&self.gpu, &grid, tile, tolerance, &turn.progress)?;
+            layer.add(area, values, differs, &self.brush, &self.style);
+            self.brush.finish()?;
+            self.pace.note_patch(tile.len(), started.elapsed());
+            self.shared.desk().report.samples_computed += tile.len() as u64;
+        }
+    }
+
+    /// Hands over the layers, and news of this turn unless it is of no interest any more.
+    fn publish(&self, turn: &Turn, urgency: Urgency, news: impl FnOnce(&mut Report)) {
+        let sheets = self.stack.sheets();
+        let mut desk = self.shared.desk();
+        desk.sheets = sheets;
+        if desk.waiting.is_none() && !turn.progress.is_cancelled() {
+            news(&mut desk.report);
+        }
+        drop(desk);
+        (self.wake)(urgency);
+    }
+}
+
+impl Shared {
+    /// Asks leave to begin another piece of work.
+    fn go_on(&self, moving: bool, progress: &Progress) -> Result<()> {
+        let mut desk = self.desk();
+        // A pan will want the patch too. Work begun at rest has every core, and must yield at once.
+        desk.spared_until = moving.then(|| Instant::now() + GRACE);
+        if desk.waiting.is_some() { Err(Error::Cancelled) } else { progress.check() }
+    }
+}

@@ -1,0 +1,171 @@
+//! The window's surface and device, and drawing one frame to them.
+
+use std::sync::Arc;
+
+use wgpu::CurrentSurfaceTexture;
+use winit::event_loop::OwnedDisplayHandle;
+use winit::window::Window;
+
+use super::canvas::{Exposure, Presenter};
+use crate::error::{Error, Result};
+use crate::gpu::{Gpu, is_software};
+
+/// What shows where nothing has been computed yet, in sRGB.
+const BACKGROUND: wgpu::Color = wgpu::Color { r: 0.05, g: 0.055, b: 0.07, a: 1.0 };
+
+/// What egui drew in one frame.
+pub struct Overlay {
+    pub shapes: Vec<egui::ClippedPrimitive>,
+    pub textures: egui::TexturesDelta,
+    pub pixels_per_point: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Drawn {
+    Shown,
+    /// The window is hidden or has no size. An event will say when that changes.
+    Unseen,
+    TryAgain,
+}
+
+pub struct Screen {
+    pub gpu: Gpu,
+    window: Arc<Window>,
+    instance: wgpu::Instance,
+    surface: wgpu::Surface<'static>,
+    configuration: wgpu::SurfaceConfiguration,
+    configured: bool,
+    /// How often in a row the surface could not be set up.
+    refusals: u32,
+    presenter: Presenter,
+    egui: egui_wgpu::Renderer,
+}
+
+impl Screen {
+    const MAX_REFUSALS: u32 = 200;
+
+    pub fn new(window: Arc<Window>, display: &OwnedDisplayHandle) -> Result<Self> {
+        // OpenGL is slow to start, and is asked only where nothing else has an adapter.
+        let found = [wgpu::Backends::PRIMARY, wgpu::Backends::SECONDARY].into_iter().find_map(|backends| {
+            let mut descriptor = wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(display.clone()));
+            descriptor.backends &= backends;
+            let instance = wgpu::Instance::new(descriptor);
+            let surface = instance.create_surface(window.clone()).ok()?;
+            let adapters = pollster::block_on(instance.enumerate_adapters(backends)).into_iter().filter(|adapter| {
+                let computes =
+                    adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS);
+                computes && adapter.is_surface_supported(&surface)
+            });
+            let adapter = adapters.min_by_key(|adapter| {
+                let info = adapter.get_info();
+                (is_software(&info), info.device_type != wgpu::DeviceType::DiscreteGpu)
+            })?;
+            let configuration = surface.get_default_config(&adapter, 1, 1)?;
+            Some((instance, surface, adapter, configuration))
+        });
+        let (instance, surface, adapter, mut configuration) = found.ok_or_else(|| {
+            Error::Gpu(
+                "no GPU adapter can draw the window; install a Vulkan, Metal, DirectX 12 or OpenGL driver (on Debian, mesa-vulkan-drivers), or draw to a file with `roundoff render`".into(),
+            )
+        })?;
+        // Layers hold the bytes of the PNG, and these formats show them unchanged.
+        let formats = surface.get_capabilities(&adapter).formats;
+        let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
+        configuration.format =
+            plain.into_iter().find(|format| formats.contains(format)).unwrap_or(configuration.format);
+        (configuration.present_mode, configuration.desired_maximum_frame_latency) = (wgpu::PresentMode::AutoVsync, 1);
+
+        let gpu = Gpu::on(&adapter)?;
+        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
+        Ok(Self {
+            presenter: Presenter::new(&gpu, configuration.format),
+            egui: egui_wgpu::Renderer::new(&gpu.device, configuration.format, options),
+            gpu,
+            window,
+            instance,
+            surface,
+            configuration,
+            configured: false,
+            refusals: 0,
+        })
+    }
+
+    pub fn draw(&mut self, exposure: &Exposure, mut overlay: Overlay) -> Result<Drawn> {
+        // These changes come once, so they are made whether or not the frame is shown.
+        for (id, deltas) in overlay.textures.set.drain() {
+            deltas.iter().for_each(|delta| self.egui.update_texture(&self.gpu.device, &self.gpu.queue, id, delta));
+        }
+        let drawn = self.acquire().map(|frame| frame.map(|frame| self.draw_on(frame, exposure, &overlay)));
+        overlay.textures.free.drain().for_each(|id| self.egui.free_texture(&id));
+        self.gpu.check()?;
+        Ok(drawn?.err().unwrap_or(Drawn::Shown))
+    }
+
+    /// The texture to draw on, or why there is none just now.
+    fn acquire(&mut self) -> Result<Result<wgpu::SurfaceTexture, Drawn>> {
+        let most = self.gpu.device.limits().max_texture_dimension_2d;
+        let size = <[u32; 2]>::from(self.window.inner_size()).map(|side| side.min(most));
+        if size.contains(&0) {
+            return Ok(Err(Drawn::Unseen));
+        }
+        if !self.configured || size != [self.configuration.width, self.configuration.height] {
+            [self.configuration.width, self.configuration.height] = size;
+            // wgpu refuses while another thread submits work, or the size is changing again.
+            let scope = self.gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
+            self.surface.configure(&self.gpu.device, &self.configuration);
+            if let Some(error) = pollster::block_on(scope.pop()) {
+                return self.refused(error);
+            }
+            self.configured = true;
+        }
+        match self.surface.get_current_texture() {
+            CurrentSurfaceTexture::Success(frame) | CurrentSurfaceTexture::Suboptimal(frame) => {
+                self.refusals = 0;
+                Ok(Ok(frame))
+            }
+            CurrentSurfaceTexture::Occluded => Ok(Err(Drawn::Unseen)),
+            CurrentSurfaceTexture::Timeout => Ok(Err(Drawn::TryAgain)),
+            CurrentSurfaceTexture::Outdated | CurrentSurfaceTexture::Validation => self.refused("it is out of date"),
+            CurrentSurfaceTexture::Lost => {
+                self.surface =
+                    self.instance.create_surface(self.window.clone()).map_err(|error| self.gpu.failure(error))?;
+                self.refused("it was lost")
+            }
+        }
+    }
+
+    fn refused<T>(&mut self, cause: impl std::fmt::Display) -> Result<Result<T, Drawn>> {
+        (self.configured, self.refusals) = (false, self.refusals + 1);
+        if self.refusals > Self::MAX_REFUSALS {
+            return Err(self.gpu.failure(format_args!("the window's surface cannot be set up: {cause}")));
+        }
+        Ok(Err(Drawn::TryAgain))
+    }
+
+    fn draw_on(&mut self, frame: wgpu::SurfaceTexture, exposure: &Exposure, overlay: &Overlay) {
+        let (Gpu { device, queue, .. }, size) = (&self.gpu, [self.configuration.width, self.configuration.height]);
+        let screen = egui_wgpu::ScreenDescriptor { size_in_pixels: size, pixels_per_point: overlay.pixels_per_point };
+        let mut encoder = self.gpu.encoder("frame");
+        let uploads = self.egui.update_buffers(device, queue, &mut encoder, &overlay.shapes, &screen);
+        let view = frame.texture.create_view(&Default::default());
+        let descriptor = wgpu::RenderPassDescriptor {
+            label: Some("frame"),
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                view: &view,
+                depth_slice: None,
+                resolve_target: None,
+                ops: wgpu::Operations { load: wgpu::LoadOp::Clear(BACKGROUND), store: wgpu::StoreOp::Store },
+            })],
+            ..Default::default()
+        };
+        let mut pass = encoder.begin_render_pass(&descriptor).forget_lifetime();
+        self.presenter.draw(&mut pass, size, exposure);
+        self.egui.render(&mut pass, &overlay.shapes, &screen);
+        drop(pass);
+        let submission = queue.submit(uploads.into_iter().chain([encoder.finish()]));
+        self.window.pre_present_notify();
+        queue.present(frame);
+        // With no frame in flight, the next one is made from the freshest input.
+        _ = device.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });
+    }
+}

@@ -1,0 +1,105 @@
+//! What lies over the picture: the divider, the legend, running tasks and complaints.
+
+use egui::{Align2, Area, Color32, Id, Label, Pos2, ProgressBar, Rect, RichText, Sense, Shape, Stroke, Ui, pos2, vec2};
+
+use super::{Readings, theme};
+use crate::compare::sheet::percent;
+use crate::engine::failure::{Failure, PARTING_DISTANCE};
+use crate::explore::canvas::Phase;
+use crate::explore::keyed;
+use crate::explore::session::{Mode, Session};
+use crate::scene::{Engine, Rgb};
+
+const INSET: f32 = 12.0;
+
+pub fn show(ui: &Ui, picture: Rect, session: &mut Session, readings: &Readings) {
+    let inner = picture.shrink(INSET);
+    let mode = session.shown_mode();
+    if mode != Mode::Picture {
+        let (subject, lattice) = (session.subject(), session.scene.engine == Engine::Lattice);
+        let [ours, theirs] = match lattice {
+            true => ["this back end".into(), "the CPU".into()],
+            false => [subject.scene.number.to_string(), session.reference().to_string()],
+        };
+        let share = readings
+            .report
+            .mismatch
+            .map_or("counting…".into(), |share| format!("{} of pixels differ", percent(share)));
+        let caption = match mode {
+            Mode::Failure(Failure::Overflow) => format!("The step at which {ours} first overflows"),
+            Mode::Failure(Failure::Parting) => {
+                format!("The step at which {ours} and {theirs} get {PARTING_DISTANCE} apart")
+            }
+            _ => format!("{ours} against {theirs}: {share}"),
+        };
+        card(ui, "legend", (inner.left_bottom(), Align2::LEFT_BOTTOM), false, |ui| {
+            ui.add(Label::new(RichText::new(caption).color(theme::INK)).extend());
+            legend(ui, &keyed::legend(mode, &session.scene));
+        });
+        if mode == Mode::Divider {
+            divider(ui, picture, session.divider, [&ours, &theirs]);
+        }
+    }
+
+    if !readings.tasks.is_empty() {
+        card(ui, "tasks", (inner.right_bottom(), Align2::RIGHT_BOTTOM), true, |ui| {
+            for task in readings.tasks {
+                let (_, done, total) = task.progress.read();
+                ui.horizontal(|ui| {
+                    ui.label(RichText::new(&task.label).color(theme::INK));
+                    ui.add(
+                        ProgressBar::new(done as f32 / total.max(1) as f32).desired_width(120.0).desired_height(5.0),
+                    );
+                    if ui.button("Cancel").clicked() {
+                        task.progress.cancel();
+                    }
+                });
+            }
+        });
+    }
+
+    let failure = if let Phase::Failed(cause) = &readings.report.phase { Some(cause.clone()) } else { None };
+    if let Some(text) = session.complaint.clone().or(failure) {
+        card(ui, "complaint", (inner.center_top(), Align2::CENTER_TOP), true, |ui| {
+            ui.set_max_width(inner.width().clamp(100.0, 560.0));
+            ui.add(Label::new(RichText::new(text).color(theme::ALARM)).wrap());
+            session.complaint.take_if(|_| ui.button("Dismiss").clicked());
+        });
+    }
+}
+
+fn card(ui: &Ui, name: &str, (place, pivot): (Pos2, Align2), interactable: bool, contents: impl FnOnce(&mut Ui)) {
+    let area = Area::new(Id::unique(name)).fixed_pos(place).pivot(pivot).interactable(interactable).fade_in(false);
+    area.show(ui.ctx(), |ui| theme::card().show(ui, contents));
+}
+
+fn legend(ui: &mut Ui, swatches: &[(Rgb, String)]) {
+    if swatches.is_empty() {
+        return;
+    }
+    ui.horizontal(|ui| {
+        for (Rgb([red, green, blue]), meaning) in swatches {
+            let (rect, _) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
+            let color = Color32::from_rgb(*red, *green, *blue);
+            ui.painter().rect(rect, 2, color, Stroke::new(1.0, theme::FAINT), egui::StrokeKind::Inside);
+            ui.label(meaning);
+            ui.add_space(4.0);
+        }
+    });
+}
+
+fn divider(ui: &Ui, picture: Rect, share: f32, [left, right]: [&str; 2]) {
+    let (painter, x) = (ui.painter_at(picture), picture.width() * share);
+    painter.vline(x, picture.y_range(), Stroke::new(4.0, Color32::from_black_alpha(110)));
+    painter.vline(x, picture.y_range(), Stroke::new(2.0, theme::INK));
+    let grip = pos2(x, picture.center().y);
+    painter.circle(grip, 13.0, theme::PAPER, Stroke::new(2.0, theme::INK));
+    for (side, text, pivot) in [(-1.0, left, Align2::RIGHT_TOP), (1.0, right, Align2::LEFT_TOP)] {
+        let arrow = [vec2(8.0 * side, 0.0), vec2(2.5 * side, 4.5 * side), vec2(2.5 * side, -4.5 * side)];
+        painter.add(Shape::convex_polygon(arrow.map(|corner| grip + corner).into(), theme::INK, Stroke::NONE));
+        let label = painter.layout_no_wrap(text.into(), egui::FontId::proportional(14.0), theme::INK);
+        let rect = pivot.anchor_size(pos2(x + side * (INSET + 8.0), INSET + 4.0), label.size());
+        painter.rect_filled(rect.expand2(vec2(9.0, 4.0)), 6, theme::card().fill);
+        painter.galley(rect.min, label, theme::INK);
+    }
+}

@@ -1,0 +1,80 @@
+//! The two lines under the picture.
+
+use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
+
+use super::{Readings, theme};
+use crate::explore::canvas::{Level, Phase};
+use crate::explore::commands::Command;
+use crate::explore::navigate;
+use crate::explore::session::{Dialog, Session};
+use crate::number::Real;
+
+pub fn show(
+    ui: &mut Ui,
+    session: &Session,
+    pointer: Option<[f64; 2]>,
+    readings: &Readings,
+    commands: &mut Vec<Command>,
+) {
+    (ui.spacing_mut().item_spacing.y, ui.spacing_mut().button_padding.y) = (0.0, 0.0);
+    let plan = readings.report.source.as_ref().map(|source| &source.plan);
+    let right = |ui: &mut Ui| {
+        let (text, share) = describe(&readings.report.phase);
+        ui.add(ProgressBar::new(share).desired_width(90.0).desired_height(5.0));
+        ui.label(text);
+    };
+    line(ui, right, |ui| {
+        let Some(pointer) = pointer else { return };
+        let grid = navigate::grid(&session.scene);
+        let [re, im] = navigate::shortened(grid.point_at(pointer.map(|place| place.floor() + 0.5)), &grid, 1);
+        ui.label(RichText::new(format!("{}, {}", abridged(&re), abridged(&im))).monospace().color(theme::INK));
+        ui.add_space(8.0);
+        ui.add(Label::new(readings.reading.map_or("", |reading| &reading.value)).truncate());
+    });
+
+    let right = |ui: &mut Ui| {
+        commands.extend(ui.small_button("Keys").clicked().then_some(Command::Dialog(Dialog::Help)));
+        commands.extend(ui.small_button("Panel").clicked().then_some(Command::Panel));
+        if let Some(plan) = plan {
+            ui.add(Label::new(format!("{} on the {}", plan.method, plan.backend())).truncate());
+        }
+    };
+    line(ui, right, |ui| {
+        if let Some(news) = &session.news {
+            ui.add(Label::new(RichText::new(news).color(theme::INK)).truncate());
+        }
+        if let Some(plan) = plan.filter(|plan| !plan.notes.is_empty()) {
+            ui.add(Label::new(RichText::new(plan.notes.join("; ")).color(theme::ACCENT)).truncate());
+        }
+    });
+}
+
+/// What is on the left gets the room that the right leaves.
+fn line(ui: &mut Ui, right: impl FnOnce(&mut Ui), left: impl FnOnce(&mut Ui)) {
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            right(ui);
+            ui.with_layout(Layout::left_to_right(Align::Center), left);
+        })
+    });
+}
+
+fn describe(phase: &Phase) -> (&'static str, f32) {
+    match *phase {
+        Phase::Planning => ("starting", 0.0),
+        Phase::Orbit(share) => ("reference orbit (Esc stops it)", share),
+        Phase::Pass(Level::Coarse(_), share) => ("coarse pass", share),
+        Phase::Pass(Level::FULL, share) => ("sharpening", share),
+        Phase::Pass(Level::Fine(_), share) => ("anti-aliasing", share),
+        Phase::Done => ("done", 1.0),
+        Phase::Cancelled => ("stopped", 0.0),
+        Phase::Failed(_) => ("failed", 0.0),
+    }
+}
+
+/// A deep coordinate's first digits say where it is, and its last ones are those that move.
+fn abridged(number: &Real) -> String {
+    const END: usize = 14;
+    let text = number.to_string();
+    if text.len() <= 2 * END + 1 { text } else { format!("{}…{}", &text[..END], &text[text.len() - END..]) }
+}

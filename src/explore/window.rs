@@ -1,0 +1,212 @@
+//! The event loop. It sleeps unless there is input, news from a thread, or a glide to finish.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use egui::ViewportId;
+use winit::application::ApplicationHandler;
+use winit::dpi::{LogicalSize, PhysicalSize, Size};
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::window::{Window, WindowId};
+
+use super::explorer::Explorer;
+use super::screen::{Drawn, Overlay, Screen};
+use super::session::Session;
+use super::tasks::{self, Task};
+use super::{Replay, Urgency, Wake, ui};
+use crate::error::{Error, Result};
+use crate::gpu::is_software;
+use crate::render::Backend;
+use crate::scene::Scene;
+
+/// A frame that no input asked for waits this long, in case some does.
+const BREATH: Duration = Duration::from_millis(17);
+
+pub struct Options<'a> {
+    pub scene: Scene,
+    /// For the title.
+    pub name: String,
+    pub backend: Backend,
+    /// Of the whole window, in pixels.
+    pub size: Option<[u32; 2]>,
+    /// Takes the place of the user.
+    pub replay: Option<&'a mut Replay>,
+}
+
+/// Runs the window until it is closed, and gives the files that are still being written.
+pub fn run(options: Options) -> Result<Vec<Task>> {
+    let event_loop = EventLoop::with_user_event().build().map_err(|_| no_window("there is no display"))?;
+    let proxy = event_loop.create_proxy();
+    let wake: Wake = Arc::new(move |urgency| _ = proxy.send_event(urgency));
+    let mut program = Program { options, wake, open: None, failure: None, unfinished: Vec::new() };
+    let ended = event_loop.run_app(&mut program);
+    program.close();
+    match (program.failure, ended) {
+        (Some(failure), _) => Err(failure),
+        (None, Err(error)) => Err(no_window(error)),
+        (None, Ok(())) => Ok(program.unfinished),
+    }
+}
+
+fn no_window(cause: impl std::fmt::Display) -> Error {
+    Error::Failed(format!(
+        "cannot show a window: {cause}; run roundoff on a desktop (on Linux, with DISPLAY or WAYLAND_DISPLAY set), or draw to a file with `roundoff render -o out.png`"
+    ))
+}
+
+struct Program<'a> {
+    options: Options<'a>,
+    wake: Wake,
+    open: Option<Open>,
+    failure: Option<Error>,
+    unfinished: Vec<Task>,
+}
+
+struct Open {
+    explorer: Explorer,
+    input: egui_winit::State,
+    screen: Screen,
+    window: Arc<Window>,
+    title: String,
+    next_frame: Option<Instant>,
+    /// The earliest time for a frame that only shows progress.
+    next_progress: Instant,
+}
+
+impl Program<'_> {
+    fn open(&self, event_loop: &ActiveEventLoop) -> Result<Open> {
+        let Options { scene, name, backend, size, .. } = &self.options;
+        let size: Size = size.map_or(LogicalSize::new(1280, 800).into(), |size| PhysicalSize::<u32>::from(size).into());
+        let attributes = Window::default_attributes().with_title("roundoff").with_inner_size(size);
+        let window = Arc::new(event_loop.create_window(attributes).map_err(no_window)?);
+        let screen = Screen::new(window.clone(), &event_loop.owned_display_handle())?;
+
+        let context = egui::Context::default();
+        ui::dress(&context);
+        let most = screen.gpu.device.limits().max_texture_dimension_2d as usize;
+        let scale = window.scale_factor() as f32;
+        Ok(Open {
+            explorer: Explorer::new(Session::new(scene.clone(), name.clone()), &screen.gpu, *backend, &self.wake)?,
+            input: egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale), None, Some(most)),
+            screen,
+            window,
+            title: String::new(),
+            next_frame: Some(Instant::now()),
+            next_progress: Instant::now(),
+        })
+    }
+
+    fn close(&mut self) {
+        self.unfinished.extend(self.open.take().into_iter().flat_map(|open| open.explorer.tasks.into_writers()));
+    }
+}
+
+impl Open {
+    fn draw_by(&mut self, time: Instant) {
+        self.next_frame = Some(self.next_frame.map_or(time, |planned| planned.min(time)));
+    }
+
+    /// Says whether the program goes on.
+    fn frame(&mut self, mut replay: Option<&mut Replay>) -> Result<bool> {
+        self.screen.gpu.check()?;
+        let (started, context) = (Instant::now(), self.input.egui_ctx().clone());
+        let mut input = self.input.take_egui_input(&self.window);
+        input.viewports.entry(ViewportId::ROOT).or_default().fullscreen = Some(self.window.fullscreen().is_some());
+        if let Some(replay) = &mut replay {
+            replay.before_frame(&mut input, &mut self.explorer.session, &self.window);
+        }
+        let mut output = context.run_ui(input, |ui| self.explorer.frame(ui));
+        let report = self.explorer.report();
+        self.input.handle_platform_output(&self.window, output.platform_output);
+        let pixels_per_point = output.pixels_per_point;
+        let shapes = context.tessellate(output.shapes, pixels_per_point);
+        let overlay = Overlay { shapes, textures: output.textures_delta, pixels_per_point };
+        let drawn = self.screen.draw(&self.explorer.exposure(), overlay)?;
+
+        let title = format!("roundoff: {}", self.explorer.session.name);
+        if title != self.title {
+            self.window.set_title(&title);
+            self.title = title;
+        }
+        // A software adapter draws frames with the cores that compute, so progress gets a small share.
+        let (now, share) = (Instant::now(), if is_software(&self.screen.gpu.info) { 4 } else { 0 });
+        self.next_progress = now + (started.elapsed() * share).clamp(BREATH, Duration::from_millis(500));
+        self.next_frame = match drawn {
+            Drawn::Shown => self.explorer.is_gliding().then_some(now),
+            Drawn::TryAgain => Some(now + BREATH),
+            Drawn::Unseen => None,
+        };
+        let Some(viewport) = output.viewport_output.remove(&ViewportId::ROOT) else { return Ok(true) };
+        now.checked_add(viewport.repaint_delay.max(BREATH)).into_iter().for_each(|time| self.draw_by(time));
+        let quits = viewport.commands.contains(&egui::ViewportCommand::Close);
+        let (info, actions) = (&mut Default::default(), &mut Vec::new());
+        egui_winit::process_viewport_commands(&context, info, viewport.commands, &self.window, actions);
+
+        if let Some(replay) = replay {
+            replay.after_frame(started, &report, &self.window)?.into_iter().for_each(|time| self.draw_by(time));
+            return Ok(!quits && !replay.is_over());
+        }
+        Ok(!quits)
+    }
+}
+
+impl ApplicationHandler<Urgency> for Program<'_> {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        if self.open.is_none() {
+            match self.open(event_loop) {
+                Ok(open) => self.open = Some(open),
+                Err(error) => {
+                    self.failure = Some(error);
+                    event_loop.exit();
+                }
+            }
+        }
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(open) = self.open.as_mut().filter(|_| !event_loop.exiting()) else { return };
+        match event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
+            WindowEvent::RedrawRequested => match open.frame(self.options.replay.as_deref_mut()) {
+                Ok(true) => {}
+                Ok(false) => event_loop.exit(),
+                Err(cause @ Error::Gpu(_)) => {
+                    let (Explorer { session, tasks, .. }, folders) =
+                        (&open.explorer, [PathBuf::new(), std::env::temp_dir()]);
+                    self.failure = Some(tasks::rescue(&session.shown_scene(), tasks, &folders, &cause));
+                    event_loop.exit();
+                }
+                Err(other) => {
+                    self.failure = Some(other);
+                    event_loop.exit();
+                }
+            },
+            event => {
+                if open.input.on_window_event(&open.window, &event).repaint {
+                    open.window.request_redraw();
+                }
+            }
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, urgency: Urgency) {
+        if let Some(open) = &mut self.open {
+            open.draw_by(if urgency == Urgency::Now { Instant::now() } else { open.next_progress });
+        }
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        let Some(open) = &mut self.open else { return };
+        if open.next_frame.take_if(|time| *time <= Instant::now()).is_some() {
+            open.window.request_redraw();
+        }
+        event_loop.set_control_flow(open.next_frame.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+    }
+
+    /// The surface and the clipboard must go before the connection to the display does.
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.close();
+    }
+}
