@@ -92,7 +92,7 @@ pub fn answer(question: &Question, progress: &Progress) -> Result<Reading> {
     let grid = subject.grid();
     let describe = |field: Field| match (field.complex(0, 0), field.count(0, 0), subject.failure, subject.scene.engine)
     {
-        (Some([re, im]), ..) => format!("value {re:.5e}, {im:.5e}"),
+        (Some([re, im]), ..) => format!("value {:?}, {:?}", re as f32, im as f32),
         (_, Some(step @ 1..), Some(failure), _) => format!("{failure} at step {step}"),
         (_, _, Some(failure), _) => format!("no {failure}"),
         (_, Some(length @ 1..), _, Engine::Lattice) => format!("closes at step {length}"),

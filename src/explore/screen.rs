@@ -10,9 +10,6 @@ use super::canvas::{Exposure, Presenter};
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, is_software};
 
-/// What shows where nothing has been computed yet, in sRGB.
-const BACKGROUND: wgpu::Color = wgpu::Color { r: 0.05, g: 0.055, b: 0.07, a: 1.0 };
-
 /// What egui drew in one frame.
 pub struct Overlay {
     pub shapes: Vec<egui::ClippedPrimitive>,
@@ -147,19 +144,7 @@ impl Screen {
         let screen = egui_wgpu::ScreenDescriptor { size_in_pixels: size, pixels_per_point: overlay.pixels_per_point };
         let mut encoder = self.gpu.encoder("frame");
         let uploads = self.egui.update_buffers(device, queue, &mut encoder, &overlay.shapes, &screen);
-        let view = frame.texture.create_view(&Default::default());
-        let descriptor = wgpu::RenderPassDescriptor {
-            label: Some("frame"),
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: &view,
-                depth_slice: None,
-                resolve_target: None,
-                ops: wgpu::Operations { load: wgpu::LoadOp::Clear(BACKGROUND), store: wgpu::StoreOp::Store },
-            })],
-            ..Default::default()
-        };
-        let mut pass = encoder.begin_render_pass(&descriptor).forget_lifetime();
-        self.presenter.draw(&mut pass, size, exposure);
+        let mut pass = self.presenter.draw(&mut encoder, &frame.texture, exposure);
         self.egui.render(&mut pass, &overlay.shapes, &screen);
         drop(pass);
         let submission = queue.submit(uploads.into_iter().chain([encoder.finish()]));

@@ -9,3 +9,5 @@ mod output;
 mod samples;
 mod support;
 mod tools;
+#[cfg(target_os = "linux")]
+mod window;

@@ -13,6 +13,8 @@ use crate::gpu::Gpu;
 
 pub const SOURCE: &str = include_str!("../../../shaders/present.wgsl");
 
+/// What shows where nothing has been computed yet.
+const BACKGROUND: wgpu::Color = wgpu::Color { r: 0.05, g: 0.055, b: 0.07, a: 1.0 };
 /// Pixels along one side of the cells in which hidden parts are found.
 const CELL: u32 = 64;
 /// Beyond this magnification either way a layer shows nothing of use.
@@ -72,8 +74,25 @@ impl Presenter {
         Self { gpu: gpu.clone(), pipeline, sampler }
     }
 
-    /// `target` is the size of what `pass` draws to.
-    pub fn draw(&self, pass: &mut wgpu::RenderPass, target: [u32; 2], exposure: &Exposure) {
+    /// Begins a frame on `texture` with the picture, and gives the pass for what goes over it.
+    pub fn draw(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        texture: &wgpu::Texture,
+        exposure: &Exposure,
+    ) -> wgpu::RenderPass<'static> {
+        let descriptor = wgpu::RenderPassDescriptor {
+            label: Some("frame"),
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                view: &texture.create_view(&Default::default()),
+                depth_slice: None,
+                resolve_target: None,
+                ops: wgpu::Operations { load: wgpu::LoadOp::Clear(BACKGROUND), store: wgpu::StoreOp::Store },
+            })],
+            ..Default::default()
+        };
+        let (mut pass, target) =
+            (encoder.begin_render_pass(&descriptor).forget_lifetime(), [texture.width(), texture.height()]);
         let Exposure { sheets, view, panes } = exposure;
         let mut open = Coverage::new(Area::of_size(view.size).coarsened(CELL), true);
         let shown: Vec<_> = sheets.iter().map(|sheet| (sheet, corners(sheet, view, &mut open, target))).collect();
@@ -92,6 +111,7 @@ impl Presenter {
                 pass.draw(0..corners.len() as u32, 0..1);
             }
         }
+        pass
     }
 }
 

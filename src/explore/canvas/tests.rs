@@ -1,1 +1,251 @@
+//! The canvas against `render`, drawn to a texture in place of a window.
 
+use std::ops::Range;
+use std::sync::{Arc, mpsc};
+
+use super::brush::{Brush, Paint};
+use super::*;
+use crate::color::{Depth, Painter};
+use crate::compare::Comparison;
+use crate::engine::failure::Failure;
+use crate::engine::{Grid, Kernel, Tile};
+use crate::explore::session::{Mode, Session};
+use crate::explore::{inspect, keyed, navigate};
+use crate::gpu::tests::{assert_layout, assert_translates, gpu};
+use crate::scene::Scene;
+use crate::testing::scene;
+
+type Pixels = Vec<[u8; 3]>;
+
+struct Easel {
+    canvas: Canvas,
+    session: Session,
+    backend: Backend,
+    woken: mpsc::Receiver<()>,
+}
+
+impl Easel {
+    fn new(backend: Backend, preset: &str, settings: &str) -> Self {
+        let (sender, woken) = mpsc::channel();
+        let canvas = Canvas::start(&gpu(), backend, Arc::new(move |_| _ = sender.send(()))).unwrap();
+        let session = Session::new(scene(preset, &format!("image.size=128x75 {settings}")), preset.into());
+        Self { canvas, session, backend, woken }
+    }
+
+    fn run_until(&mut self, happened: impl Fn(&Report) -> bool) -> Report {
+        // The deadline only turns a hang into a failure.
+        let deadline = Instant::now() + Duration::from_secs(300);
+        while Instant::now() < deadline {
+            self.canvas.show(&self.session.subject());
+            let report = self.canvas.report();
+            if happened(&report) {
+                return report;
+            }
+            _ = self.woken.recv_timeout(Duration::from_millis(20));
+        }
+        panic!("stuck at {:?}", self.canvas.report().phase);
+    }
+
+    fn settle(&mut self) -> Report {
+        let report = self.run_until(Report::is_at_rest);
+        assert_eq!(report.phase, Phase::Done);
+        report
+    }
+
+    /// A frame of the session's view, from whatever layers there are. Its rows must fill 256 bytes.
+    fn frame(&self, panes: Vec<(usize, Range<u32>)>) -> Pixels {
+        let (gpu, [width, height]) = (gpu(), self.session.scene.size);
+        let mut descriptor = brush::texture("frame", [width, height], wgpu::TextureFormat::Rgba8Unorm);
+        descriptor.usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC;
+        let (texture, mut encoder) = (gpu.device.create_texture(&descriptor), gpu.encoder("frame"));
+        let exposure = Exposure { sheets: self.canvas.sheets(), view: navigate::grid(&self.session.scene), panes };
+        drop(Presenter::new(&gpu, descriptor.format).draw(&mut encoder, &texture, &exposure));
+        let size = (4 * width * height) as usize;
+        let buffer = gpu.buffer("frame", size, wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::COPY_SRC);
+        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * width), ..Default::default() };
+        let target = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
+        encoder.copy_texture_to_buffer(texture.as_image_copy(), target, descriptor.size);
+        let colors = |bytes: &[u8]| bytes.as_chunks().0.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
+        gpu.read_back(encoder, &buffer, size, colors).unwrap()
+    }
+
+    fn pane(&self, pane: usize) -> Pixels {
+        self.frame(vec![(pane, 0..self.session.scene.size[0])])
+    }
+
+    /// Settles, and gives the number of samples computed so far.
+    fn assert_as_rendered(&mut self) -> u64 {
+        let report = self.settle();
+        let (shown, expected) = (self.pane(SUBJECT_PANE), rendered(self.backend, &self.session.scene));
+        // Rounding to bytes may go either way, and a GPU's logarithm is not the host's.
+        let apart = shown.iter().zip(&expected).filter(|(a, b)| (0..3).any(|part| a[part].abs_diff(b[part]) > 1));
+        let apart = apart.count();
+        assert!(apart <= shown.len() / 1000, "{apart} pixels, {:?}:\n{}", self.backend, self.session.scene.to_toml());
+        report.samples_computed
+    }
+}
+
+fn rendered(backend: Backend, scene: &Scene) -> Pixels {
+    let progress = Progress::default();
+    let plan = Renderer::on(backend, gpu()).plan(scene, &progress).unwrap();
+    let (painter, grid) = (Painter::new(scene, plan.fit(scene, &progress).unwrap()), Grid::of_samples(scene));
+    let [width, height] = grid.size.map(|side| side + painter.apron());
+    let field = plan.compute(&grid, Tile { width, height, ..grid.whole() }, &progress).unwrap();
+    let mut pixels = vec![[0; 3]; (scene.size[0] * scene.size[1]) as usize];
+    for (row, pixels) in (0..).zip(pixels.chunks_mut(scene.size[0] as usize)) {
+        painter.paint_bytes(&field, row, Depth::Eight, pixels.as_flattened_mut());
+    }
+    pixels
+}
+
+#[test]
+fn the_shaders_translate_and_agree_with_the_host() {
+    assert_translates(present::SOURCE);
+    for shaded in [false, true] {
+        assert_layout(&assert_translates(&Brush::source(shaded)), "Paint", Paint::LAYOUT);
+    }
+}
+
+#[test]
+fn the_settled_picture_is_the_rendered_one() {
+    let cases = [
+        ("mandelbrot", ""),
+        ("mandelbrot", "image.samples=3 view.rotation=31 color.inside=teal color.offset=0.3"),
+        ("mandelbrot", "image.samples=2 color.light=0.8 color.distance=0.7 color.density=2"),
+        ("mandelbrot", "color.smooth=false color.period=7 color.palette=red,blue"),
+        ("mandelbrot", "view.center=0,1 view.span=1e-60 color.distance=1"),
+        ("crop-circles", "view.mirror=true"),
+        ("round-31", "color.light=0.5"),
+        ("round-radian", "color.source=angle"),
+        ("round-snowflakes", "color.source=magnitude image.samples=2"),
+        ("round-mandelbrot", "color.source=imaginary"),
+        ("lattice-ovals", "image.samples=2"),
+    ];
+    for backend in [Backend::Cpu, Backend::Gpu] {
+        // One canvas goes through them all, so nothing of one scene may outlast it.
+        let mut easel = Easel::new(backend, "mandelbrot", "");
+        for (preset, settings) in cases {
+            easel.session.scene = scene(preset, &format!("image.size=128x75 {settings}"));
+            easel.assert_as_rendered();
+        }
+    }
+}
+
+#[test]
+fn a_pan_computes_only_what_is_new() {
+    for (backend, preset) in [(Backend::Cpu, "mandelbrot"), (Backend::Gpu, "f16")] {
+        let mut easel = Easel::new(backend, preset, "image.size=640x333 image.samples=2 iterations=60");
+        let whole = easel.assert_as_rendered();
+        navigate::pan(&mut easel.session.scene, [21, 0]);
+        let more = easel.assert_as_rendered() - whole;
+        assert!(more > 0 && more < whole / 6, "{more} after {whole}");
+        // Far enough for the textures to wrap round, and back.
+        for pixels in [[300, -190], [-411, 77], [3, 250]] {
+            navigate::pan(&mut easel.session.scene, pixels);
+            easel.assert_as_rendered();
+        }
+    }
+}
+
+#[test]
+fn a_stochastic_picture_takes_new_dice_after_a_pan() {
+    let mut easel = Easel::new(Backend::Cpu, "stochastic", "");
+    easel.settle();
+    navigate::pan(&mut easel.session.scene, [5, 3]);
+    easel.assert_as_rendered();
+}
+
+#[test]
+fn colours_change_without_iterating() {
+    for (backend, preset) in [(Backend::Gpu, "mandelbrot"), (Backend::Cpu, "round-31")] {
+        let mut easel = Easel::new(backend, preset, "image.samples=2");
+        let computed = easel.assert_as_rendered();
+        for (key, value) in [("palette", "magma"), ("light", "0.6"), ("period", "9"), ("source", "angle")] {
+            easel.session.scene.set(&format!("color.{key}"), value).unwrap();
+            assert_eq!(easel.assert_as_rendered(), computed, "{key}");
+        }
+    }
+}
+
+#[test]
+fn the_last_picture_moves_before_anything_is_computed() {
+    let mut easel = Easel::new(Backend::Cpu, "mandelbrot", "");
+    easel.settle();
+    let before = easel.pane(SUBJECT_PANE);
+    navigate::pan(&mut easel.session.scene, [10, 4]);
+    navigate::Zoom::default().by(&mut easel.session.scene, navigate::TICKS_AN_OCTAVE, [10.0, 4.0]);
+    let after = easel.pane(SUBJECT_PANE);
+    for (x, y) in (0..59).flat_map(|x| (0..35).map(move |y| (x, y))) {
+        assert_eq!(after[(4 + 2 * y) * 128 + 10 + 2 * x], before[y * 128 + x], "{x}, {y}");
+    }
+}
+
+#[test]
+fn endless_work_is_dropped_for_a_new_view_or_on_request() {
+    // No stochastic orbit repeats, so each pixel inside takes every one of its steps.
+    let endless = "iterations=2147483647 view.center=0,0 view.span=0.01";
+    let mut easel = Easel::new(Backend::Cpu, "stochastic", endless);
+    easel.run_until(|report| report.source.is_some());
+    easel.canvas.cancel();
+    assert_eq!(easel.run_until(Report::is_at_rest).phase, Phase::Cancelled);
+    navigate::pan(&mut easel.session.scene, [1, 0]);
+    let view = easel.session.scene.view.clone();
+    easel.run_until(|report| report.source.as_ref().is_some_and(|source| source.subject.scene.view == view));
+    easel.session.scene = scene("mandelbrot", "image.size=128x75");
+    easel.assert_as_rendered();
+}
+
+#[test]
+fn a_zoom_keeps_its_reference_orbit() {
+    let mut easel = Easel::new(Backend::Cpu, "mandelbrot", "view.center=0,1 view.span=1e-40");
+    let orbit = |report: Report| match &*report.source.unwrap().plan.kernel {
+        Kernel::Deep(deep) => deep.reference.clone(),
+        other => panic!("{other:?}"),
+    };
+    let first = orbit(easel.settle());
+    navigate::Zoom::default().by(&mut easel.session.scene, 10 * navigate::TICKS_AN_OCTAVE, [70.0, 30.0]);
+    assert!(Arc::ptr_eq(&first, &orbit(easel.settle())));
+}
+
+#[test]
+fn a_comparison_counts_and_marks_the_pixels_that_compare_does() {
+    let mut easel = Easel::new(Backend::Gpu, "f16", "color.period=20");
+    easel.session.mode = Mode::Divider;
+    easel.settle();
+    navigate::pan(&mut easel.session.scene, [-9, 40]);
+    let (report, scene) = (easel.settle(), easel.session.scene.clone());
+    let expected = Comparison::new(&mut Renderer::new(Backend::Cpu), &scene, "f64").unwrap().mismatched();
+    assert!(expected > 0);
+    assert_eq!(report.mismatch, Some(expected as f64 / (128.0 * 75.0)));
+    let marks: Vec<_> = keyed::legend(Mode::Difference, &scene)[1..].iter().map(|swatch| swatch.0.0).collect();
+    assert_eq!(easel.pane(DIFFERENCE_PANE).iter().filter(|color| marks.contains(color)).count() as u64, expected);
+
+    let sides = [easel.pane(SUBJECT_PANE), easel.pane(REFERENCE_PANE)];
+    let divided = easel.frame(vec![(SUBJECT_PANE, 0..50), (REFERENCE_PANE, 50..128)]);
+    assert_ne!(sides[0], sides[1]);
+    assert!(divided.iter().enumerate().all(|(index, &color)| color == sides[usize::from(index % 128 >= 50)][index]));
+}
+
+#[test]
+fn a_map_of_failure_has_the_colours_of_its_legend() {
+    let mut easel = Easel::new(Backend::Cpu, "crop-circles", "");
+    easel.session.mode = Mode::Failure(Failure::Overflow);
+    let source = easel.settle().source.unwrap();
+    let (map, legend) = (easel.pane(SUBJECT_PANE), keyed::legend(easel.session.mode, &easel.session.scene));
+    let read = |pixel| {
+        let question = inspect::Question { source: source.clone(), pixel, with_orbits: true };
+        inspect::answer(&question, &Progress::default()).unwrap()
+    };
+    assert_eq!((map[0], read([0, 0]).value.as_str()), (legend[0].0.0, "overflow at step 1"));
+    assert_eq!((map[37 * 128 + 64], read([64, 37]).value.as_str()), (legend.last().unwrap().0.0, "no overflow"));
+    assert_eq!(read([64, 37]).orbits.iter().map(Vec::len).collect::<Vec<_>>(), [256, 256]);
+}
+
+#[test]
+fn what_the_back_end_refuses_is_reported_and_can_be_mended() {
+    let mut easel = Easel::new(Backend::Gpu, "mandelbrot", "number=f64");
+    let phase = easel.run_until(Report::is_at_rest).phase;
+    assert!(matches!(&phase, Phase::Failed(cause) if cause.contains("f64")), "{phase:?}");
+    easel.session.scene.set("number", "f32").unwrap();
+    easel.assert_as_rendered();
+}

@@ -1,1 +1,5 @@
+//! The window's behaviour, without a window.
 
+mod files;
+mod navigation;
+mod panels;

@@ -134,7 +134,10 @@ impl Form<'_> {
         let mut text = draft.as_ref().map_or(current, |draft| draft.text.clone());
         let edit = TextEdit::singleline(&mut text).id(id).font(TextStyle::Monospace).desired_width(f32::INFINITY);
         let faulty = draft.as_ref().is_some_and(|draft| draft.fault.is_some());
-        let response = self.ui.add(edit.text_color_opt(faulty.then_some(theme::ALARM))).labelled_by(label);
+        let response = self
+            .ui
+            .add(edit.vertical_align(Align::Center).text_color_opt(faulty.then_some(theme::ALARM)))
+            .labelled_by(label);
         if response.changed() {
             let fault = write(&mut self.session.scene.clone(), &text).err().map(|error| error.to_string());
             draft = Some(Draft { text, fault });

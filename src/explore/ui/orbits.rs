@@ -53,9 +53,9 @@ fn draw(painter: &Painter, orbits: &[Vec<[f64; 2]>], place: impl Fn([f64; 2]) ->
     let shadow = Color32::from_black_alpha(150);
     for (orbit, color) in orbits.iter().zip(theme::ORBITS).rev() {
         let points: Vec<Pos2> = orbit.iter().map(|&offset| place(offset)).collect();
-        for stroke in [Stroke::new(2.5, shadow.gamma_multiply(0.6)), Stroke::new(1.0, color.gamma_multiply(0.8))] {
+        for stroke in [Stroke::new(3.0, shadow.gamma_multiply(0.7)), Stroke::new(1.3, color)] {
             points.windows(2).take(MAX_LINES).for_each(|ends| _ = painter.line_segment([ends[0], ends[1]], stroke));
         }
-        points.iter().for_each(|&point| _ = painter.circle(point, 2.0, color, Stroke::new(1.0, shadow)));
+        points.iter().for_each(|&point| _ = painter.circle(point, 2.5, color, Stroke::new(1.0, shadow)));
     }
 }

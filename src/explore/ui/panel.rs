@@ -11,6 +11,8 @@ use crate::names::Named;
 use crate::number::Number;
 use crate::scene::{Engine, PRESETS, Scene};
 
+/// What the buttons beside the title take.
+const BUTTONS_WIDTH: f32 = 164.0;
 const MODES: [(&str, Mode); 5] = [
     ("the picture", Mode::Picture),
     ("both, across a divider", Mode::Divider),
@@ -22,7 +24,7 @@ const MODES: [(&str, Mode); 5] = [
 pub fn show(ui: &mut Ui, session: &mut Session, commands: &mut Vec<Command>) {
     ui.horizontal(|ui| {
         ui.label(RichText::new("roundoff").heading().color(theme::INK));
-        ui.add_space(22.0);
+        ui.add_space(ui.available_width() - BUTTONS_WIDTH);
         button(ui, "Save", "A PNG of this view, in the current folder (S)", Command::Save, commands);
         button(ui, "Export", "A picture of any size (E)", Command::Dialog(Dialog::Export), commands);
         if ui.button("Copy").on_hover_text("The scene as text (Ctrl-C)").clicked() {

@@ -10,7 +10,7 @@ pub const FAINT: Color32 = Color32::from_rgb(158, 164, 178);
 pub const ACCENT: Color32 = Color32::from_rgb(255, 190, 80);
 pub const ALARM: Color32 = Color32::from_rgb(255, 125, 115);
 /// The orbits of the scene and of the reference.
-pub const ORBITS: [Color32; 2] = [Color32::WHITE, Color32::from_rgb(90, 255, 170)];
+pub const ORBITS: [Color32; 2] = [Color32::from_rgb(255, 80, 200), Color32::from_rgb(70, 255, 150)];
 
 pub fn dress(context: &Context) {
     context.set_theme(egui::Theme::Dark);
