@@ -136,7 +136,7 @@ impl Form<'_> {
         let faulty = draft.as_ref().is_some_and(|draft| draft.fault.is_some());
         let response = self
             .ui
-            .add(edit.vertical_align(Align::Center).text_color_opt(faulty.then_some(theme::ALARM)))
+            .add(edit.align(egui::Align2::LEFT_CENTER).text_color_opt(faulty.then_some(theme::ALARM)))
             .labelled_by(label);
         if response.changed() {
             let fault = write(&mut self.session.scene.clone(), &text).err().map(|error| error.to_string());
