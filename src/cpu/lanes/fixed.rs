@@ -105,11 +105,7 @@ impl<S: Simd, const COMMON: bool> Fixed32Lanes<S, COMMON> {
     pub fn new(simd: S, system: System, limit: Raw) -> Self {
         let Format::Fixed32 { scale } = system.format else { unreachable!("chosen by format") };
         let integers = Integers::new(simd, system, limit, scale.into(), 1.0 / f64::from(scale * scale));
-        Self {
-            integers,
-            scale: S::u32s::splat(simd, scale),
-            reciprocal: S::u32s::splat(simd, u32::MAX / scale),
-        }
+        Self { integers, scale: S::u32s::splat(simd, scale), reciprocal: S::u32s::splat(simd, u32::MAX / scale) }
     }
 
     /// `R(value / s)`
