@@ -154,6 +154,7 @@ fn glide<S: Simd>(
     for (k, delta) in delta.iter_mut().enumerate() {
         *delta = [load(&columns.delta[0], k), load(&columns.delta[1], k)];
     }
+    #[expect(clippy::needless_range_loop, reason = "the step indexes within every lane's block")]
     for step in 0..BLOCK {
         for k in 0..VECTORS {
             let [a, b, c, d] =

@@ -3,7 +3,7 @@
 use fearless_simd::{Simd, dispatch};
 
 use super::Job;
-use super::lanes::{Fixed32Lanes, FixedLanes, FloatLanes, Lanes, NativeLanes};
+use super::lanes::{Fixed32Lanes, FixedLanes, FloatLanes, Lanes, NativeLanes, ShortDoubleLanes};
 use super::wavefront::Wavefront;
 use super::wide::WideFixed;
 use crate::engine::escape::Escape;
@@ -56,6 +56,9 @@ impl Run<'_> {
             Format::Fixed32 { .. } => emulated!(Fixed32Lanes),
             Format::Fixed(layout) if layout.bits() <= 32 => emulated!(FixedLanes),
             Format::Float(layout) if FloatLanes::<S, false>::holds(layout) => emulated!(FloatLanes),
+            Format::Float(layout) if ShortDoubleLanes::<S>::holds(layout) => {
+                self.in_lanes::<S, _, 3>(simd, ShortDoubleLanes::new(simd, system, limit), counts)
+            }
             _ => self.without_vectors(counts),
         }
     }

@@ -49,7 +49,7 @@ proptest! {
 
 #[test]
 fn long_orbits_at_the_limits_of_each_vector_format() {
-    for name in ["fixed32:18918", "q4.12", "q4.13", "q4.28", "e5m21", "e8m23", "e6m25", "e5m26", "e3m28", "e10m21"] {
+    for name in "fixed32:18918 q4.12 q4.13 q4.28 e5m21 e8m23 e6m25 e5m26 e3m28 e10m21 e11m25".split(' ') {
         for system in all_systems(name) {
             assert_equals_plain(&in_system(
                 scene("mandelbrot", "view.center=-1.3,0.02 view.span=0.1 image.size=21x11 iterations=500"),

@@ -15,7 +15,7 @@ pub const NO_ADAPTER: &str =
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    pub info: wgpu::AdapterInfo,
+    pub info: Arc<wgpu::AdapterInfo>,
     pub tuning: Tuning,
     pub(super) bindings: wgpu::BindGroupLayout,
     /// The first error or loss. wgpu would panic on an error that nobody takes.
@@ -84,7 +84,7 @@ impl Gpu {
             tuning: Tuning::for_adapter(is_software(&info)),
             device,
             queue,
-            info,
+            info: info.into(),
             bindings,
             fault,
             pipelines: Arc::default(),

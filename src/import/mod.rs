@@ -23,7 +23,6 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 use kind::Kind;
-pub use text::read_text;
 
 use crate::error::{Result, bad_input};
 use crate::scene::{Palette, Scene};

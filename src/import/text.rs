@@ -14,11 +14,7 @@ pub const MAX_BYTES: u64 = 4 << 20;
 
 const DOS_END_OF_FILE: char = '\u{1a}';
 
-/// Reads a text file in any common encoding. Errors name the file.
-pub fn read_text(path: &Path) -> Result<String> {
-    read(path).map_err(|error| error.within(path.display()))
-}
-
+/// Reads a text file in any common encoding.
 pub(super) fn read(path: &Path) -> Result<String> {
     let file = open(path)?;
     check_size(file.metadata().map_err(unreadable)?.len())?;

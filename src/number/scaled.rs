@@ -65,6 +65,7 @@ impl Add for Scaled {
     type Output = Self;
 
     #[inline(always)]
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "the terms are scaled to one exponent first")]
     fn add(self, other: Self) -> Self {
         let exponent = self.exponent.max(other.exponent);
         let aligned = |term: Self| term.mantissa * pow2(term.exponent - exponent);

@@ -116,7 +116,7 @@ impl Renderer {
         }
         let choice = method::choose(scene, true, |request| self.reference(request, true, progress))?;
         let program = Program::new(&gpu, &choice.kernel)?;
-        Ok(Plan::new(scene, choice, Executor::Gpu(program)))
+        Ok(Plan::new(scene, choice, Executor::Gpu(program.into())))
     }
 
     fn reference(&mut self, request: Request, on_gpu: bool, progress: &Progress) -> Result<Arc<Reference>> {

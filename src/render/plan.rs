@@ -15,7 +15,7 @@ use crate::scene::Scene;
 #[derive(Clone, Debug)]
 pub enum Executor {
     Cpu(Cpu),
-    Gpu(Program),
+    Gpu(Box<Program>),
 }
 
 /// It serves any grid near its scene's view that is no finer than the scene's own. Clones are cheap.

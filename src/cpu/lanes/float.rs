@@ -77,14 +77,19 @@ impl<S: Simd> FloatLanes<S, true> {
     }
 }
 
-/// Knuth's two-sum gives the error. If there is any, the sum moves to its odd neighbour on that side.
+/// If `nearest` has any error, it moves to its odd neighbour on that side.
 #[inline(always)]
-fn sum_to_odd<S: Simd>(a: S::f64s, b: S::f64s) -> S::f64s {
+pub fn to_odd<S: Simd>(nearest: S::f64s, error: S::f64s) -> S::f64s {
+    let overshot = (nearest.to_bits() ^ error.to_bits()) >> 63;
+    error.abs().simd_gt(0.0).select(S::f64s::from_bits((nearest.to_bits() - overshot) | 1), nearest)
+}
+
+/// Knuth's two-sum gives the error.
+#[inline(always)]
+pub fn sum_to_odd<S: Simd>(a: S::f64s, b: S::f64s) -> S::f64s {
     let sum = a + b;
     let from_b = sum - a;
-    let error = (a - (sum - from_b)) + (b - from_b);
-    let overshot = (sum.to_bits() ^ error.to_bits()) >> 63;
-    error.abs().simd_gt(0.0).select(S::f64s::from_bits((sum.to_bits() - overshot) | 1), sum)
+    to_odd::<S>(sum, (a - (sum - from_b)) + (b - from_b))
 }
 
 impl<S: Simd, const COMMON: bool> Arithmetic for FloatLanes<S, COMMON> {

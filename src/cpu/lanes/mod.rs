@@ -6,12 +6,16 @@
 mod fixed;
 mod float;
 mod native;
+mod short_double;
+#[cfg(test)]
+mod tests;
 
 use fearless_simd::prelude::*;
 
 pub use fixed::{Fixed32Lanes, FixedLanes};
 pub use float::FloatLanes;
 pub use native::{NativeFloat, NativeLanes};
+pub use short_double::ShortDoubleLanes;
 
 use crate::number::{Arithmetic, Dice, Raw, Rounding};
 

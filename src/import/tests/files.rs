@@ -99,7 +99,7 @@ fn only_ordinary_text_files_within_the_limit_are_read() {
     assert_refused(load("a.kfr", b"\xff\xfe\0\0R\0\0\0"), &["UTF-32"]);
     let huge = with_file("a.toml", "", |path| {
         File::options().write(true).open(path).unwrap().set_len(MAX_BYTES + 1).unwrap();
-        import::read_text(path)
+        Scene::open(path)
     });
     assert_refused(huge, &["a.toml", "limit of 4 MiB"]);
 }

@@ -33,7 +33,7 @@ fn files_give_their_colours() {
 fn ggr_is_sampled_with_or_without_a_name_and_with_decimal_commas() {
     let split = from_fixture("split.ggr", None);
     assert_eq!([0, 127, 128, 255].map(|index| &split[index]), ["#ff0000", "#ff0000", "#000001", "#0000fe"]);
-    let text = import::read_text(&fixture("split.ggr")).unwrap();
+    let text = std::fs::read_to_string(fixture("split.ggr")).unwrap();
     let older = text.replace("Name: Red, then black to blue\n", "").replace('.', ",");
     assert_eq!(spelled(&palette("a.ggr", older).unwrap()), split);
 }
