@@ -35,6 +35,7 @@ pub const CASES: &[Case] = &[
     case("lattice-ovals", "lattice-ovals", "image.size=600x600", true),
     case("lattice-spirals", "lattice-spirals", "image.size=500x500", true),
     case("lattice-stars", "lattice-stars", "image.size=600x600", true),
+    case("minsky", "minsky", "image.size=400x400", true),
     case("perturbation", "deep-spirals", "", false),
     case("q4.12", "drift", "number=q4.12", false),
     case("q6.26", "drift", "number=q6.26", false),
@@ -105,7 +106,7 @@ impl Case {
             progress.check()?;
             Ok((started.elapsed().as_secs_f64(), iterations(&plan.kernel, &field)))
         };
-        // The CPU solves a torus whole, so it gets one sample a point and no more.
+        // The CPU follows a lattice point only once, so it gets one sample a point and no more.
         if !(scene.engine == Engine::Lattice && matches!(path, Path::Cpu)) {
             scene.size = [32; 2];
             run(&scene)?;

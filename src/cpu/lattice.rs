@@ -95,12 +95,20 @@ fn follow<S: Simd>(simd: S, job: Job, lattice: &Lattice, starts: &[Point]) -> Ve
     let mut lengths = vec![0; starts.len()];
     for (starts, lengths) in starts.chunks(VECTORS * S::f64s::LEN).zip(lengths.chunks_mut(VECTORS * S::f64s::LEN)) {
         periods(simd, job, lattice, starts, lengths);
+        if has_no_tails(lattice) {
+            continue;
+        }
         for (&start, length) in starts.iter().zip(lengths).filter(|(_, period)| **period != 0) {
             let next = |point| if cancelled() { None } else { lattice.next(point) };
             *length = lattice.first_revisit(start, *length, next).unwrap_or(0);
         }
     }
     lengths
+}
+
+/// Minsky's map is two shears, which can be undone, so an orbit can only close on its start.
+fn has_no_tails(lattice: &Lattice) -> bool {
+    lattice.settings.map == LatticeMap::Minsky
 }
 
 const VECTORS: usize = 4;
@@ -116,7 +124,8 @@ fn periods<S: Simd>(simd: S, job: Job, lattice: &Lattice, starts: &[Point], peri
     }
     let (mut open, mut marked_at) = (u64::MAX >> (64 - starts.len()), 0);
     while marked_at <= lattice.iterations {
-        let (marks, patience) = (points, lattice.patience(marked_at));
+        let marks = points;
+        let patience = if has_no_tails(lattice) { lattice.iterations } else { lattice.patience(marked_at) };
         for waited in 1..=patience {
             let (mut closed, mut lost) = (0, 0);
             for k in 0..VECTORS {
@@ -136,6 +145,9 @@ fn periods<S: Simd>(simd: S, job: Job, lattice: &Lattice, starts: &[Point], peri
             if open == 0 || job.progress.is_cancelled() {
                 return;
             }
+        }
+        if has_no_tails(lattice) {
+            return;
         }
         marked_at += patience;
     }
