@@ -40,12 +40,36 @@ impl Pace {
         self.samples.clamp(if on_gpu { Self::LEAST_ON_GPU } else { 1.0 }, most.into()) as usize
     }
 
-    pub fn note_patch(&mut self, samples: usize, elapsed: Duration) {
-        let fitting = samples as f64 * Self::PATCH.div_duration_f64(elapsed);
+    /// `elapsed` includes `computing`, and the painting after it.
+    pub fn note_patch(&mut self, samples: usize, computing: Duration, elapsed: Duration) {
+        let fitting_in = |time| samples as f64 * Self::PATCH.div_duration_f64(time);
+        // Painting may wait behind a frame, however small the patch is.
+        let fitting = fitting_in(elapsed).max(fitting_in(computing).min(Self::LEAST_ON_GPU));
         // A patch that was cut short by its neighbours is all overhead, and says nothing of a full one.
-        self.samples = match elapsed > Self::PATCH {
+        self.samples = match fitting < samples as f64 {
             true => fitting,
             false => fitting.min(4.0 * samples as f64).max(self.samples),
         };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The patch size that is reached where a sample takes `each`, and painting a patch `painting`.
+    fn settled_patch(each: Duration, painting: Duration) -> usize {
+        let mut pace = Pace::default();
+        for _ in 0..20 {
+            let samples = pace.patch_samples(false, 1 << 20);
+            pace.note_patch(samples, each * samples as u32, each * samples as u32 + painting);
+        }
+        pace.patch_samples(false, 1 << 20)
+    }
+
+    #[test]
+    fn slow_samples_shrink_a_patch_and_slow_frames_do_not() {
+        assert!(settled_patch(Duration::from_micros(25), Duration::ZERO).abs_diff(1000) <= 1);
+        assert_eq!(settled_patch(Duration::from_nanos(100), Duration::from_millis(60)), 65536);
     }
 }

@@ -227,9 +227,10 @@ impl Worker {
             }
             let (started, (grid, tile)) = (Instant::now(), layer.samples_of(area, &turn.view));
             let (values, differs) = source.patch(&self.gpu, &grid, tile, tolerance, &turn.progress)?;
+            let computing = started.elapsed();
             layer.add(area, values, differs, &self.brush, &self.style);
             self.brush.finish()?;
-            self.pace.note_patch(tile.len(), started.elapsed());
+            self.pace.note_patch(tile.len(), computing, started.elapsed());
             self.shared.desk().report.samples_computed += tile.len() as u64;
         }
     }
