@@ -143,7 +143,7 @@ fn other_formulas_are_true_until_they_say_they_have_run_out() {
     for (span, depth) in [("1e-8", 8), ("1e-20", 20), ("1e-30", 30)] {
         View { julia: Some(["0", "1"]), ..view(["0", "1"], span, 300) }.assert_true();
         View { formula: "tricorn", ..view([&near_the_tip(depth), "0"], span, 300) }.assert_true();
-        View { formula: "burning-ship", ..view(["0", "-1"], span, 300) }.assert_true();
+        View { formula: "burning-ship", ..view([&near_the_tip(depth), "0"], span, 300) }.assert_true();
     }
     let report =
         |span| Folder::new().messages(&format!("render julia --center 0,1 --span {span} --size 9x7 -o a.png"), 0);

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::{Duration, Instant};
 
 use roundoff::{Backend, Field, Renderer, Scene};
 
@@ -86,13 +87,11 @@ pub fn stderr(output: &Output) -> String {
 
 /// Waits for something that another process will do. The deadline only turns a hang into a failure.
 pub fn wait_until(mut happened: impl FnMut() -> bool) {
-    for _ in 0..12_000 {
-        if happened() {
-            return;
-        }
-        std::thread::sleep(std::time::Duration::from_millis(10));
+    let deadline = Instant::now() + Duration::from_secs(300);
+    while !happened() {
+        assert!(Instant::now() < deadline, "it never happened");
+        std::thread::sleep(Duration::from_millis(10));
     }
-    panic!("it never happened");
 }
 
 #[derive(PartialEq)]
