@@ -8,9 +8,11 @@ use std::path::{Path, PathBuf};
 pub enum Error {
     /// A scene, file or setting is malformed, unsupported or past a limit.
     #[error("{0}")]
+    #[non_exhaustive]
     BadInput(String),
     /// There is no usable GPU, or it failed or was lost.
     #[error("{0}")]
+    #[non_exhaustive]
     Gpu(String),
     /// A file could not be written.
     #[error("cannot write {}: {source}", path.display())]
@@ -26,6 +28,7 @@ pub enum Error {
     Cancelled,
     /// Anything else, such as a missing display or program.
     #[error("{0}")]
+    #[non_exhaustive]
     Failed(String),
 }
 

@@ -35,7 +35,11 @@ struct Counters {
 impl Progress {
     /// A handle that is cancelled with this one but counts for itself.
     pub fn uncounted(&self) -> Self {
-        Self { counters: Arc::default(), cancelled: self.cancelled.clone() }
+        Self::cancelled_by(self.cancelled.clone())
+    }
+
+    pub fn cancelled_by(cancelled: Arc<AtomicBool>) -> Self {
+        Self { counters: Arc::default(), cancelled }
     }
 
     pub fn begin(&self, stage: Stage, total: u64) {

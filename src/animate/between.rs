@@ -2,7 +2,7 @@
 
 use std::f64::consts::LOG10_2;
 
-use crate::error::{Result, bad_input};
+use crate::error::{Error, Result, bad_input};
 use crate::number::{Angle, Number, Real};
 use crate::scene::{Scene, Value, View};
 
@@ -10,9 +10,6 @@ pub fn scene(from: &Scene, to: &Scene, share: f64) -> Result<Scene> {
     if share <= 0.0 || share >= 1.0 {
         return Ok(if share <= 0.0 { from } else { to }.clone());
     }
-    let immovable = |key: &str| {
-        bad_input!("{key} cannot move between these scenes; give it one value for the whole film with --set {key}=…")
-    };
     let mut scene = from.clone();
     let [starts, ends] = [from, to].map(|scene| scene.entries().filter(|(key, _)| *key != "seed").collect::<Vec<_>>());
     for (key, _) in starts.iter().chain(&ends) {
@@ -26,6 +23,14 @@ pub fn scene(from: &Scene, to: &Scene, share: f64) -> Result<Scene> {
     scene.seed = (f64::from(from.seed) + share * (f64::from(to.seed) - f64::from(from.seed))).round() as u32;
     (scene.view.center, scene.view.span) = zoom(&from.view, &to.view, share);
     Ok(scene)
+}
+
+pub fn immovable(key: &str) -> Error {
+    let remedy = match key {
+        "number" => "start and end in one family, such as --number q4.28 --to number=q4.8".into(),
+        _ => format!("give it one value for the whole film with --set {key}=…"),
+    };
+    bad_input!("{key} cannot move between these scenes; {remedy}")
 }
 
 /// The span changes at a steady rate, and the centre in step with it, so that one point stands still

@@ -62,6 +62,7 @@ impl Film {
         let leg = self.leg(frame);
         let share = f64::from(frame - self.times[leg]) / f64::from(self.times[leg + 1] - self.times[leg]);
         between::scene(&self.keyframes[leg], &self.keyframes[leg + 1], share)
+            .map_err(|error| error.within(format_args!("frame {frame}")))
     }
 
     /// Everything that decides the frames, as text.
@@ -69,6 +70,21 @@ impl Film {
         let keyframe = |(scene, time): (&Scene, &u32)| format!("# Frame {time}\n{}\n", scene.to_toml());
         self.keyframes.iter().zip(&self.times).map(keyframe).collect()
     }
+}
+
+/// The keys that `share_look` holds still.
+const LOOK: [&str; 4] = ["image.size", "image.samples", "color.palette", "color.inside"];
+
+/// Refuses a change that a film would not show.
+pub fn check_move(from: &Scene, to: &Scene) -> Result<()> {
+    let is_changed = |entry: &(&str, _)| from.entries().all(|other| other != *entry);
+    if let Some((key, _)) = to.entries().filter(is_changed).find(|(key, _)| LOOK.contains(key)) {
+        return Err(between::immovable(key));
+    }
+    if from.entries().eq(to.entries()) {
+        return Err(bad_input!("this changes nothing in the picture; give a key of the scene a new value"));
+    }
+    Ok(())
 }
 
 /// Gives every keyframe the first one's size and palette, which cannot move.

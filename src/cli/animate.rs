@@ -11,7 +11,7 @@ use super::options::{self, BackendOption, SceneOptions};
 use super::terminal;
 use crate::animate::frames::FrameFolder;
 use crate::animate::video::Video;
-use crate::animate::{Camera, Film, MAX_FRAMES};
+use crate::animate::{self, Camera, Film, MAX_FRAMES};
 use crate::color::Depth;
 use crate::error::{Result, bad_input};
 use crate::output::Outputs;
@@ -62,6 +62,12 @@ impl Animate {
         let started = Instant::now();
         let film = self.film()?;
         let video = Video::of(&self.output);
+        if video.is_none() && !options::names_folder(&self.output) {
+            return Err(bad_input!(
+                "cannot write {}; name a .mp4, .mkv, .mov, .webm or .gif, or a folder for numbered PNGs",
+                self.output.display()
+            ));
+        }
         if video.is_some() && self.shard.is_none() {
             Video::check(&self.output)?;
         }
@@ -108,8 +114,10 @@ impl Animate {
     fn film(&self) -> Result<Film> {
         let mut keyframes =
             self.scenes.iter().map(|source| self.options.load(Some(source))).collect::<Result<Vec<_>>>()?;
-        if let Some(mut last) = keyframes.last().filter(|_| !self.to.is_empty()).cloned() {
+        if let Some(before) = keyframes.last().filter(|_| !self.to.is_empty()) {
+            let mut last = before.clone();
             options::apply_settings(&mut last, "--to", &self.to)?;
+            animate::check_move(before, &last).map_err(|error| error.within("--to"))?;
             keyframes.push(last);
         }
         let (film, notes) = Film::new(keyframes, self.frames, self.at.clone())?;

@@ -14,6 +14,7 @@ use crate::error::{Error, Result, bad_input};
 use crate::number::{Number, Real};
 use crate::output::PendingFile;
 use crate::render::Renderer;
+use crate::scene::Scene;
 
 #[derive(Args)]
 pub struct Compare {
@@ -49,10 +50,7 @@ fn share(text: &str) -> Result<f64> {
 }
 
 fn sheet_file(path: &Path) -> Result<PendingFile> {
-    if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
-        return Err(bad_input!("a sheet is a PNG; end {} with .png", path.display()));
-    }
-    PendingFile::create(path)
+    PendingFile::of_kind(path, "a sheet", "png")
 }
 
 impl Compare {
@@ -72,8 +70,11 @@ impl Compare {
             }
             Ok::<_, Error>(comparison)
         })?;
-        comparison.subject.plan.notes.iter().for_each(terminal::note);
-        comparison.reference.plan.notes.iter().for_each(|note| terminal::note(format_args!("the reference: {note}")));
+        compare::dropped_rules(&scene).iter().chain(&comparison.subject.plan.notes).for_each(terminal::note);
+        let remedy = if against == Number::Auto { "" } else { "; try --against auto" };
+        for note in &comparison.reference.plan.notes {
+            terminal::note(format_args!("the reference: {note}{remedy}"));
+        }
 
         let share = comparison.mismatched() as f64 / comparison.pixels() as f64;
         terminal::print(|out| match self.json {
@@ -126,7 +127,9 @@ fn as_table(comparison: &Comparison, share: f64) -> Vec<Vec<String>> {
         None => format!("{:.2e} on average, {:.2e} at most", differences.mean, differences.largest),
     };
     let drift = comparison.drift().map_or("none can be told".into(), |[re, im]| {
-        format!("{re:.2e} {} {:.2e}i", if im < 0.0 { '-' } else { '+' }, im.abs())
+        let Scene { view, size, .. } = &comparison.subject.scene;
+        let pixels = re.hypot(im) / view.span.to_f64() * f64::from(size[1]);
+        format!("{re:.2e} {} {:.2e}i, or {pixels:.1} pixels", if im < 0.0 { '-' } else { '+' }, im.abs())
     });
     let rows = [
         ("format", side(&comparison.subject)),
@@ -188,7 +191,7 @@ impl Sweep {
             self.max_mismatch.and_then(|most| sweep.narrowest(most)).map(|outcome| outcome.format.to_string());
         terminal::print(|out| {
             if self.json {
-                let result = |outcome: &sweep::Outcome| json!({ "number": outcome.format.to_string(), "bits": outcome.format.bits(), "mismatched": outcome.mismatched, "mismatch_share": outcome.share });
+                let result = |outcome: &sweep::Outcome| json!({ "number": outcome.format.to_string(), "method": outcome.method, "bits": outcome.format.bits(), "mismatched": outcome.mismatched, "mismatch_share": outcome.share });
                 let results: Vec<Value> = sweep.results.iter().map(result).collect();
                 return writeln!(
                     out,
@@ -202,7 +205,7 @@ impl Sweep {
                 format!("of {} pixels, differ from {}", sweep.pixels, sweep.reference),
             ]];
             rows.extend(sweep.results.iter().map(|outcome| {
-                vec![outcome.format.to_string(), outcome.format.bits().to_string(), percent(outcome.share)]
+                vec![outcome.method.clone(), outcome.format.bits().to_string(), percent(outcome.share)]
             }));
             terminal::write_table(out, &rows)?;
             narrowest.iter().try_for_each(|format| writeln!(out, "narrowest: {format}"))

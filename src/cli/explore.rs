@@ -44,10 +44,14 @@ impl Explore {
         let name = file.map_or("mandelbrot".into(), |file| file.to_string_lossy().into_owned());
         let mut replay = self.replay.then(|| self.replay_of(&scene));
 
-        for task in explore::run(Options { scene, name, backend: self.backend.get(), size, replay: replay.as_mut() })? {
+        let (options, mut unfinished) =
+            (Options { scene, name, backend: self.backend.get(), size, replay: replay.as_mut() }, Vec::new());
+        let mut outcome = explore::run(options, &mut unfinished);
+        for task in unfinished {
             terminal::note(format_args!("{}; Ctrl-C cancels", task.label));
-            terminal::with_progress(|progress| task.finish(progress))?;
+            outcome = outcome.and(terminal::with_progress(|progress| task.finish(progress)));
         }
+        outcome?;
         replay.map_or(Ok(()), |replay| print_figures(&replay))
     }
 

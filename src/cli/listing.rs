@@ -1,25 +1,30 @@
 //! The commands that only print what is built in or what a file holds.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, CommandFactory};
 
+use super::options::SceneOptions;
 use super::{Arguments, terminal};
-use crate::error::{Error, Result};
+use crate::error::{Result, bad_input};
 use crate::import;
 use crate::scene::{PRESETS, Palette, find_preset};
 
 #[derive(Args)]
 pub struct Presets {
-    /// The preset to print
-    name: Option<String>,
+    /// The preset to print; or a PNG that roundoff wrote, or any other file that holds a scene
+    name: Option<OsString>,
 }
 
 impl Presets {
     pub fn run(self) -> Result<()> {
         if let Some(name) = self.name {
-            let preset = find_preset(&name)?;
-            return terminal::print(|out| out.write_all(preset.toml.as_bytes()));
+            let text = match find_preset(&name.to_string_lossy()) {
+                Ok(preset) => preset.toml.into(),
+                Err(_) => SceneOptions::default().load(Some(&name))?.to_toml(),
+            };
+            return terminal::print(|out| out.write_all(text.as_bytes()));
         }
         let rows: Vec<_> = PRESETS.iter().map(|preset| vec![preset.name.into(), preset.summary().into()]).collect();
         terminal::print(|out| terminal::write_table(out, &rows))
@@ -75,8 +80,8 @@ impl Man {
         let Some(folder) = self.output else {
             return terminal::print(|out| clap_mangen::Man::new(Arguments::command()).render(out));
         };
-        std::fs::create_dir_all(&folder)
-            .and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder))
-            .map_err(Error::writing(&folder))
+        std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder)).map_err(
+            |error| bad_input!("cannot write to {}: {}; choose another folder", folder.display(), error.kind()),
+        )
     }
 }

@@ -27,7 +27,7 @@ impl Locate {
     pub fn run(self) -> Result<()> {
         let scene = self.scene.load()?;
         let (file, minibrot) = terminal::with_progress(|progress| {
-            let file = self.output.as_deref().map(PendingFile::create).transpose()?;
+            let file = self.output.as_deref().map(|path| PendingFile::of_kind(path, "a scene", "toml")).transpose()?;
             locate::nearest(&scene, progress).map(|minibrot| (file, minibrot))
         })?;
         let framed = minibrot.framed(&scene);

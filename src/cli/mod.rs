@@ -14,6 +14,7 @@ mod trace;
 
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Parser, Subcommand};
 
 use crate::error::{Error, Result};
@@ -37,7 +38,7 @@ const EXAMPLES: &str = "Examples:
 
 #[derive(Subcommand)]
 enum Command {
-    /// Explore a scene in a window; this is the default
+    /// Explore a scene in a window; plain `roundoff` opens the Mandelbrot set
     Explore(explore::Explore),
     /// Draw scenes to PNG, JPEG or OpenEXR files
     Render(render::Render),
@@ -55,7 +56,7 @@ enum Command {
     Bench(bench::Bench),
     /// List the GPUs, and check each kernel on them against its scalar twin
     Doctor,
-    /// List the built-in scenes, or print one as TOML to start from
+    /// List the built-in scenes, or print any scene as TOML to start from
     Presets(listing::Presets),
     /// List the built-in palettes
     Palettes,
@@ -69,7 +70,13 @@ enum Command {
 
 /// Runs the `roundoff` program on this process's arguments.
 pub fn run() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::try_parse().unwrap_or_else(|mut error| {
+        if error.kind() == ErrorKind::InvalidSubcommand {
+            let tip = "to open a scene, run `roundoff explore SCENE`".into();
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip]));
+        }
+        error.exit()
+    });
     if let Some(threads) = arguments.threads {
         // This fails only if a pool exists already, which is then as good.
         _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();

@@ -1,6 +1,7 @@
 //! The flags that choose a scene and change it, which every drawing command shares.
 
 use std::ffi::{OsStr, OsString};
+use std::path::Path;
 
 use clap::{Args, ValueEnum};
 
@@ -73,7 +74,16 @@ pub struct SceneOptions {
 impl SceneOptions {
     /// The scene that `source` names, or the default one, with these flags applied.
     pub fn load(&self, source: Option<&OsStr>) -> Result<Scene> {
-        let loaded = import::load(source.unwrap_or("mandelbrot".as_ref()), self.entry.as_deref())?;
+        let engine = self.set.iter().rfind(|setting| key_of(setting) == "engine");
+        let loaded = match (source, engine.and_then(|setting| setting.split_once('='))) {
+            // The Mandelbrot set's view and colours would not suit another engine.
+            (None, Some((key, engine))) => {
+                let mut scene = Scene::default();
+                scene.set(key, engine)?;
+                Scene::new(scene.engine).into()
+            }
+            _ => import::load(source.unwrap_or("mandelbrot".as_ref()), self.entry.as_deref())?,
+        };
         loaded.warnings.iter().for_each(terminal::note);
         let mut scene = loaded.scene;
         let flags = [
@@ -94,19 +104,40 @@ impl SceneOptions {
             scene.color.palette = import::palette(palette, self.palette_entry.as_deref())?;
         }
         apply_settings(&mut scene, "--set", &self.set)?;
+        if let Some(extent) = loaded.extent.filter(|_| self.span.is_none() && !self.sets("view.span")) {
+            scene.view.span = extent.span_in(scene.size);
+        }
         Ok(scene)
     }
 
     pub fn sets_size(&self) -> bool {
-        self.size.is_some() || self.set.iter().any(|setting| setting.trim_start().starts_with("image.size"))
+        self.size.is_some() || self.sets("image.size")
     }
+
+    fn sets(&self, key: &str) -> bool {
+        self.set.iter().any(|setting| key_of(setting) == key)
+    }
+}
+
+fn key_of(setting: &str) -> &str {
+    setting.split('=').next().unwrap_or_default().trim()
 }
 
 pub fn apply_settings(scene: &mut Scene, flag: &str, settings: &[String]) -> Result<()> {
     settings.iter().try_for_each(|setting| {
         let malformed = || bad_input!("{flag} takes key=value, such as view.span=2, not {}", quoted(setting));
         setting.split_once('=').ok_or_else(malformed).and_then(|(key, value)| scene.set(key, value))
-    })
+    })?;
+    for key in settings.iter().map(|setting| key_of(setting)).filter(|key| scene.ignores(key)) {
+        terminal::note(format_args!("{key} has no effect on the {} engine", scene.engine));
+    }
+    Ok(())
+}
+
+/// Whether `path` is a folder, or a new name that is written as a folder's would be.
+pub fn names_folder(path: &Path) -> bool {
+    let is_bare = path.extension().is_none() && !path.exists();
+    is_bare || path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
 #[derive(Args, Default)]

@@ -7,12 +7,13 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::options::{BackendOption, SceneOptions};
+use super::options::{self, BackendOption, SceneOptions};
 use super::terminal;
-use crate::color::Depth;
+use crate::color::{Depth, Fit};
 use crate::error::{Error, Result, bad_input};
-use crate::output::Outputs;
+use crate::output::{self, Outputs};
 use crate::render::Renderer;
+use crate::scene::Engine;
 
 #[derive(Args)]
 pub struct Render {
@@ -37,8 +38,7 @@ pub struct Render {
 impl Render {
     pub fn run(self) -> Result<()> {
         let mut renderer = Renderer::new(self.backend.get());
-        let names_folder = self.output.is_dir() || self.output.to_string_lossy().ends_with(std::path::is_separator);
-        if self.scenes.len() <= 1 && !names_folder {
+        if self.scenes.len() <= 1 && !options::names_folder(&self.output) {
             return self.draw(&mut renderer, self.scenes.first().map(OsString::as_os_str), &self.output);
         }
         self.draw_all(&mut renderer)
@@ -50,9 +50,7 @@ impl Render {
         if scenes.len() > 1 && self.data.is_some() {
             return Err(bad_input!("--data names one file; render one scene at a time with it"));
         }
-        if !self.output.is_dir()
-            && self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"))
-        {
+        if !options::names_folder(&self.output) && output::names_picture(&self.output) {
             return Err(bad_input!(
                 "several scenes need a folder to go in, and {} names one picture; write -o FOLDER",
                 self.output.display()
@@ -90,13 +88,26 @@ impl Render {
     fn draw(&self, renderer: &mut Renderer, source: Option<&OsStr>, picture: &Path) -> Result<()> {
         let started = Instant::now();
         let scene = self.options.load(source)?;
-        scene.check().map_err(|error| error.within(Path::new(source.unwrap_or("mandelbrot".as_ref())).display()))?;
+        let named = |error: Error| error.within(Path::new(source.unwrap_or("mandelbrot".as_ref())).display());
+        scene.check().map_err(named)?;
         let (outputs, plan) = terminal::with_progress(|progress| {
             let outputs = Outputs::create(&scene, picture, self.depth, self.data.as_deref())?;
-            renderer.plan(&scene, progress).map(|plan| (outputs, plan))
+            renderer.plan(&scene, progress).map(|plan| (outputs, plan)).map_err(named)
         })?;
         plan.notes.iter().for_each(terminal::note);
-        terminal::with_progress(|progress| outputs.write(&scene, &plan, plan.fit(&scene, progress)?, progress))?;
+        terminal::with_progress(|progress| {
+            let probe = plan.probe(&scene, progress)?;
+            let all_inside = probe.counts().is_some_and(|counts| counts.iter().all(|count| count.steps == 0));
+            if scene.engine == Engine::Escape && plan.notes.is_empty() && all_inside {
+                terminal::note("this view seems all inside the set; if it should not be, raise --iterations");
+            }
+            outputs.write(
+                &scene,
+                &plan,
+                Fit::given(&scene).unwrap_or_else(|| Fit::of_probe(&probe, &scene.color)),
+                progress,
+            )
+        })?;
 
         let ([width, height], seconds) = (scene.size, started.elapsed().as_secs_f64());
         let speed = terminal::rounded_count(f64::from(width) * f64::from(height) / seconds);

@@ -2,11 +2,14 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::LazyLock;
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use crate::error::{Error, Result};
 use crate::progress::{Progress, Stage};
@@ -38,9 +41,14 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()>
 /// Progress that Ctrl-C cancels, so that temporary files are removed. A second one does not wait.
 pub fn interruptible() -> Progress {
     static INTERRUPT: LazyLock<Progress> = LazyLock::new(|| {
-        // Without a handler the process just dies, which leaves only a temporary file behind.
-        _ = ctrlc::set_handler(|| if INTERRUPT.is_cancelled() { std::process::exit(1) } else { INTERRUPT.cancel() });
-        Progress::default()
+        let cancelled = Arc::new(AtomicBool::new(false));
+        // Not SIGHUP, which would undo `nohup`. Without a handler the process just dies, which leaves
+        // only a temporary file behind.
+        for signal in [SIGINT, SIGTERM] {
+            _ = flag::register_conditional_shutdown(signal, 1, cancelled.clone());
+            _ = flag::register(signal, cancelled.clone());
+        }
+        Progress::cancelled_by(cancelled)
     });
     INTERRUPT.uncounted()
 }

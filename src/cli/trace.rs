@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::options::SceneArguments;
 use super::terminal;
+use crate::compare;
 use crate::compare::trace::{self, Entry, Row};
 use crate::error::Result;
 use crate::scene::Value;
@@ -36,7 +37,7 @@ impl Trace {
             self.point.as_deref().map_or(Ok(scene.view.center.clone()), |text| Value::from_setting(text)?.point());
         let point = point.map_err(|error| error.within("--point"))?;
         let trace = trace::Trace::new(&scene, &point, self.against.parse()?)?;
-        scene.warnings().into_iter().for_each(terminal::note);
+        compare::dropped_rules(&scene).or_else(|| scene.warnings()).into_iter().for_each(terminal::note);
         let names = trace.systems.map(|system| system.map_or("auto".into(), |system| system.to_string()));
         terminal::print(|out| match (self.csv, self.json) {
             (true, _) => write_csv(out, trace),

@@ -9,7 +9,7 @@ pub(crate) mod trace;
 use std::sync::Arc;
 use std::time::Instant;
 
-use crate::engine::{Field, Grid, Kernel, Points, Tile, Values};
+use crate::engine::{Field, Grid, Points, Tile, Values};
 use crate::error::{Result, bad_input};
 use crate::number::{Format, Number, Raw};
 use crate::progress::Progress;
@@ -99,6 +99,14 @@ pub(crate) fn subject_of(scene: &Scene) -> Scene {
     }
 }
 
+/// Says so if [`subject_of`] drops a rule that the scene names.
+pub(crate) fn dropped_rules(scene: &Scene) -> Option<String> {
+    let subject = subject_of(scene);
+    ((subject.rounding, subject.overflow) != (scene.rounding, scene.overflow)).then(|| {
+        "auto is put to the test as f32, which takes no rounding or overflow rule; name a format such as e8m23 or q4.28".into()
+    })
+}
+
 /// The reference where none is named.
 pub(crate) fn default_reference(scene: &Scene) -> Number {
     if scene.engine == Engine::Lattice { Number::Auto } else { Number::Named(Format::F64) }
@@ -161,12 +169,7 @@ impl Comparison {
 
     /// How many pixels share one converted point, across and down.
     pub fn cell_pixels(&self) -> [f64; 2] {
-        let target = match &*self.subject.plan.kernel {
-            Kernel::Escape(escape) => escape.target(),
-            Kernel::Round(round) => round.target(),
-            Kernel::Lattice(lattice) => lattice.target(),
-            Kernel::Deep(_) | Kernel::Failure(_) => return [1.0; 2],
-        };
+        let Some(target) = self.subject.plan.kernel.target() else { return [1.0; 2] };
         let grid = Grid::new(&self.subject.scene, self.subject.scene.size);
         let (whole, [width, height]) = (grid.whole(), grid.size.map(i64::from));
         [Tile { top: height / 2, height: 1, ..whole }, Tile { left: width / 2, width: 1, ..whole }].map(|line| {

@@ -125,7 +125,9 @@ fn shrinkage([width, height]: [u32; 2]) -> u32 {
 
 /// A share for people. One that is not zero never looks it.
 pub fn percent(share: f64) -> String {
-    if share > 0.0 && share < 1e-4 { format!("{:.1e}%", 100.0 * share) } else { format!("{:.2}%", 100.0 * share) }
+    // Two digits show, however small the share is.
+    let places = if share > 0.0 { (-share.log10() - 1.0).ceil().clamp(2.0, 12.0) as usize } else { 2 };
+    format!("{:.places$}%", 100.0 * share)
 }
 
 /// The format, the reference and their difference; with `maps`, the maps of failure below.

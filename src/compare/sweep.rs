@@ -23,6 +23,8 @@ pub struct Sweep {
 
 pub struct Outcome {
     pub format: Format,
+    /// The format with its rules.
+    pub method: String,
     pub mismatched: u64,
     pub share: f64,
 }
@@ -86,7 +88,7 @@ impl Sweep {
             let mismatched = Differences::between(&side, &reference).mismatched;
             let share = mismatched as f64 / pixels as f64;
             sweep.panels.push(thumbnail(&side, format!("{} bits, {} differ", format.bits(), sheet::percent(share))));
-            sweep.results.push(Outcome { format, mismatched, share });
+            sweep.results.push(Outcome { format, method: side.plan.method, mismatched, share });
         }
         Ok(sweep)
     }

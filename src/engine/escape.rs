@@ -10,6 +10,8 @@ pub struct Escape {
     pub system: System,
     pub formula: Formula,
     pub julia: Option<[Raw; 2]>,
+    /// Whether the Julia constant is beyond the format's range.
+    pub julia_overflowed: bool,
     /// The largest norm that has not escaped.
     pub limit: Raw,
     pub iterations: u32,
@@ -56,6 +58,13 @@ impl Escape {
             system,
             formula: scene.escape.formula,
             julia: scene.escape.julia.as_ref().map(|c| [0, 1].map(|part| system.convert(&c[part], rolls[part]))),
+            julia_overflowed: scene
+                .escape
+                .julia
+                .iter()
+                .flatten()
+                .zip(rolls)
+                .any(|(part, roll)| system.overflows(part, roll)),
             limit: system.escape_limit(&scene.escape.bailout),
             iterations: scene.iterations,
             seed: scene.seed,

@@ -7,7 +7,7 @@ use super::orbit::{self, Pass, Passes};
 use super::{Count, Grid, Points, Target, Tile};
 use crate::error::{Result, bad_input};
 use crate::names::named_enum;
-use crate::number::{Format, Number, System};
+use crate::number::{Format, Number, Raw, Real, System};
 use crate::progress::Progress;
 use crate::scene::{Engine, Scene};
 
@@ -63,13 +63,19 @@ impl FailureMap {
         counts
     }
 
-    /// Says whether a sample's own point is too large for the format.
+    /// Says whether a sample's own point, or the Julia constant, is too large for the format.
     fn range_test(&self, grid: &Grid, tile: Tile) -> impl Fn(usize) -> bool + Sync {
         let system = self.subject.system;
         let largest = system.exact(system.largest()).map_or(f64::MAX, |value| value.to_f64());
-        let bound = largest + system.format.log2_spacing(largest.log2()).exp2();
         let points = Points::new(grid, tile, Target::Number { system: System::of(Format::F64), seed: 0 });
-        move |index| points.get(index).iter().any(|&raw| f64::from_bits(raw as u64).abs() > bound)
+        let overflows = move |(raw, roll): (Raw, u32)| {
+            let part = f64::from_bits(raw as u64);
+            part.is_infinite() || (part.abs() > largest && system.overflows(&Real::from_f64(part), roll))
+        };
+        move |index| {
+            let rolls = self.subject.target().rolls(tile.position(index));
+            self.subject.julia_overflowed || points.get(index).into_iter().zip(rolls).any(overflows)
+        }
     }
 
     fn reference_orbits(&self, grid: &Grid, tile: Tile) -> impl Fn(usize) -> Passes<'static> + Sync {

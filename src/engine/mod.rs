@@ -30,3 +30,15 @@ pub enum Kernel {
     Lattice(lattice::Lattice),
     Failure(Box<failure::FailureMap>),
 }
+
+impl Kernel {
+    /// What a sample's point is converted to, for kernels that take converted points.
+    pub fn target(&self) -> Option<Target> {
+        match self {
+            Self::Escape(escape) => Some(escape.target()),
+            Self::Round(round) => Some(round.target()),
+            Self::Lattice(lattice) => Some(lattice.target()),
+            Self::Deep(_) | Self::Failure(_) => None,
+        }
+    }
+}

@@ -13,7 +13,7 @@ pub struct Pass {
     /// z as the pass begins, roughly.
     pub z: [f64; 2],
     pub stored: Stored,
-    /// Whether an operation of this pass left the format's range.
+    /// Whether an operation of this pass left the format's range. Pass 0 includes the point's conversion.
     pub overflowed: bool,
     pub escaped: bool,
 }
@@ -37,7 +37,10 @@ pub fn of_point(scene: &Scene, point: &Complex, position: [i64; 2]) -> Passes<'s
     let Number::Named(format) = scene.number else { return true_orbit(scene, point) };
     let escape = Escape::new(scene, scene.system(format));
     let rolls = escape.target().rolls(position);
-    of_converted(&escape, [0, 1].map(|part| escape.system.convert(&point[part], rolls[part])), position)
+    let mut overflowed =
+        escape.julia_overflowed || (0..2).any(|part| escape.system.overflows(&point[part], rolls[part]));
+    let passes = of_converted(&escape, [0, 1].map(|part| escape.system.convert(&point[part], rolls[part])), position);
+    Box::new(passes.map(move |pass| Pass { overflowed: pass.overflowed | std::mem::take(&mut overflowed), ..pass }))
 }
 
 pub fn of_converted(escape: &Escape, point: [Raw; 2], position: [i64; 2]) -> Passes<'static> {

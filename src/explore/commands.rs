@@ -49,7 +49,7 @@ pub const BINDINGS: [(&str, &[Binding]); 4] = [
             (Key::Plus, Command::Zoom(1)), (Key::Equals, Command::Zoom(1)), (Key::Minus, Command::Zoom(-1)),
         ]),
         Binding("Shift-drag", "Rotate", &[]),
-        Binding("Z and Y", "Undo and redo", &[
+        Binding("Z and Y", "Undo and redo a move", &[
             (Key::Z, Command::Undo), (Key::Backspace, Command::Undo), (Key::Y, Command::Redo),
         ]),
         Binding("R", "Reset the view", &[(Key::R, Command::Reset), (Key::Home, Command::Reset)]),

@@ -77,7 +77,9 @@ impl Explorer {
             Effect::Export(path) => {
                 let named = !path.as_os_str().is_empty();
                 let path = if named { path } else { self.tasks.new_name(Path::new(""), "png") };
+                let path = if path.extension().is_none() { path.with_extension("png") } else { path };
                 self.tasks.export(Scene { size: session.export_size, ..session.scene.clone() }, renderer(), path)?;
+                self.session.dialog = None;
             }
             Effect::Open(path) => self.tasks.open(path)?,
             Effect::Locate(position) => self.tasks.locate(&session.scene, position)?,

@@ -1,6 +1,7 @@
 //! An iteration limit that follows the view.
 
 use crate::engine::Field;
+use crate::number::Number;
 use crate::scene::{Engine, Scene};
 
 const LEAST: f64 = 500.0;
@@ -12,6 +13,9 @@ const MOST_UNSEEN: f64 = 1e6;
 /// A better limit for the scene, judged by a probe of its view; `None` if its own will do.
 pub fn fitting(scene: &Scene, probe: &Field) -> Option<u32> {
     let counts = probe.counts().filter(|_| scene.engine == Engine::Escape)?;
+    if matches!(scene.number, Number::Named(format) if scene.system(format).never_escapes(&scene.escape.bailout)) {
+        return None;
+    }
     let mut escapes: Vec<u32> = counts.iter().map(|count| count.steps).filter(|&steps| steps > 0).collect();
     escapes.sort_unstable();
     let limit = f64::from(scene.iterations);
@@ -60,5 +64,6 @@ mod tests {
     fn the_limit_falls_again_and_stops_rising_inside_the_set() {
         assert!(settled("iterations=1000000").0 <= 2000);
         assert_eq!(settled("view.center=0,0 view.span=0.01"), (1_000_000, 1.0));
+        assert_eq!(settled("number=q1.15 iterations=700"), (700, 1.0));
     }
 }

@@ -8,7 +8,7 @@ use winit::window::Window;
 
 use super::canvas::{Exposure, Presenter};
 use crate::error::{Error, Result};
-use crate::gpu::{Gpu, is_software};
+use crate::gpu::{self, Gpu};
 
 /// What egui drew in one frame.
 pub struct Overlay {
@@ -48,15 +48,8 @@ impl Screen {
             descriptor.backends &= backends;
             let instance = wgpu::Instance::new(descriptor);
             let surface = instance.create_surface(window.clone()).ok()?;
-            let adapters = pollster::block_on(instance.enumerate_adapters(backends)).into_iter().filter(|adapter| {
-                let computes =
-                    adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS);
-                computes && adapter.is_surface_supported(&surface)
-            });
-            let adapter = adapters.min_by_key(|adapter| {
-                let info = adapter.get_info();
-                (is_software(&info), info.device_type != wgpu::DeviceType::DiscreteGpu)
-            })?;
+            let adapter =
+                gpu::ranked(&instance, backends).into_iter().find(|adapter| adapter.is_surface_supported(&surface))?;
             let configuration = surface.get_default_config(&adapter, 1, 1)?;
             Some((instance, surface, adapter, configuration))
         });

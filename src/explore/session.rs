@@ -114,6 +114,7 @@ impl Session {
 
     /// Call it before a gesture's first move.
     pub fn remember_view(&mut self) {
+        self.news = None;
         self.history.record(Step::View(self.scene.view.clone()));
     }
 
@@ -121,6 +122,7 @@ impl Session {
     pub fn jump(&mut self, scene: Scene) {
         let scene = Scene { size: self.scene.size, ..scene };
         let (name, home) = (self.name.clone(), self.home.clone());
+        self.news = None;
         self.history.record(Step::Scene { scene: Box::new(replace(&mut self.scene, scene)), name, home });
     }
 
@@ -129,11 +131,12 @@ impl Session {
         scene.check()?;
         self.jump(Scene { samples: if scene.samples > 1 { scene.samples } else { self.scene.samples }, ..scene });
         (self.name, self.home) = (name.into(), self.scene.view.clone());
-        (self.parameter_view, self.news, self.complaint) = (None, None, None);
+        (self.parameter_view, self.complaint) = (None, None);
         Ok(())
     }
 
     pub fn undo(&mut self) {
+        self.news = None;
         self.history.undo(|step| exchange(step, &mut self.scene, &mut self.name, &mut self.home));
     }
 

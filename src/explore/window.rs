@@ -35,19 +35,16 @@ pub struct Options<'a> {
     pub replay: Option<&'a mut Replay>,
 }
 
-/// Runs the window until it is closed, and gives the files that are still being written.
-pub fn run(options: Options) -> Result<Vec<Task>> {
+/// Runs the window until it is closed. However it ends, `unfinished` gets the files still being written.
+pub fn run(options: Options, unfinished: &mut Vec<Task>) -> Result<()> {
     let event_loop = EventLoop::with_user_event().build().map_err(|_| no_window("there is no display"))?;
     let proxy = event_loop.create_proxy();
     let wake: Wake = Arc::new(move |urgency| _ = proxy.send_event(urgency));
     let mut program = Program { options, wake, open: None, failure: None, unfinished: Vec::new() };
     let ended = event_loop.run_app(&mut program);
     program.close();
-    match (program.failure, ended) {
-        (Some(failure), _) => Err(failure),
-        (None, Err(error)) => Err(no_window(error)),
-        (None, Ok(())) => Ok(program.unfinished),
-    }
+    unfinished.append(&mut program.unfinished);
+    program.failure.map_or(ended.map_err(no_window), Err)
 }
 
 fn no_window(cause: impl std::fmt::Display) -> Error {
@@ -87,8 +84,10 @@ impl Program<'_> {
         ui::dress(&context);
         let most = screen.gpu.device.limits().max_texture_dimension_2d as usize;
         let scale = window.scale_factor() as f32;
+        let mut session = Session::new(scene.clone(), name.clone());
+        session.shows_panel = window.inner_size().width as f32 / scale >= 1.5 * ui::PANEL_WIDTH;
         Ok(Open {
-            explorer: Explorer::new(Session::new(scene.clone(), name.clone()), &screen.gpu, *backend, &self.wake)?,
+            explorer: Explorer::new(session, &screen.gpu, *backend, &self.wake)?,
             input: egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale), None, Some(most)),
             screen,
             window,

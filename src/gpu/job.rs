@@ -35,13 +35,10 @@ pub struct TileJob {
 impl TileJob {
     /// `tile` has at most [`Program::MAX_TILE`] samples.
     pub fn start(program: &Program, kernel: &Kernel, grid: &Grid, tile: Tile) -> Self {
-        let target = match kernel {
-            Kernel::Escape(escape) => escape.target(),
-            Kernel::Round(round) => round.target(),
-            Kernel::Lattice(lattice) => lattice.target(),
-            Kernel::Deep(deep) => return Self::new(program, tile, &layout::offset_words(&deep.offsets(grid))),
-            Kernel::Failure(_) => unreachable!("it has no program"),
-        };
+        if let Kernel::Deep(deep) = kernel {
+            return Self::new(program, tile, &layout::offset_words(&deep.offsets(grid)));
+        }
+        let target = kernel.target().expect("a map of failure has no program");
         Self::on_points(program, &Points::new(grid, tile, target), matches!(kernel, Kernel::Round(_)))
     }
 

@@ -11,7 +11,7 @@ mod shader;
 #[cfg(test)]
 pub mod tests;
 
-pub use device::{Gpu, NO_ADAPTER, adapters, describe_adapter, is_software};
+pub use device::{Gpu, NO_ADAPTER, adapters, describe_adapter, is_software, ranked};
 pub use job::TileJob;
 pub(crate) use layout::mirrored;
 pub use program::Program;

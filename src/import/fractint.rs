@@ -195,7 +195,7 @@ fn map_name(field: &Field) -> Option<&str> {
     if field.is("map") { Some(&field.value) } else { field.value.strip_prefix('@') }
 }
 
-fn read_colors(fields: &Fields, path: &Path, Loaded { scene, warnings }: &mut Loaded) -> Result<()> {
+fn read_colors(fields: &Fields, path: &Path, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
     warnings.extend(broken(fields, &COLORINGS).map(|(field, look)| field.unhonoured(look)));
     let inside = match fields.get("inside") {
         None => Some(1),

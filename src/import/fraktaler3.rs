@@ -59,7 +59,7 @@ pub fn read(text: &str) -> Result<Loaded> {
     Ok(loaded)
 }
 
-fn read_view(settings: &Fields, Loaded { scene, warnings }: &mut Loaded) -> Result<()> {
+fn read_view(settings: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
     for field in &settings.0 {
         match field.key.split_once('.') {
             Some(("location", "real" | "imag" | "zoom" | "period")) => {}

@@ -94,7 +94,7 @@ fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<()> {
     Ok(())
 }
 
-fn read_view(fields: &Fields, Loaded { scene, warnings }: &mut Loaded) -> Result<()> {
+fn read_view(fields: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
     scene.view.center = [fields.real_or_zero("Re")?, fields.real_or_zero("Im")?];
     scene.view.span = Real::from(UNZOOMED_SPAN);
     if let Some(zoom) = fields.get("Zoom") {
@@ -116,7 +116,7 @@ fn read_view(fields: &Fields, Loaded { scene, warnings }: &mut Loaded) -> Result
     Ok(())
 }
 
-fn read_colors(fields: &Fields, Loaded { scene, warnings }: &mut Loaded) -> Result<()> {
+fn read_colors(fields: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
     for (key, plain, look) in LOOKS {
         warnings.extend(fields.other_than(key, plain)?.map(|field| field.unhonoured(look)));
     }

@@ -25,6 +25,7 @@ use std::path::Path;
 use kind::Kind;
 
 use crate::error::{Result, bad_input};
+use crate::number::Real;
 use crate::scene::{Palette, Scene};
 
 /// The keyword of the uncompressed iTXt chunk in which a PNG holds its scene.
@@ -35,11 +36,25 @@ pub const SCENE_KEYWORD: &str = "roundoff scene";
 pub struct Loaded {
     pub scene: Scene,
     pub warnings: Vec<String>,
+    /// Where the file's span depends on the picture's shape.
+    pub extent: Option<Extent>,
+}
+
+/// The least width and height of the plane that a picture must show.
+#[derive(Clone, Debug)]
+pub struct Extent([Real; 2]);
+
+impl Extent {
+    pub fn span_in(&self, size: [u32; 2]) -> Real {
+        let [width, height] = &self.0;
+        let height_for_width = width * &Real::ratio(size[1], size[0]);
+        if *height >= height_for_width { height.clone() } else { height_for_width }
+    }
 }
 
 impl From<Scene> for Loaded {
     fn from(scene: Scene) -> Self {
-        Self { scene, warnings: Vec::new() }
+        Self { scene, warnings: Vec::new(), extent: None }
     }
 }
 

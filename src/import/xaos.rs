@@ -1,7 +1,7 @@
 //! XaoS's `.xpf`: commands in parentheses, applied in order, with +Im pointing down.
 
-use super::Loaded;
 use super::fields::{Field, Fields};
+use super::{Extent, Loaded};
 use crate::error::{Result, bad_input, quoted};
 use crate::number::Real;
 use crate::scene::{Formula, Scene};
@@ -21,8 +21,8 @@ pub fn read(text: &str) -> Result<Loaded> {
     let state = final_state(parse(text)?)?;
     let mut scene = Scene { iterations: 170, ..Scene::default() };
     let home = read_formula(&state, &mut scene)?;
-    read_view(&state, home, &mut scene)?;
-    let mut loaded = Loaded::from(scene);
+    let extent = Some(read_view(&state, home, &mut scene)?);
+    let mut loaded = Loaded { extent, ..scene.into() };
     read_looks(&state, &mut loaded)?;
     Ok(loaded)
 }
@@ -120,7 +120,7 @@ fn read_formula(state: &Fields, scene: &mut Scene) -> Result<&'static str> {
     Ok(home)
 }
 
-fn read_view(state: &Fields, home: &str, scene: &mut Scene) -> Result<()> {
+fn read_view(state: &Fields, home: &str, scene: &mut Scene) -> Result<Extent> {
     let home = Field::new(1, "view", home);
     let view = state.get("view").unwrap_or(&home);
     let numbers = view.reals(' ', 4..=4)?;
@@ -129,17 +129,17 @@ fn read_view(state: &Fields, home: &str, scene: &mut Scene) -> Result<()> {
         return Err(view.error("the width and the height must be above zero"));
     }
     // XaoS shows at least that width and that height, with square pixels.
-    let height_for_width = width * &Real::ratio(scene.size[1], scene.size[0]);
-    view.set(scene, "view.span", if *height >= height_for_width { height } else { &height_for_width })?;
+    let extent = Extent([width.clone(), height.clone()]);
+    view.set(scene, "view.span", extent.span_in(scene.size))?;
     scene.view.center = [numbers[0].clone(), numbers[1].clone()];
     scene.view.mirror = true;
-    match state.get("angle") {
-        Some(angle) => angle.set(scene, "view.rotation", -&angle.real()?),
-        None => Ok(()),
+    if let Some(angle) = state.get("angle") {
+        angle.set(scene, "view.rotation", -&angle.real()?)?;
     }
+    Ok(extent)
 }
 
-fn read_looks(state: &Fields, Loaded { scene, warnings }: &mut Loaded) -> Result<()> {
+fn read_looks(state: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
     for key in ["palette", "palettecolors"] {
         warnings.extend(state.get(key).map(|field| field.unhonoured("a palette that XaoS generates")));
     }

@@ -85,8 +85,18 @@ impl System {
         self.convert_ratio(value.numerator(), value.denominator(), roll)
     }
 
+    /// Whether converting `value` leaves the format's range.
+    pub fn overflows(self, value: &Real, roll: u32) -> bool {
+        self.round_ratio(value.numerator(), value.denominator(), roll).1
+    }
+
     /// Rounds `numerator / denominator` once.
     pub fn convert_ratio(self, numerator: &IBig, denominator: &UBig, roll: u32) -> Raw {
+        self.round_ratio(numerator, denominator, roll).0
+    }
+
+    /// Also says whether it overflowed.
+    fn round_ratio(self, numerator: &IBig, denominator: &UBig, roll: u32) -> (Raw, bool) {
         let (negative, magnitude) = (*numerator < IBig::ZERO, numerator.unsigned_abs());
         match self.storage() {
             Storage::Integer { layout, divisor } => {
@@ -94,7 +104,9 @@ impl System {
                     Remainder::divide(&((magnitude * divisor) << layout.fraction as usize), denominator);
                 let away = self.rounding.rounds_away(negative, whole.bit(0), left, roll);
                 let rounded = whole + u8::from(away);
-                layout.fit(self.overflow, negative, &rounded & u128::MAX, rounded.bit_len() > 128).0 as Raw
+                let (fitted, overflowed) =
+                    layout.fit(self.overflow, negative, &rounded & u128::MAX, rounded.bit_len() > 128);
+                (fitted as Raw, overflowed)
             }
             Storage::Float(layout) => {
                 // About 100 bits of the quotient, and a last one that says whether more follow.
@@ -102,7 +114,8 @@ impl System {
                 let (quotient, rest) =
                     (magnitude << (-exponent).max(0) as usize).div_rem(denominator << exponent.max(0) as usize);
                 let significand = (quotient & u128::MAX) | u128::from(!rest.is_zero());
-                layout.round(self.rounding, negative, significand, exponent, roll).0.into()
+                let (bits, overflowed) = layout.round(self.rounding, negative, significand, exponent, roll);
+                (bits.into(), overflowed)
             }
         }
     }

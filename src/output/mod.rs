@@ -41,6 +41,11 @@ impl Kind {
     }
 }
 
+/// Whether `path` ends as a picture's name does.
+pub fn names_picture(path: &Path) -> bool {
+    path.extension().is_some() && Kind::of(path, Depth::Eight).is_ok()
+}
+
 /// The files of one render, opened before any work so that a bad path is found at once.
 pub struct Outputs {
     kind: Kind,
@@ -62,7 +67,8 @@ impl Outputs {
         if kind == Kind::Jpeg {
             jpeg::check_size(scene.size)?;
         }
-        let (picture, data) = (PendingFile::create(picture)?, data.map(PendingFile::create).transpose()?);
+        let picture = PendingFile::create(picture)?;
+        let data = data.map(|path| PendingFile::of_kind(path, "the data", "npy")).transpose()?;
         if data.as_ref().is_some_and(|data| data.replaces_same_file_as(&picture)) {
             return Err(bad_input!("the picture and the data would be one file; give each its own name"));
         }

@@ -20,11 +20,20 @@ pub struct PendingFile {
 impl PendingFile {
     /// A path that cannot be written is bad input.
     pub fn create(path: &Path) -> Result<Self> {
-        Self::open(path).map_err(|error| {
-            let remedy =
-                if error.kind() == io::ErrorKind::NotFound { "create its folder first" } else { "choose another path" };
-            bad_input!("cannot write {}: {}; {remedy}", path.display(), error.kind())
+        Self::open(path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => {
+                bad_input!("cannot write {}: there is no such folder; create its folder first", path.display())
+            }
+            kind => bad_input!("cannot write {}: {kind}; choose another path", path.display()),
         })
+    }
+
+    /// Refuses another extension, which may be that of a file worth keeping. `content` is for the message.
+    pub fn of_kind(path: &Path, content: &str, extension: &str) -> Result<Self> {
+        if path.extension().is_some_and(|given| !given.eq_ignore_ascii_case(extension)) {
+            return Err(bad_input!("{content} is a .{extension} file; end {} with .{extension}", path.display()));
+        }
+        Self::create(path)
     }
 
     fn open(path: &Path) -> io::Result<Self> {

@@ -6,7 +6,7 @@ use crate::engine::deep::{Deep, Reference, Request};
 use crate::engine::escape::Escape;
 use crate::engine::lattice::Lattice;
 use crate::engine::round::Round;
-use crate::engine::{Grid, Kernel};
+use crate::engine::{Grid, Kernel, orbit};
 use crate::error::Result;
 use crate::number::{FixedLayout, FloatLayout, Format, Number, Real, Rounding, System};
 use crate::scene::{Engine, Formula, Scene};
@@ -79,7 +79,7 @@ pub fn choose(
             let in_range = !on_gpu || scene.escape.bailout.log2() < 30.0;
             if resolves(native, margin) && in_range {
                 direct(System::of(native), None)
-            } else if can_perturb(scene, &grid) && in_range {
+            } else if can_perturb(scene, &grid) && (in_range || !resolves(Format::F64, WIDE_MARGIN)) {
                 let (center, bailout) = (scene.view.center.clone(), scene.escape.bailout.clone());
                 let reference = reference(Request {
                     center,
@@ -105,8 +105,31 @@ pub fn choose(
 
 /// The smallest difference between orbits that the arithmetic must keep.
 fn log2_detail(scene: &Scene, grid: &Grid) -> f64 {
-    // Near zero, a Julia set's first squaring draws neighbouring points closer together.
-    grid.step.log2() + if scene.escape.julia.is_some() { grid.log2_reach().min(0.0) } else { 0.0 }
+    let log2_step = grid.step.log2();
+    // Past the widest format the answer changes nothing, and would be slow to find.
+    let matters = scene.escape.julia.is_some() && log2_step > -f64::from(FixedLayout::MAX_BITS);
+    log2_step + if matters { log2_shrinkage(scene, grid) } else { 0.0 }
+}
+
+/// How far a Julia set's view shrinks at the worst: a squaring near zero draws neighbours together,
+/// and no c sets them apart again. It follows a disc round the centre's orbit.
+fn log2_shrinkage(scene: &Scene, grid: &Grid) -> f64 {
+    const MAX_STEPS: usize = 20_000;
+    /// A disc this small is being drawn into a cycle, where nothing is to be told apart.
+    const LOG2_TRAPPED: f64 = -900.0;
+    let start = scene.view.span.to_f64() / 2.0;
+    let (mut radius, mut least) = (start, start);
+    for pass in orbit::of_point(scene, &grid.center, [0, 0]).take(MAX_STEPS) {
+        if pass.escaped || radius >= 1.0 {
+            return if least < start { (least / start).log2() } else { 0.0 };
+        } else if radius.log2() < LOG2_TRAPPED {
+            return 0.0;
+        }
+        radius *= 2.0 * pass.z[0].hypot(pass.z[1]) + radius;
+        least = least.min(radius);
+    }
+    // A disc that is still shrinking is on its way into a cycle too.
+    if radius <= 16.0 * least { 0.0 } else { (least / start).log2() }
 }
 
 fn can_perturb(scene: &Scene, grid: &Grid) -> bool {

@@ -46,6 +46,7 @@ pub struct Renderer {
     reference: Option<Arc<Reference>>,
     /// A new reference orbit is made good for a zoom of so many more doublings.
     pub(crate) zoom_headroom: f64,
+    notes: Vec<String>,
 }
 
 impl Renderer {
@@ -54,7 +55,7 @@ impl Renderer {
 
     /// Opens nothing yet: a missing GPU is reported when a scene needs one.
     pub fn new(backend: Backend) -> Self {
-        Self { backend, takes_software: false, gpu: None, reference: None, zoom_headroom: 0.0 }
+        Self { backend, takes_software: false, gpu: None, reference: None, zoom_headroom: 0.0, notes: Vec::new() }
     }
 
     /// A renderer whose GPU, if it uses one, is `gpu`.
@@ -89,8 +90,18 @@ impl Renderer {
         outputs.write(scene, &plan, plan.fit(scene, &progress)?, &progress)
     }
 
+    /// What a user should be told about the last scene, such as that its format has run out of bits.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
     /// Works out all that a scene's tiles share. For a deep view that can take long.
     pub(crate) fn plan(&mut self, scene: &Scene, progress: &Progress) -> Result<Plan> {
+        self.notes.clear();
+        self.plan_anywhere(scene, progress).inspect(|plan| self.notes.clone_from(&plan.notes))
+    }
+
+    fn plan_anywhere(&mut self, scene: &Scene, progress: &Progress) -> Result<Plan> {
         scene.check()?;
         let wants_gpu = match self.backend {
             Backend::Auto => method::suits_gpu(scene),
@@ -121,7 +132,7 @@ impl Renderer {
 
     fn reference(&mut self, request: Request, on_gpu: bool, progress: &Progress) -> Result<Arc<Reference>> {
         // A pixel's offset from the reference must keep enough bits to place it within the view.
-        let log2_reach = if on_gpu { 3.0 } else { 20.0 };
+        let log2_reach = if on_gpu { 3.0 } else { 8.0 };
         match &self.reference {
             Some(reference) if reference.serves(&request, log2_reach) => Ok(reference.clone()),
             _ => {

@@ -71,10 +71,14 @@ impl Plan {
         Field::join(whole.width, strips.map(|strip| self.compute(grid, strip, progress)))
     }
 
+    /// A few thousand samples of the scene's view.
+    pub fn probe(&self, scene: &Scene, progress: &Progress) -> Result<Field> {
+        self.compute_whole(&Fit::probe(scene), &progress.uncounted())
+    }
+
     /// The palette's fit to the scene's view.
     pub fn fit(&self, scene: &Scene, progress: &Progress) -> Result<Fit> {
-        let probed =
-            || Ok(Fit::of_probe(&self.compute_whole(&Fit::probe(scene), &progress.uncounted())?, &scene.color));
+        let probed = || Ok(Fit::of_probe(&self.probe(scene, progress)?, &scene.color));
         Fit::given(scene).map_or_else(probed, Ok)
     }
 }

@@ -49,7 +49,8 @@ impl Scene {
             ),
             (Engine::Escape, Number::Named(format)) if self.system(format).never_escapes(&self.escape.bailout) => {
                 Some(format!(
-                    "the escape test can never fire: no {format} value is beyond the square of the bailout, so every point stays inside; lower escape.bailout or widen the format"
+                    "the escape test can never fire, so all is inside: no {format} value is beyond the square of the bailout, {}; widen the format, or lower that with --set escape.bailout=…",
+                    self.escape.bailout
                 ))
             }
             (Engine::Round | Engine::Lattice, _) if self.overflow.is_some() => {

@@ -151,6 +151,8 @@ impl Palette {
     }
 
     pub fn named(name: &str) -> Result<Self> {
+        // Else it would be read as one CSS colour.
+        let name = if name.trim().eq_ignore_ascii_case("grey") { "gray" } else { name };
         let found = Self::names().find(|known| known.eq_ignore_ascii_case(name.trim()));
         found.map(Self::BuiltIn).ok_or_else(|| names::unknown("palette", name, Self::names()))
     }

@@ -85,6 +85,12 @@ impl Scene {
             // The right word under the wrong table is a likelier slip than a misspelling.
             let leaf = |name: &str| name.rsplit('.').next().map(str::to_owned);
             return Err(match names.clone().find(|known| leaf(known) == leaf(name)) {
+                Some(known) if !known.contains('.') => {
+                    bad_input!(
+                        "unknown key {}; \"{known}\" belongs to no table, so move it above the first",
+                        quoted(name)
+                    )
+                }
                 Some(known) => bad_input!("unknown key {}; did you mean \"{known}\"?", quoted(name)),
                 None => names::unknown("key", name, names),
             });
@@ -94,11 +100,13 @@ impl Scene {
 
     /// The keys that bear on this scene's picture, with their values, in the order of a file.
     pub(crate) fn entries(&self) -> impl Iterator<Item = (&'static str, Value)> {
-        let of_another_engine = |name: &str| {
-            let table = name.split('.').next();
-            Engine::ALL.iter().any(|&engine| engine != self.engine && table == Some(engine.name()))
-        };
-        KEYS.iter().filter(move |key| !of_another_engine(key.name)).filter_map(|key| Some((key.name, (key.get)(self)?)))
+        KEYS.iter().filter(|key| !self.ignores(key.name)).filter_map(|key| Some((key.name, (key.get)(self)?)))
+    }
+
+    /// Whether the key belongs to another engine.
+    pub(crate) fn ignores(&self, name: &str) -> bool {
+        let table = name.split('.').next();
+        Engine::ALL.iter().any(|&engine| engine != self.engine && table == Some(engine.name()))
     }
 }
 

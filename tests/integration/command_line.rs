@@ -25,7 +25,15 @@ fn bad_input_exits_with_2_names_the_remedy_and_writes_nothing() {
         ("render --size 900000x900000 -o a.png --data .", "cannot write"),
         ("render --size 70000x2 -o a.jpg", ".png"),
         ("render -o a.tiff", ".exr"),
-        ("render -o a.png --data ./a.png", "its own name"),
+        ("render -o a.png --data b.png", ".npy"),
+        ("render julia drift -o a.jpg", "folder"),
+        ("render drift --number f64 --backend gpu -o a.png", "drift: "),
+        ("locate -o a.png", ".toml"),
+        ("animate drift --to view.span=1 -o a.avi", ".mp4"),
+        ("animate drift --to color.palette=ember -o film", "color.palette cannot move"),
+        ("animate drift --to round.angle=3 -o film", "changes nothing"),
+        ("man -o cut.toml/pages", "another folder"),
+        ("crop-circles", "roundoff explore"),
         ("render julia drift -o a.png", "folder"),
         ("compare --size 900000x900000", "smaller size"),
         ("compare minsky --maps -o a.png", "escape engine"),
@@ -93,6 +101,39 @@ fn a_format_that_has_run_out_is_drawn_with_a_note() {
         |preset: &str| Folder::new().messages(&format!("render {preset} --size 400x300 --iterations 9 -o a.png"), 0);
     assert!(notes("f32-cells").contains("f32 cannot resolve"));
     assert!(!notes("crop-circles").contains("note"));
+}
+
+#[test]
+fn settings_that_do_nothing_get_a_note() {
+    let cases = [
+        ("render --set round.angle=3 -o a.png", "no effect on the escape engine"),
+        ("render --center 0,0 --span 0.1 -o a.png", "raise --iterations"),
+        ("compare --rounding up", "takes no rounding"),
+        ("trace --overflow saturate --iterations 1", "takes no rounding"),
+        ("compare --number q8.100 --center 0,1 --span 1e-20 --backend cpu", "--against auto"),
+    ];
+    for (line, note) in cases {
+        let messages = Folder::new().messages(&format!("{line} --size 8x8"), 0);
+        assert!(messages.contains(note), "{line}: {messages}");
+    }
+}
+
+#[test]
+fn flags_fit_the_scene_that_they_change() {
+    let folder = Folder::new();
+    folder.write("v.xpf", "(view -0.6 0 3 2)");
+    let cases = [
+        ("--set engine=lattice", "span = \"540\""),
+        ("--palette grey", "palette = \"gray\""),
+        ("v.xpf", "span = \"3\""),
+        ("v.xpf --span 1", "span = \"1\""),
+    ];
+    for (flags, line) in cases {
+        folder.run(&format!("render {flags} --size 8x8 -o a.png"));
+        assert!(folder.run("presets a.png").contains(line), "{flags}");
+    }
+    folder.run("render v.xpf --size 8x8 -o pictures");
+    assert_eq!(folder.names("pictures"), ["v.png"]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! `auto` against direct iteration in big numbers, written here apart from the library's.
 
 use dashu_int::IBig;
-use roundoff::{Backend, Scene};
+use roundoff::{Backend, Renderer, Scene};
 
 use crate::support::{Folder, agreement, counts, scene};
 
@@ -148,6 +148,28 @@ fn other_formulas_are_true_until_they_say_they_have_run_out() {
     let report =
         |span| Folder::new().messages(&format!("render julia --center 0,1 --span {span} --size 9x7 -o a.png"), 0);
     assert!(!report("1e-30").contains("run out") && report("1e-40").contains("run out"));
+}
+
+#[test]
+fn a_julia_set_is_true_where_its_orbits_pass_through_zero() {
+    // The square of this point is −i.
+    let center = ["0.70710678118654752440084436210484903928", "-0.70710678118654752440084436210484903928"];
+    for span in ["1e-3", "3e-9", "1e-13"] {
+        View { julia: Some(["0", "1"]), ..view(center, span, 300) }.assert_true();
+    }
+    let notes = |view: View| {
+        let mut renderer = Renderer::new(Backend::Cpu);
+        renderer.field(&view.scene()).unwrap();
+        renderer.notes().concat()
+    };
+    assert!(notes(View { julia: Some(["0", "1"]), ..view(center, "1e-22", 300) }).contains("run out"));
+    assert_eq!(notes(View { julia: Some(["-0.1", "0.1"]), ..view(["0.1", "0"], "1e-3", 300) }), "");
+}
+
+#[test]
+fn a_bailout_too_large_for_the_gpus_perturbation_is_refused() {
+    let line = "render --center 0,1 --span 1e-30 --set escape.bailout=1e10 --size 2x2 --backend gpu -o a.png";
+    assert!(Folder::new().messages(line, 2).contains("--backend cpu"));
 }
 
 #[test]

@@ -40,6 +40,7 @@ fn every_sample_renders_or_is_refused_for_what_it_is() {
         for file in samples(kind) {
             let has_entries = matches!(kind, "par" | "ugr");
             let listing = has_entries.then(|| finish(folder.command("list").arg(&file), 0).stdout);
+            let mut drawn = 0;
             for entry in 1..=listing.map_or(1, |listing| listing.iter().filter(|&&byte| byte == b'\n').count()) {
                 let mut command = folder.command("render --size 16x9 --backend cpu -o a.png");
                 command.args(is_palette.then_some("--palette")).arg(&file);
@@ -53,6 +54,17 @@ fn every_sample_renders_or_is_refused_for_what_it_is() {
                 let refused = output.status.code() == Some(2)
                     && allowed.into_iter().any(|reason| stderr(&output).to_lowercase().contains(reason));
                 assert!(output.status.success() || refused, "{file:?}, entry {entry}: {}", stderr(&output));
+                drawn += usize::from(output.status.success());
+            }
+            // Nothing may be drawn as something else.
+            let text = String::from_utf8_lossy(&std::fs::read(&file).unwrap()).to_lowercase();
+            let is_ours = |word: &&str| matches!(word.trim_end_matches("fp"), "type=mandel" | "type=julia");
+            match kind {
+                "par" => assert!(drawn <= text.split_whitespace().filter(is_ours).count(), "{file:?}"),
+                _ if reasons.iter().any(|reason| file.to_string_lossy().contains(reason.0)) => {
+                    assert_eq!(drawn, 0, "{file:?}")
+                }
+                _ => assert!(drawn > 0, "{file:?}"),
             }
         }
     }

@@ -67,3 +67,18 @@ fn trace_gives_raw_bits_errors_and_marks() {
     let table = folder.run("trace ghost-minibrot --iterations 3 --against auto");
     assert!(table.contains("fixed32:18918 overflows, auto escapes"), "{table}");
 }
+
+#[test]
+fn a_point_that_overflows_in_conversion_is_marked_at_step_0() {
+    let cases = [
+        ("q4.12 --point 16.1,0", true),
+        ("q4.12 --point -8,0", false),
+        ("e4m3 --point 0,250", true),
+        ("e4m3 --point 0,245", false),
+        ("q4.12 --point 0,0 --set escape.julia=9,0", true),
+    ];
+    for (flags, marked) in cases {
+        let trace = Folder::new().json(&format!("trace --iterations 1 --json --number {flags}"));
+        assert_eq!(trace["steps"][0]["subject"]["overflow"], marked, "{flags}");
+    }
+}

@@ -47,12 +47,14 @@ fn export(ui: &mut Ui, session: &mut Session) {
     let (id, [width, height]) = (Id::unique("export"), session.export_size);
     let typed: Option<[String; 2]> = ui.data(|data| data.get_temp(id));
     let [mut size, mut file] = typed.unwrap_or_else(|| [format!("{width}x{height}"), String::new()]);
+    let mut entered = false;
     Grid::new("export").show(ui, |ui| {
         for (label, text, hint) in
             [("Size", &mut size, "width x height"), ("File", &mut file, "a new PNG in this folder")]
         {
             let label = ui.label(label);
-            ui.add_sized([250.0, 20.0], TextEdit::singleline(text).hint_text(hint)).labelled_by(label.id);
+            let field = ui.add_sized([250.0, 20.0], TextEdit::singleline(text).hint_text(hint)).labelled_by(label.id);
+            entered |= field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
             ui.end_row();
         }
     });
@@ -65,9 +67,9 @@ fn export(ui: &mut Ui, session: &mut Session) {
     };
     ui.add_space(6.0);
     ui.horizontal(|ui| {
-        if ui.add_enabled(checked.is_ok(), egui::Button::new("Start")).clicked() {
-            (session.export_size, session.dialog) = (sized.size, None);
-            session.effects.push(Effect::Export(std::mem::take(&mut file).trim().into()));
+        if ui.add_enabled(checked.is_ok(), egui::Button::new("Start")).clicked() || (entered && checked.is_ok()) {
+            session.export_size = sized.size;
+            session.effects.push(Effect::Export(file.trim().into()));
         }
         session.dialog.take_if(|_| ui.button("Close").clicked());
     });

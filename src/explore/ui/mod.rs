@@ -24,7 +24,7 @@ use super::inspect::Reading;
 use super::session::Session;
 use super::tasks::Task;
 
-const PANEL_WIDTH: f32 = 316.0;
+pub const PANEL_WIDTH: f32 = 316.0;
 /// It never changes, since the picture would have to be computed again.
 const STATUS_HEIGHT: f32 = 46.0;
 
