@@ -9,6 +9,15 @@ pub struct Pace {
     samples: f64,
 }
 
+/// What some samples took.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    pub samples: usize,
+    pub computing: Duration,
+    /// With painting, which may wait behind a frame however few the samples are.
+    pub elapsed: Duration,
+}
+
 impl Default for Pace {
     fn default() -> Self {
         Self { stride: 8, samples: 16384.0 }
@@ -22,11 +31,15 @@ impl Pace {
     /// A GPU takes about as long for fewer samples than this.
     const LEAST_ON_GPU: f64 = 65536.0;
 
+    /// So few samples are quick to paint on any adapter, so only their computing can be to blame.
+    const QUICK_TO_PAINT: usize = 32768;
+
     /// Halving the stride takes four times as long, so the two bounds are further apart than that.
-    pub fn note_draft(&mut self, elapsed: Duration) {
-        if elapsed > Self::DRAFT * 2 {
+    pub fn note_draft(&mut self, draft: Effort) {
+        let time_for = |samples| if samples <= Self::QUICK_TO_PAINT { draft.computing } else { draft.elapsed };
+        if time_for(draft.samples) > Self::DRAFT * 2 {
             self.stride = (self.stride * 2).min(Self::MAX_STRIDE);
-        } else if elapsed < Self::DRAFT / 3 {
+        } else if time_for(4 * draft.samples) < Self::DRAFT / 3 {
             self.stride = (self.stride / 2).max(1);
         }
     }
@@ -40,11 +53,9 @@ impl Pace {
         self.samples.clamp(if on_gpu { Self::LEAST_ON_GPU } else { 1.0 }, most.into()) as usize
     }
 
-    /// `elapsed` includes `computing`, and the painting after it.
-    pub fn note_patch(&mut self, samples: usize, computing: Duration, elapsed: Duration) {
+    pub fn note_patch(&mut self, Effort { samples, computing, elapsed }: Effort) {
         let fitting_in = |time| samples as f64 * Self::PATCH.div_duration_f64(time);
-        // Painting may wait behind a frame, however small the patch is.
-        let fitting = fitting_in(elapsed).max(fitting_in(computing).min(Self::LEAST_ON_GPU));
+        let fitting = fitting_in(elapsed).max(fitting_in(computing).min(Self::QUICK_TO_PAINT as f64));
         // A patch that was cut short by its neighbours is all overhead, and says nothing of a full one.
         self.samples = match fitting < samples as f64 {
             true => fitting,
@@ -57,19 +68,24 @@ impl Pace {
 mod tests {
     use super::*;
 
-    /// The patch size that is reached where a sample takes `each`, and painting a patch `painting`.
-    fn settled_patch(each: Duration, painting: Duration) -> usize {
+    /// The patch size and the stride that are reached where a sample takes `each`, and a frame `waiting`.
+    fn settled(each: Duration, waiting: Duration) -> (usize, u32) {
+        let effort = |samples: usize| {
+            let computing = each * samples as u32;
+            Effort { samples, computing, elapsed: computing + waiting }
+        };
         let mut pace = Pace::default();
         for _ in 0..20 {
-            let samples = pace.patch_samples(false, 1 << 20);
-            pace.note_patch(samples, each * samples as u32, each * samples as u32 + painting);
+            pace.note_patch(effort(pace.patch_samples(false, 1 << 20)));
+            pace.note_draft(effort((1 << 20) / pace.stride.pow(2) as usize));
         }
-        pace.patch_samples(false, 1 << 20)
+        (pace.patch_samples(false, 1 << 20), pace.stride)
     }
 
     #[test]
-    fn slow_samples_shrink_a_patch_and_slow_frames_do_not() {
-        assert!(settled_patch(Duration::from_micros(25), Duration::ZERO).abs_diff(1000) <= 1);
-        assert_eq!(settled_patch(Duration::from_nanos(100), Duration::from_millis(60)), 65536);
+    fn slow_samples_shrink_the_work_and_slow_frames_do_not() {
+        let (patch, stride) = settled(Duration::from_micros(25), Duration::ZERO);
+        assert!(patch.abs_diff(1000) <= 1 && stride == 32, "{patch}, {stride}");
+        assert_eq!(settled(Duration::from_nanos(100), Duration::from_millis(60)), (32768, 8));
     }
 }

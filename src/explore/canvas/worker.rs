@@ -7,7 +7,7 @@ use rayon::ThreadPool;
 
 use super::brush::{Brush, Look, Style};
 use super::layer::Level;
-use super::pace::Pace;
+use super::pace::{Effort, Pace};
 use super::placement::is_near;
 use super::source::{self, Source, Subject};
 use super::stack::Stack;
@@ -105,12 +105,17 @@ impl Worker {
 
         let (sharp, later_strides) = (self.stack.is_sharp(&turn.view), self.pace.later_strides());
         if !sharp {
-            let started = Instant::now();
-            let draft = self.fill(turn, &source, Level::of_stride(self.pace.stride), true);
-            if !panned || started.elapsed() > GRACE {
-                self.pace.note_draft(started.elapsed());
+            let (started, mut draft) = (Instant::now(), Effort::default());
+            let outcome = self.fill(turn, &source, Level::of_stride(self.pace.stride), Some(&mut draft));
+            draft.elapsed = started.elapsed();
+            // A draft is cut short only when it has computed for far too long.
+            if outcome.is_err() {
+                draft.computing = draft.elapsed;
             }
-            draft?;
+            if !panned || draft.elapsed > GRACE {
+                self.pace.note_draft(draft);
+            }
+            outcome?;
         }
         self.stack.drop_foreign();
         self.repaint(turn)?;
@@ -119,11 +124,11 @@ impl Worker {
             return Ok(());
         }
         for level in later_strides.filter(|_| !sharp).map(Level::Coarse).chain([Level::FULL]) {
-            self.fill(turn, &source, level, false)?;
+            self.fill(turn, &source, level, None)?;
         }
         if !turn.moving {
             let scene = &turn.subject.scene;
-            self.fill(turn, &source, Level::Fine(scene.samples), false)?;
+            self.fill(turn, &source, Level::Fine(scene.samples), None)?;
             self.stack.settle(scene.samples);
             if source.reference_plan.is_some() {
                 let full = self.stack.prepare(&self.gpu, &turn.view, Level::FULL, turn.subject.panes());
@@ -210,8 +215,10 @@ impl Worker {
         Ok(())
     }
 
-    /// Computes what the view lacks at `level`. A draft is finished even if the view moves meanwhile.
-    fn fill(&mut self, turn: &Turn, source: &Source, level: Level, is_draft: bool) -> Result<()> {
+    /// Computes what the view lacks at `level`. A `draft` is finished even if the view moves meanwhile,
+    /// and its samples and computing are added up.
+    fn fill(&mut self, turn: &Turn, source: &Source, level: Level, mut draft: Option<&mut Effort>) -> Result<()> {
+        let is_draft = draft.is_some();
         let index = self.stack.prepare(&self.gpu, &turn.view, level, turn.subject.panes());
         let (on_gpu, most) = (matches!(source.plan.executor, Executor::Gpu(_)), source.plan.strip_samples());
         let tolerance = self.probe.as_ref().map_or(0.0, |(_, probe)| keyed::tolerance(probe));
@@ -230,7 +237,11 @@ impl Worker {
             let computing = started.elapsed();
             layer.add(area, values, differs, &self.brush, &self.style);
             self.brush.finish()?;
-            self.pace.note_patch(tile.len(), computing, started.elapsed());
+            self.pace.note_patch(Effort { samples: tile.len(), computing, elapsed: started.elapsed() });
+            if let Some(draft) = &mut draft {
+                draft.samples += tile.len();
+                draft.computing += computing;
+            }
             self.shared.desk().report.samples_computed += tile.len() as u64;
         }
     }
