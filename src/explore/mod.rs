@@ -45,14 +45,7 @@ fn spawn<T: Send + 'static>(name: &str, work: impl FnOnce() -> T + Send + 'stati
 
 /// A pool of one's own is not held up by an export, which has the global one.
 fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
-    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.max(1));
-    builder.start_handler(|_| yield_to_frames()).build().map_err(no_thread)
-}
-
-/// Lowers this thread's priority. Other systems would apply the call to the whole process.
-fn yield_to_frames() {
-    #[cfg(target_os = "linux")]
-    let _ = rustix::process::nice(10);
+    rayon::ThreadPoolBuilder::new().num_threads(threads.max(1)).build().map_err(no_thread)
 }
 
 fn no_thread(cause: impl std::fmt::Display) -> Error {
