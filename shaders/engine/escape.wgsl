@@ -8,10 +8,13 @@ struct Pixel {
     // An earlier z. An orbit that comes back to it repeats for ever.
     mark_x: Num,
     mark_y: Num,
-    // The step about to be taken. It stops, with z, where the orbit escapes.
+    // z at the last review before the orbit escaped, from where its exact step is found.
+    kept_x: Num,
+    kept_y: Num,
+    kept_n: u32,
+    // The step about to be taken.
     n: u32,
-    // What `n` will be at the next review, if the orbit has not escaped.
-    expected: u32,
+    escaped: bool,
     key: u32,
     index: u32,
     done: bool,
@@ -19,7 +22,7 @@ struct Pixel {
 
 const STATE_VECTORS = select(3u, 1u, POINT_LIMBS == 1u);
 
-fn take_step(before: Pixel, tests: bool) -> Pixel {
+fn advance(before: Pixel) -> Pixel {
     var pixel = before;
     begin_step(pixel.key, pixel.n);
     var x = pixel.x;
@@ -30,23 +33,25 @@ fn take_step(before: Pixel, tests: bool) -> Pixel {
     }
     let xx = num_mul(x, x);
     let yy = num_mul(y, y);
-    let escaped = num_escaped(num_add(xx, yy)) & tests;
+    pixel.escaped |= num_escaped(num_add(xx, yy));
     let xy = num_mul(x, y);
     let twice = num_add(xy, xy);
-    x = num_add(num_sub(xx, yy), pixel.c_re);
+    pixel.x = num_add(num_sub(xx, yy), pixel.c_re);
     if FORMULA == TRICORN {
-        y = num_sub(pixel.c_im, twice);
+        pixel.y = num_sub(pixel.c_im, twice);
     } else {
-        y = num_add(twice, pixel.c_im);
+        pixel.y = num_add(twice, pixel.c_im);
     }
-    pixel.x = select(x, pixel.x, escaped);
-    pixel.y = select(y, pixel.y, escaped);
-    pixel.n += u32(!escaped);
+    pixel.n++;
     return pixel;
 }
 
-fn advance(pixel: Pixel) -> Pixel {
-    return take_step(pixel, true);
+fn keep(before: Pixel) -> Pixel {
+    var pixel = before;
+    pixel.kept_x = select(pixel.x, pixel.kept_x, pixel.escaped);
+    pixel.kept_y = select(pixel.y, pixel.kept_y, pixel.escaped);
+    pixel.kept_n = select(pixel.n, pixel.kept_n, pixel.escaped);
+    return pixel;
 }
 
 fn pixel_at(index: u32, x: Num, y: Num, n: u32) -> Pixel {
@@ -56,7 +61,7 @@ fn pixel_at(index: u32, x: Num, y: Num, n: u32) -> Pixel {
         c_re = num_from(point_limbs(index, 0u));
         c_im = num_from(point_limbs(index, 1u));
     }
-    return Pixel(x, y, c_re, c_im, x, y, n, n + UNROLL, dice_key(constants.seed, position_of(index)), index, false);
+    return Pixel(x, y, c_re, c_im, x, y, x, y, n, n, false, dice_key(constants.seed, position_of(index)), index, false);
 }
 
 fn begin(index: u32) -> Pixel {
@@ -64,7 +69,7 @@ fn begin(index: u32) -> Pixel {
     var y = num_from(point_limbs(index, 1u));
     // In the parameter plane, step 0 takes zero to c exactly.
     if JULIA {
-        let stepped = take_step(pixel_at(index, x, y, 0u), false);
+        let stepped = advance(pixel_at(index, x, y, 0u));
         x = stepped.x;
         y = stepped.y;
     }
@@ -89,21 +94,27 @@ fn store(pixel: Pixel, slot: u32) {
 
 fn review(before: Pixel, pass_number: u32) -> Pixel {
     var pixel = before;
-    let escaped = pixel.n != pixel.expected;
     if SHORTCUTS && RULE != STOCHASTIC {
-        let repeats = !escaped & all(pixel.x == pixel.mark_x) & all(pixel.y == pixel.mark_y);
+        let repeats = !pixel.escaped & all(pixel.x == pixel.mark_x) & all(pixel.y == pixel.mark_y);
         pixel.n = select(pixel.n, constants.iterations + 1u, repeats);
         let moves_mark = (pass_number & (pass_number - 1u)) == 0u;
         pixel.mark_x = select(pixel.mark_x, pixel.x, moves_mark);
         pixel.mark_y = select(pixel.mark_y, pixel.y, moves_mark);
     }
-    pixel.expected = pixel.n + UNROLL;
-    pixel.done = escaped | (pixel.n > constants.iterations);
-    return pixel;
+    pixel.done = pixel.escaped | (pixel.n > constants.iterations);
+    return keep(pixel);
 }
 
-fn result_of(pixel: Pixel) -> vec2<u32> {
-    let z = vec2(num_approximate(pixel.x), num_approximate(pixel.y));
+fn result_of(last: Pixel) -> vec2<u32> {
+    var pixel = last;
+    pixel.x = pixel.kept_x;
+    pixel.y = pixel.kept_y;
+    pixel.n = pixel.kept_n;
+    pixel.escaped = false;
+    for (var taken = 1u; taken < UNROLL; taken++) {
+        pixel = keep(advance(pixel));
+    }
+    let z = vec2(num_approximate(pixel.kept_x), num_approximate(pixel.kept_y));
     let fraction = smooth_fraction(z, vec2(num_approximate(pixel.c_re), num_approximate(pixel.c_im)));
-    return select(vec2(pixel.n, bitcast<u32>(fraction)), vec2(0u), pixel.n > constants.iterations);
+    return select(vec2(pixel.kept_n, bitcast<u32>(fraction)), vec2(0u), pixel.kept_n > constants.iterations);
 }

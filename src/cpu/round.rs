@@ -1,6 +1,8 @@
 //! The round engine in vectors. Every pixel takes the same grid at the same step, so a run of them
 //! goes through each step together.
 
+use std::ops::{Add, Div, Mul, Sub};
+
 use fearless_simd::{dispatch, prelude::*};
 
 use super::Job;
@@ -11,6 +13,8 @@ use crate::number::{Dice, Format, Rounding};
 
 /// A run's state stays in the first-level cache.
 const RUN: usize = 512;
+/// A step is one long chain, so this many vectors take each operation together.
+const VECTORS: usize = 2;
 
 pub fn compute(job: Job, round: &Round) -> Vec<[f64; 2]> {
     let points = Points::new(job.grid, job.tile, round.target());
@@ -22,7 +26,7 @@ pub fn compute(job: Job, round: &Round) -> Vec<[f64; 2]> {
 
 #[inline(always)]
 fn in_format<S: Simd>(simd: S, job: Job, round: &Round, points: &Points, first: usize, values: &mut [[f64; 2]]) {
-    let dice = DiceLanes::new(simd);
+    let dice = [DiceLanes::new(simd); VECTORS];
     match round.format {
         Format::F32 => fill(job, round, points, first, values, Math { simd, dice, narrow: |lanes: S::f32s| lanes }),
         _ => fill(job, round, points, first, values, Math { simd, dice, narrow: |lanes: S::f32s| lanes.widen().0 }),
@@ -30,35 +34,61 @@ fn in_format<S: Simd>(simd: S, job: Job, round: &Round, points: &Points, first: 
 }
 
 #[derive(Clone, Copy)]
+struct Group<V>([V; VECTORS]);
+
+macro_rules! for_each_vector {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<V: Copy + $operator<Output = V>> $operator for Group<V> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(mut self, other: Self) -> Self {
+                for k in 0..VECTORS {
+                    self.0[k] = self.0[k].$method(other.0[k]);
+                }
+                self
+            }
+        }
+    )*};
+}
+for_each_vector!(Add add, Sub sub, Mul mul, Div div);
+
+#[derive(Clone, Copy)]
 struct Math<S: Simd, F> {
     simd: S,
-    dice: DiceLanes<S>,
+    dice: [DiceLanes<S>; VECTORS],
     /// Takes as many of the dice's lanes as the format's vector has.
     narrow: F,
 }
 
 impl<S: Simd, V: SimdFloat<S, Element: NativeFloat>, F: Fn(S::f32s) -> V> GridMath for Math<S, F> {
-    type Value = V;
+    type Value = Group<V>;
 
     #[inline(always)]
-    fn constant(&self, value: f64) -> V {
-        V::splat(self.simd, NativeFloat::from_f64(value))
+    fn constant(&self, value: f64) -> Group<V> {
+        Group([V::splat(self.simd, NativeFloat::from_f64(value)); VECTORS])
     }
 
     #[inline(always)]
-    fn round(&mut self, rule: Rounding, value: V) -> V {
-        round_lanes(
-            rule,
-            value,
-            #[inline(always)]
-            || (self.narrow)(self.dice.threshold()),
-        )
+    fn round(&mut self, rule: Rounding, mut group: Group<V>) -> Group<V> {
+        for (value, dice) in group.0.iter_mut().zip(&mut self.dice) {
+            *value = round_lanes(
+                rule,
+                *value,
+                #[inline(always)]
+                || (self.narrow)(dice.threshold()),
+            );
+        }
+        group
     }
 
     #[inline(always)]
-    fn sign(&self, value: V) -> V {
-        let zero = self.constant(0.0);
-        value.abs().simd_gt(zero).select(self.constant(1.0).copysign(value), zero)
+    fn sign(&self, mut group: Group<V>) -> Group<V> {
+        let (zero, one) = (self.constant(0.0).0[0], self.constant(1.0).0[0]);
+        for value in &mut group.0 {
+            *value = value.abs().simd_gt(zero).select(one.copysign(*value), zero);
+        }
+        group
     }
 }
 
@@ -71,13 +101,19 @@ fn fill<S: Simd, V: SimdFloat<S, Element: NativeFloat>, F: Fn(S::f32s) -> V>(
     values: &mut [[f64; 2]],
     mut math: Math<S, F>,
 ) {
-    let (len, zero, limit) = (values.len(), math.constant(0.0), math.constant(round.limit));
+    let (len, lanes) = (values.len(), VECTORS * V::LEN);
+    let (zero, limit) = (math.constant(0.0), math.constant(round.limit).0[0]);
     // Lanes beyond the run's end hold NaN, which has bailed out from the start.
     let [mut re, mut im] = [[V::Element::from_f64(f64::NAN); RUN]; 2];
     points.copy_to(first, [&mut re[..len], &mut im[..len]], NativeFloat::from_raw);
-    let mut orbits = Vec::with_capacity(len.div_ceil(V::LEN));
-    for (re, im) in re.chunks_exact(V::LEN).zip(im.chunks_exact(V::LEN)).take(len.div_ceil(V::LEN)) {
-        let point = [V::from_slice(math.simd, re), V::from_slice(math.simd, im)];
+    let mut orbits = Vec::with_capacity(len.div_ceil(lanes));
+    for start in (0..len).step_by(lanes) {
+        let mut point = [zero; 2];
+        for k in 0..VECTORS {
+            let places = start + k * V::LEN..start + (k + 1) * V::LEN;
+            point[0].0[k] = V::from_slice(math.simd, &re[places.clone()]);
+            point[1].0[k] = V::from_slice(math.simd, &im[places]);
+        }
         orbits.push((point, State { z: point, total: [zero; 2] }));
     }
     let stochastic = round.rounding == Rounding::Stochastic;
@@ -90,18 +126,23 @@ fn fill<S: Simd, V: SimdFloat<S, Element: NativeFloat>, F: Fn(S::f32s) -> V>(
     for step in 0..round.steps {
         let (spacing, mut any_moved) = (round.spacing(step), false);
         for (number, (point, state)) in orbits.iter_mut().enumerate() {
-            let within = (state.z[0] * state.z[0] + state.z[1] * state.z[1]).simd_le(limit);
-            if within.all_false() {
+            let Group([first_norm, second_norm]) = state.z[0] * state.z[0] + state.z[1] * state.z[1];
+            let within = [first_norm.simd_le(limit), second_norm.simd_le(limit)];
+            if (within[0] | within[1]).all_false() {
                 continue;
             }
             if stochastic {
-                math.dice.set_keys(V::LEN, |lane| keys[number * V::LEN + lane]);
-                math.dice.begin_step(step);
+                for (k, dice) in math.dice.iter_mut().enumerate() {
+                    dice.set_keys(V::LEN, |lane| keys[number * lanes + k * V::LEN + lane]);
+                    dice.begin_step(step);
+                }
             }
             let next = round.step(&mut math, spacing, *point, *state);
-            for part in 0..2 {
-                state.z[part] = within.select(next.z[part], state.z[part]);
-                state.total[part] = within.select(next.total[part], state.total[part]);
+            for (k, within) in within.into_iter().enumerate() {
+                for part in 0..2 {
+                    state.z[part].0[k] = within.select(next.z[part].0[k], state.z[part].0[k]);
+                    state.total[part].0[k] = within.select(next.total[part].0[k], state.total[part].0[k]);
+                }
             }
             any_moved = true;
         }
@@ -109,10 +150,12 @@ fn fill<S: Simd, V: SimdFloat<S, Element: NativeFloat>, F: Fn(S::f32s) -> V>(
             break;
         }
     }
-    for (values, (_, state)) in values.chunks_mut(V::LEN).zip(orbits) {
-        let [re, im] = round.result(state);
-        for (value, (&re, &im)) in values.iter_mut().zip(re.as_slice().iter().zip(im.as_slice())) {
-            *value = [re.into(), im.into()];
+    for (values, (_, state)) in values.chunks_mut(lanes).zip(&orbits) {
+        let [re, im] = round.result(*state);
+        for (values, (re, im)) in values.chunks_mut(V::LEN).zip(re.0.iter().zip(&im.0)) {
+            for (value, (&re, &im)) in values.iter_mut().zip(re.as_slice().iter().zip(im.as_slice())) {
+                *value = [re.into(), im.into()];
+            }
         }
     }
 }
