@@ -12,8 +12,9 @@ use super::terminal;
 use crate::color::{Depth, Fit};
 use crate::error::{Error, Result, bad_input};
 use crate::output::{self, Outputs};
-use crate::render::Renderer;
-use crate::scene::Engine;
+use crate::progress::Progress;
+use crate::render::{Plan, Renderer};
+use crate::scene::{Engine, Scene};
 
 #[derive(Args)]
 pub struct Render {
@@ -96,17 +97,7 @@ impl Render {
         })?;
         plan.notes.iter().for_each(terminal::note);
         terminal::with_progress(|progress| {
-            let probe = plan.probe(&scene, progress)?;
-            let all_inside = probe.counts().is_some_and(|counts| counts.iter().all(|count| count.steps == 0));
-            if scene.engine == Engine::Escape && plan.notes.is_empty() && all_inside {
-                terminal::note("this view seems all inside the set; if it should not be, raise --iterations");
-            }
-            outputs.write(
-                &scene,
-                &plan,
-                Fit::given(&scene).unwrap_or_else(|| Fit::of_probe(&probe, &scene.color)),
-                progress,
-            )
+            outputs.write(&scene, &plan, fit_with_hint(&scene, &plan, progress)?, progress)
         })?;
 
         let ([width, height], seconds) = (scene.size, started.elapsed().as_secs_f64());
@@ -119,6 +110,18 @@ impl Render {
         ));
         Ok(())
     }
+}
+
+/// The palette's fit. Its probe also shows a view that is all inside for no stated reason.
+fn fit_with_hint(scene: &Scene, plan: &Plan, progress: &Progress) -> Result<Fit> {
+    if scene.engine != Engine::Escape || !plan.notes.is_empty() {
+        return plan.fit(scene, progress);
+    }
+    let probe = plan.probe(scene, progress)?;
+    if probe.counts().is_some_and(|counts| counts.iter().all(|count| count.steps == 0)) {
+        terminal::note("this view seems all inside the set; if it should not be, raise --iterations");
+    }
+    Ok(Fit::of_scene(scene, &probe))
 }
 
 /// `place.png` for `maps/place.f3.toml`, then `place-2.png` and so on.

@@ -30,6 +30,11 @@ impl Fit {
         period.or(one_color.then_some(1.0)).map(|period| Self::straight(0.0, period))
     }
 
+    /// The scene's own fit, or else the one for `probe`.
+    pub fn of_scene(scene: &Scene, probe: &Field) -> Self {
+        Self::given(scene).unwrap_or_else(|| Self::of_probe(probe, &scene.color))
+    }
+
     /// Where to probe. It depends on the picture's shape and not on its size, unless that is tiny.
     pub fn probe(scene: &Scene) -> Grid {
         let [width, height] = scene.size.map(f64::from);

@@ -140,7 +140,7 @@ pub fn colorings(subject: &Subject, probe: &Field) -> Vec<(Coloring, Fit)> {
     if subject.failure.is_some() {
         return vec![keyed::failure_coloring(scene.iterations)];
     }
-    let own = (scene.color.clone(), Fit::given(scene).unwrap_or_else(|| Fit::of_probe(probe, &scene.color)));
+    let own = (scene.color.clone(), Fit::of_scene(scene, probe));
     [own.clone(), own, keyed::difference_coloring()].into_iter().take(subject.panes()).collect()
 }
 
