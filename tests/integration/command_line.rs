@@ -7,6 +7,7 @@ fn bad_input_exits_with_2_names_the_remedy_and_writes_nothing() {
     let folder = Folder::new();
     folder.write("cut.toml", "[view]\ncenter = [\"0\", ");
     folder.write("new.toml", "version = 99");
+    folder.write("old", "");
     let cases = [
         ("render crop-circle -o a.png", "crop-circles"),
         ("render --palette magam -o a.png", "magma"),
@@ -25,6 +26,7 @@ fn bad_input_exits_with_2_names_the_remedy_and_writes_nothing() {
         ("render --size 900000x900000 -o a.png --data .", "cannot write"),
         ("render --size 70000x2 -o a.jpg", ".png"),
         ("render -o a.tiff", ".exr"),
+        ("render -o old --data ./old", "its own name"),
         ("render -o a.png --data b.png", ".npy"),
         ("render julia drift -o a.jpg", "folder"),
         ("render drift --number f64 --backend gpu -o a.png", "drift: "),
@@ -51,7 +53,7 @@ fn bad_input_exits_with_2_names_the_remedy_and_writes_nothing() {
         let message = folder.messages(line, 2);
         assert!(message.contains(remedy), "{line}: {message}");
     }
-    assert_eq!(folder.names(""), ["cut.toml", "new.toml"]);
+    assert_eq!(folder.names(""), ["cut.toml", "new.toml", "old"]);
 }
 
 #[test]

@@ -172,7 +172,7 @@ fn plain_roundoff_survives_resizing_to_nothing_and_being_hidden() {
     assert_eq!(window.saved_view().size, [1.0, 1.0]);
     window.xdotool("windowunmap --sync WINDOW windowmap --sync WINDOW");
     window.xdotool("windowsize --sync WINDOW 500 346 windowfocus --sync WINDOW key p");
-    wait_until(|| window.saved_view().size[0] == 500.0);
+    wait_until(|| window.saved_view().size == [500.0, 301.0]);
     window.assert_settles_as_rendered("auto");
     window.quit();
 }
