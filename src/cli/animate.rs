@@ -7,7 +7,8 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::options::{self, BackendOption, SceneOptions};
+use super::backend::BackendOption;
+use super::options::{self, SceneOptions};
 use super::terminal;
 use crate::animate::frames::FrameFolder;
 use crate::animate::video::Video;
@@ -16,7 +17,6 @@ use crate::color::Depth;
 use crate::error::{Result, bad_input};
 use crate::output::Outputs;
 use crate::progress::{Progress, Stage};
-use crate::render::Renderer;
 
 #[derive(Args)]
 pub struct Animate {
@@ -130,7 +130,7 @@ impl Animate {
         if frames.is_empty() {
             return Ok(Vec::new());
         }
-        let mut camera = Camera::new(film, Renderer::new(self.backend.get()), progress)?;
+        let mut camera = Camera::new(film, self.backend.renderer(), progress)?;
         let (mut backends, mut first_notes) = (BTreeSet::new(), Vec::new());
         progress.begin(Stage::Frames, frames.len() as u64);
         for &frame in frames {

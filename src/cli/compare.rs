@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::options::{BackendOption, SceneArguments};
+use super::backend::BackendOption;
+use super::options::SceneArguments;
 use super::terminal;
 use crate::compare::sheet::{self, percent};
 use crate::compare::{self, Comparison, Side, sweep};
@@ -13,7 +14,6 @@ use crate::engine::failure::{Failure, FailureMap};
 use crate::error::{Error, Result, bad_input};
 use crate::number::{Number, Real};
 use crate::output::PendingFile;
-use crate::render::Renderer;
 use crate::scene::Scene;
 
 #[derive(Args)]
@@ -60,7 +60,7 @@ impl Compare {
         if self.maps {
             FailureMap::new(Failure::Overflow, &compare::subject_of(&scene), &scene)?;
         }
-        let mut renderer = Renderer::new(self.backend.get());
+        let mut renderer = self.backend.renderer();
         renderer.takes_software = true;
         let comparison = terminal::with_progress(|progress| {
             let file = self.output.as_deref().map(sheet_file).transpose()?;
@@ -181,7 +181,7 @@ impl Sweep {
         }
         let sweep = terminal::with_progress(|progress| {
             let file = self.output.as_deref().map(sheet_file).transpose()?;
-            let sweep = sweep::Sweep::run(&mut Renderer::new(self.backend.get()), &scene, &formats, against, progress)?;
+            let sweep = sweep::Sweep::run(&mut self.backend.renderer(), &scene, &formats, against, progress)?;
             file.map_or(Ok(()), |file| sweep.sheet(self.max_mismatch).save(file, &scene.as_reference(against)))
                 .map(|()| sweep)
         })?;

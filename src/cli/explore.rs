@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::options::{BackendOption, SceneArguments};
+use super::backend::BackendOption;
+use super::options::SceneArguments;
 use super::terminal;
 use crate::error::{Result, bad_input};
 use crate::explore::{self, Options, Replay};

@@ -3,12 +3,11 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 
 use super::terminal;
 use crate::error::{Result, bad_input, quoted};
 use crate::import;
-use crate::render::Backend;
 use crate::scene::Scene;
 
 /// One scene and its flags.
@@ -138,34 +137,4 @@ pub fn apply_settings(scene: &mut Scene, flag: &str, settings: &[String]) -> Res
 pub fn names_folder(path: &Path) -> bool {
     let is_bare = path.extension().is_none() && !path.exists();
     is_bare || path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
-}
-
-#[derive(Args, Default)]
-#[command(next_help_heading = None)]
-pub struct BackendOption {
-    /// Where pixels are computed
-    #[arg(long, value_enum, default_value_t)]
-    backend: BackendName,
-}
-
-/// Apart from [`Backend`], so that clap is no part of the library's interface.
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum BackendName {
-    /// A hardware GPU that can run the scene, else the CPU
-    #[default]
-    Auto,
-    /// The shaders, on a software adapter too
-    Gpu,
-    /// All cores; no GPU is opened
-    Cpu,
-}
-
-impl BackendOption {
-    pub fn get(&self) -> Backend {
-        match self.backend {
-            BackendName::Auto => Backend::Auto,
-            BackendName::Gpu => Backend::Gpu,
-            BackendName::Cpu => Backend::Cpu,
-        }
-    }
 }

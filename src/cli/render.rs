@@ -7,7 +7,8 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::options::{self, BackendOption, SceneOptions};
+use super::backend::BackendOption;
+use super::options::{self, SceneOptions};
 use super::terminal;
 use crate::color::{Depth, Fit};
 use crate::error::{Error, Result, bad_input};
@@ -38,7 +39,7 @@ pub struct Render {
 
 impl Render {
     pub fn run(self) -> Result<()> {
-        let mut renderer = Renderer::new(self.backend.get());
+        let mut renderer = self.backend.renderer();
         if self.scenes.len() <= 1 && !options::names_folder(&self.output) {
             return self.draw(&mut renderer, self.scenes.first().map(OsString::as_os_str), &self.output);
         }
