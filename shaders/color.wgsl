@@ -30,19 +30,23 @@ struct Paint {
     distance: f32,
     light: f32,
     relief: f32,
-    padding: f32,
+    // Under a straight fit, how far each 4096 steps go round the palette, in 2^-32 of LAPS.
+    stride: u32,
 }
 
 const COUNTS = 0u;
 const MAGNITUDE = 1u;
 const ANGLE = 2u;
 const REAL = 3u;
+// Positions are kept up to a multiple of so many laps, and a count's low bits go through f32.
+const LAPS = 16.0;
+const LOW_BITS = 12u;
 const TABLE_LEN = 4096u;
 // A pixel that a GPU left unfinished must not pass for one inside the set.
 const UNFINISHED = vec3(0.2, 0.0, 0.2);
 
 @group(0) @binding(0) var<uniform> paint: Paint;
-// As `results` in tile.wgsl.
+// As the results in tile.wgsl.
 @group(0) @binding(1) var<storage, read> values: array<vec2<u32>>;
 // The palette in linear light, in one row.
 @group(0) @binding(2) var table: texture_2d<f32>;
@@ -79,14 +83,17 @@ fn value_at(index: u32) -> Value {
     let words = vec2(~stored.x, stored.y);
     var value = Value(bitcast<i32>(words.x), bitcast<f32>(words.y), 0.0, words.x == 0u, stored.x != 0u);
     var curved: f32;
+    var offset = paint.offset;
     if paint.source == COUNTS {
-        let x = (f32(value.steps - paint.whole) + (paint.smoothness * value.fraction - paint.rest)) * paint.per_knee;
+        offset += f32(bitcast<i32>((words.x >> LOW_BITS) * paint.stride)) * (LAPS / 4294967296.0);
+        let steps = select(value.steps & ((1i << LOW_BITS) - 1), value.steps, paint.logarithmic != 0u);
+        let x = (f32(steps - paint.whole) + (paint.smoothness * value.fraction - paint.rest)) * paint.per_knee;
         curved = select(x, sign(x) * log2(1.0 + abs(x)), paint.logarithmic != 0u);
     } else {
         value.inside = any((words & vec2(0x7f800000u)) == vec2(0x7f800000u));
         curved = (part(bitcast<vec2<f32>>(words)) - paint.rest) * paint.per_knee;
     }
-    value.position = select(curved * paint.gain + paint.offset, 0.0, value.inside);
+    value.position = select(curved * paint.gain + offset, 0.0, value.inside);
     return value;
 }
 
@@ -100,7 +107,8 @@ fn linear_at(position: f32) -> vec3<f32> {
 }
 
 fn lit(color: vec3<f32>, here: Value, right: Value, below: Value) -> vec3<f32> {
-    let slope = (vec2(right.position, below.position) - here.position) * paint.relief;
+    let rise = vec2(right.position, below.position) - here.position;
+    let slope = (rise - round(rise / LAPS) * LAPS) * paint.relief;
     let facing = -dot(slope, paint.light_direction) / sqrt(1.0 + dot(slope, slope));
     let amount = select(paint.light * facing, 0.0, here.inside | right.inside | below.inside);
     return min(color * (1.0 + 0.9 * amount) + 0.2 * max(amount, 0.0) * amount, vec3(1.0));

@@ -6,8 +6,8 @@
 // done are packed together for the next slice.
 
 fn fetch(wanted: u32) -> Pixel {
-    let slot = min(wanted, slice.live - 1u);
-    if slice.resumed == 0u {
+    let slot = cohort.first_in + min(wanted, cohort.live - 1u);
+    if cohort.resumed == 0u {
         return begin(slot);
     }
     return load(slot);
@@ -36,21 +36,22 @@ fn review_all(pass_number: u32) -> bool {
 }
 
 fn retire(pixel: Pixel, slot: u32) {
-    if slot >= slice.live {
+    if slot >= cohort.live {
         return;
     }
     if pixel.done {
         let result = result_of(pixel);
-        results[pixel.index] = vec2(~result.x, result.y);
+        tiles[cohort.first_result + 2u * pixel.index] = ~result.x;
+        tiles[cohort.first_result + 2u * pixel.index + 1u] = result.y;
     } else {
-        store(pixel, atomicAdd(&survivors, 1u));
+        store(pixel, cohort.first_out + atomicAdd(&survivors[cohort.number], 1u));
     }
 }
 
 @compute @workgroup_size(64)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    let slot = id.x * PIXELS;
-    if slot >= slice.live {
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+    let slot = join_cohort(group.x, lane);
+    if slot >= cohort.live {
         return;
     }
     first_pixel = fetch(slot);
@@ -58,7 +59,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if PIXELS > 2u { third_pixel = fetch(slot + 2u); }
     if PIXELS > 3u { fourth_pixel = fetch(slot + 3u); }
 
-    let passes = slice.passes;
+    let passes = cohort.passes;
     for (var pass_number = 1u; pass_number <= passes; pass_number++) {
         advance_all();
         if UNROLL > 1u { advance_all(); }

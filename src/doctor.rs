@@ -28,6 +28,7 @@ const fn rough(preset: &'static str, settings: &'static str) -> Check {
 pub const CHECKS: &[Check] = &[
     exact("crop-circles", ""),
     exact("drift", "rounding=nearest-even"),
+    exact("mandelbrot", "number=fixed32:2048 rounding=up iterations=200"),
     exact("julia", "number=fixed32:999 rounding=stochastic overflow=saturate"),
     exact("tricorn", "number=q4.4 rounding=nearest-away"),
     exact("saturation", ""),

@@ -1,6 +1,6 @@
 // Perturbation in f32. Twin of src/engine/deep/mod.rs.
 //
-// With only 24 bits, a pixel starts anew as soon as |z| < |δ|. `points` holds no points here, but the
+// With only 24 bits, a pixel starts anew as soon as |z| < |δ|. A tile has no points here, but the
 // numbers of src/engine/deep's Offsets. The host defines BLOCK and INSIDE_EXPONENT.
 
 struct Constants {
@@ -29,9 +29,9 @@ struct Skip {
     offset_bound: f32,
 }
 
-@group(0) @binding(7) var<storage, read> orbit: array<Base>;
+@group(0) @binding(5) var<storage, read> orbit: array<Base>;
 // One level after another, each half as long as the one before.
-@group(0) @binding(8) var<storage, read> skips: array<Skip>;
+@group(0) @binding(6) var<storage, read> skips: array<Skip>;
 
 // δ has an exponent of its own only below 2 to this power, where its square would underflow.
 const PLAIN_EXPONENT = -48;
@@ -154,27 +154,27 @@ fn review(before: Pixel, pass_number: u32) -> Pixel {
 }
 
 fn pair_at(first: u32) -> vec2<f32> {
-    return bitcast<vec2<f32>>(vec2(points[first], points[first + 1u]));
+    return bitcast<vec2<f32>>(vec2(tiles[cohort.first_re + first], tiles[cohort.first_re + first + 1u]));
 }
 
 fn begin(index: u32) -> Pixel {
     let from_middle = vec2<f32>(position_of(index)) - pair_at(2u);
-    let offset = scaled(pair_at(0u) + pair_at(4u) * from_middle.x + pair_at(6u) * from_middle.y, bitcast<i32>(points[8]));
+    let offset = scaled(pair_at(0u) + pair_at(4u) * from_middle.x + pair_at(6u) * from_middle.y, bitcast<i32>(tiles[cohort.first_re + 8u]));
     return Pixel(offset, plain_if_large(offset), Scaled(vec2(1.0, 0.0), 0), 1u, 1u, index, false);
 }
 
 fn load(slot: u32) -> Pixel {
-    let head = states_in[2u * slot];
-    let rest = states_in[2u * slot + 1u];
+    let head = states[2u * slot];
+    let rest = states[2u * slot + 1u];
     let delta = Scaled(bitcast<vec2<f32>>(rest.xy), bitcast<i32>(rest.z));
     let gain = Scaled(vec2(bitcast<f32>(rest.w), 0.0), bitcast<i32>(head.w));
     return Pixel(begin(head.x).offset, delta, gain, head.y, head.z, head.x, false);
 }
 
 fn store(pixel: Pixel, slot: u32) {
-    states_out[2u * slot] = vec4(pixel.index, pixel.m, pixel.n, bitcast<u32>(pixel.gain.exponent));
+    states[2u * slot] = vec4(pixel.index, pixel.m, pixel.n, bitcast<u32>(pixel.gain.exponent));
     let delta = bitcast<vec2<u32>>(pixel.delta.mantissa);
-    states_out[2u * slot + 1u] = vec4(delta, bitcast<u32>(pixel.delta.exponent), bitcast<u32>(pixel.gain.mantissa.x));
+    states[2u * slot + 1u] = vec4(delta, bitcast<u32>(pixel.delta.exponent), bitcast<u32>(pixel.gain.mantissa.x));
 }
 
 fn result_of(pixel: Pixel) -> vec2<u32> {

@@ -77,18 +77,18 @@ fn begin(index: u32) -> Pixel {
 }
 
 fn load(slot: u32) -> Pixel {
-    let head = states_in[slot * STATE_VECTORS];
+    let head = states[slot * STATE_VECTORS];
     if STATE_VECTORS == 1u {
         return pixel_at(head.x, num_from(head.zzzz), num_from(head.wwww), head.y);
     }
-    return pixel_at(head.x, num_from(states_in[slot * 3u + 1u]), num_from(states_in[slot * 3u + 2u]), head.y);
+    return pixel_at(head.x, num_from(states[slot * 3u + 1u]), num_from(states[slot * 3u + 2u]), head.y);
 }
 
 fn store(pixel: Pixel, slot: u32) {
-    states_out[slot * STATE_VECTORS] = vec4(pixel.index, pixel.n, num_limbs(pixel.x).x, num_limbs(pixel.y).x);
+    states[slot * STATE_VECTORS] = vec4(pixel.index, pixel.n, num_limbs(pixel.x).x, num_limbs(pixel.y).x);
     if STATE_VECTORS > 1u {
-        states_out[slot * 3u + 1u] = num_limbs(pixel.x);
-        states_out[slot * 3u + 2u] = num_limbs(pixel.y);
+        states[slot * 3u + 1u] = num_limbs(pixel.x);
+        states[slot * 3u + 2u] = num_limbs(pixel.y);
     }
 }
 

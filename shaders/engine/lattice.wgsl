@@ -130,14 +130,14 @@ fn advance(before: Pixel) -> Pixel {
 }
 
 fn load(slot: u32) -> Pixel {
-    let head = states_in[2u * slot];
-    let walkers = bitcast<vec4<i32>>(states_in[2u * slot + 1u]);
+    let head = states[2u * slot];
+    let walkers = bitcast<vec4<i32>>(states[2u * slot + 1u]);
     return Pixel(walkers.xy, walkers.zw, head.y, head.z, head.w, head.x, false);
 }
 
 fn store(pixel: Pixel, slot: u32) {
-    states_out[2u * slot] = vec4(pixel.index, pixel.phase, pixel.waited, pixel.steps);
-    states_out[2u * slot + 1u] = bitcast<vec4<u32>>(vec4(pixel.point, pixel.mark));
+    states[2u * slot] = vec4(pixel.index, pixel.phase, pixel.waited, pixel.steps);
+    states[2u * slot + 1u] = bitcast<vec4<u32>>(vec4(pixel.point, pixel.mark));
 }
 
 fn review(pixel: Pixel, pass_number: u32) -> Pixel {

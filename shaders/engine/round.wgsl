@@ -16,7 +16,7 @@ struct Spacing {
     padding: f32,
 }
 
-@group(0) @binding(7) var<storage, read> spacings: array<Spacing>;
+@group(0) @binding(5) var<storage, read> spacings: array<Spacing>;
 
 struct Pixel {
     point: vec2<f32>,
@@ -85,8 +85,8 @@ fn begin(index: u32) -> Pixel {
 }
 
 fn load(slot: u32) -> Pixel {
-    let head = states_in[2u * slot];
-    let values = bitcast<vec4<f32>>(states_in[2u * slot + 1u]);
+    let head = states[2u * slot];
+    let values = bitcast<vec4<f32>>(states[2u * slot + 1u]);
     var pixel = begin(head.x);
     pixel.n = head.y;
     pixel.z = values.xy;
@@ -95,8 +95,8 @@ fn load(slot: u32) -> Pixel {
 }
 
 fn store(pixel: Pixel, slot: u32) {
-    states_out[2u * slot] = vec4(pixel.index, pixel.n, 0u, 0u);
-    states_out[2u * slot + 1u] = bitcast<vec4<u32>>(vec4(pixel.z, pixel.total));
+    states[2u * slot] = vec4(pixel.index, pixel.n, 0u, 0u);
+    states[2u * slot + 1u] = bitcast<vec4<u32>>(vec4(pixel.z, pixel.total));
 }
 
 fn review(pixel: Pixel, pass_number: u32) -> Pixel {

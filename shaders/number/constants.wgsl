@@ -6,7 +6,7 @@ struct Constants {
     julia_im: vec4<u32>,
     iterations: u32,
     seed: u32,
-    // fixed32's s, and 1 / s.
+    // fixed32's s, and 1 / s made high by 2^-21 of itself.
     scale: u32,
     reciprocal: f32,
 }

@@ -1,10 +1,14 @@
 // The article's fixed point. Twin of src/number/fixed32.rs. Follows integer.wgsl.
 //
-// s is in a buffer, so that dragging it compiles nothing. With ESTIMATES, the quotient is first
-// guessed in floats, and integers then make it exact.
+// s is in a buffer, so that dragging it compiles nothing, unless the host defines a KNOWN_SCALE. With
+// ESTIMATES, the quotient is first guessed in floats, and integers then make it exact.
+
+fn scale() -> u32 {
+    return select(KNOWN_SCALE, constants.scale, KNOWN_SCALE == 0u);
+}
 
 fn num_approximate(a: Num) -> f32 {
-    return f32(bitcast<i32>(a)) / f32(constants.scale * constants.scale);
+    return f32(bitcast<i32>(a)) / f32(scale() * scale());
 }
 
 // The magnitude of R(a / s).
@@ -12,13 +16,15 @@ fn factor(a: i32) -> u32 {
     let magnitude = bitcast<u32>(abs(a));
     var whole: u32;
     if ESTIMATES {
-        // Adding 2^23 leaves the nearest whole number in the low bits. It is right, or one too many.
-        whole = bitcast<u32>(abs(f32(a)) * constants.reciprocal + 8388608.0) - 0x4b000000u;
-        whole -= (magnitude - whole * constants.scale) >> 31u;
+        // WGSL names no rounding mode. In any, the reciprocal's excess keeps the product from falling
+        // below the quotient, which is at most 2^20, or passing it by one. So the floor is right or
+        // one too many, and adding 2^23 to it is exact and leaves it in the low bits.
+        whole = bitcast<u32>(floor(abs(f32(a)) * constants.reciprocal) + 8388608.0) - 0x4b000000u;
+        whole -= (magnitude - whole * scale()) >> 31u;
     } else {
-        whole = magnitude / constants.scale;
+        whole = magnitude / scale();
     }
-    return whole + u32(rounds_away(a < 0, whole, magnitude - whole * constants.scale, constants.scale - 1u));
+    return whole + u32(rounds_away(a < 0, whole, magnitude - whole * scale(), scale() - 1u));
 }
 
 fn num_mul(a: Num, b: Num) -> Num {

@@ -1,15 +1,26 @@
 // Runs each operation of a format once on pairs of operands, for `roundoff doctor` and the tests.
 
+fn put(first: u32, value: Num) {
+    let limbs = num_limbs(value);
+    tiles[first] = limbs.x;
+    tiles[first + 1u] = limbs.y;
+    tiles[first + 2u] = limbs.z;
+    tiles[first + 3u] = limbs.w;
+}
+
 @compute @workgroup_size(64)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= slice.live {
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+    let slot = join_cohort(group.x, lane);
+    if slot >= cohort.live {
         return;
     }
-    let a = num_from(point_limbs(id.x, 0u));
-    let b = num_from(point_limbs(id.x, 1u));
-    begin_step(dice_key(constants.seed, position_of(id.x)), 0u);
-    states_out[4u * id.x] = num_limbs(num_add(a, b));
-    states_out[4u * id.x + 1u] = num_limbs(num_sub(a, b));
-    states_out[4u * id.x + 2u] = num_limbs(num_mul(a, b));
-    states_out[4u * id.x + 3u] = num_limbs(num_abs(a));
+    let index = cohort.first_in + slot;
+    let a = num_from(point_limbs(index, 0u));
+    let b = num_from(point_limbs(index, 1u));
+    let first = cohort.first_result + 16u * index;
+    begin_step(dice_key(constants.seed, position_of(index)), 0u);
+    put(first, num_add(a, b));
+    put(first + 4u, num_sub(a, b));
+    put(first + 8u, num_mul(a, b));
+    put(first + 12u, num_abs(a));
 }

@@ -3,11 +3,12 @@
 use clap::Args;
 use serde_json::json;
 
+use super::backend::AdapterOption;
 use super::terminal;
 use crate::bench::{CASES, Case, Path, Speed};
 use crate::cpu::Cpu;
-use crate::error::Result;
-use crate::gpu::{self, Gpu, Tuning};
+use crate::error::{Error, Result};
+use crate::gpu::{Gpu, Tally, Tuning};
 use crate::number::{Format, Number};
 use crate::{names, progress::Stage};
 
@@ -22,6 +23,8 @@ pub struct Bench {
     /// Print JSON in place of the table
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    adapter: AdapterOption,
 }
 
 impl Bench {
@@ -30,7 +33,10 @@ impl Bench {
         if let Some(name) = self.kernels.iter().find(|name| !known.clone().any(|known| known == *name)) {
             return Err(names::unknown("kernel", name, known));
         }
-        let gpu = Gpu::open(true).inspect_err(|error| terminal::note(error)).ok();
+        let gpu = match Gpu::open(&self.adapter.get()) {
+            Err(error @ Error::BadInput(_)) => return Err(error),
+            opened => opened.inspect_err(|error| terminal::note(error)).ok(),
+        };
         let mut jobs = Vec::new();
         for case in
             CASES.iter().filter(|case| self.kernels.is_empty() || self.kernels.iter().any(|name| name == case.name))
@@ -46,13 +52,12 @@ impl Bench {
         })?;
 
         let cpu = format!("{}, {}", processor_name(), Cpu::new().describe());
-        let software = gpu.as_ref().map(|gpu| gpu::is_software(&gpu.info));
+        let software = gpu.as_ref().map(Gpu::is_software);
         let results = jobs.iter().zip(&speeds);
         terminal::print(|out| {
             if self.json {
-                let result = |((case, path, _), speed): (&(&Case, String, _), &Speed)| json!({ "kernel": case.name, "path": path, "size": speed.size, "pixels_per_second": speed.pixels_per_second, "iterations_per_second": speed.iterations_per_second });
-                let gpu =
-                    gpu.as_ref().map(|gpu| json!({ "name": gpu::describe_adapter(&gpu.info), "software": software }));
+                let result = |((case, path, _), speed): (&(&Case, String, _), _)| as_json(case, path, speed);
+                let gpu = gpu.as_ref().map(|gpu| json!({ "name": gpu.adapter.name, "software": software }));
                 return writeln!(
                     out,
                     "{:#}",
@@ -63,22 +68,59 @@ impl Bench {
             if software == Some(true) {
                 writeln!(out, "This is a software adapter: its figures say nothing of a hardware GPU.")?;
             }
-            writeln!(out, "The escape formats draw the drift view. Every iteration counted was computed.\n")?;
-            let mut rows =
-                vec![["kernel", "path", "size", "million pixels/s", "million iterations/s"].map(String::from).to_vec()];
-            rows.extend(results.map(|((case, path, _), speed)| {
-                let iterations = speed.iterations_per_second.map_or("-".into(), |speed| format!("{:.0}", speed / 1e6));
-                vec![
-                    case.name.into(),
-                    path.clone(),
-                    format!("{}x{}", speed.size[0], speed.size[1]),
-                    format!("{:.3}", speed.pixels_per_second / 1e6),
-                    iterations,
-                ]
-            }));
+            writeln!(out, "The escape formats draw the drift view. Every iteration counted was computed.")?;
+            let thick = Tally::THICK_GROUPS;
+            writeln!(out, "A thin dispatch has fewer than {thick} workgroups; an early one left pixels to begin.\n")?;
+            let heading = [
+                "kernel",
+                "path",
+                "size",
+                "million pixels/s",
+                "million iterations/s",
+                "dispatches",
+                "thin",
+                "early",
+                "waits",
+            ];
+            let mut rows = vec![heading.map(String::from).to_vec()];
+            rows.extend(results.map(|((case, path, _), speed)| as_row(case, path, speed)));
             terminal::write_table(out, &rows)
         })
     }
+}
+
+fn thin_share(tally: Tally) -> f64 {
+    tally.thin as f64 / tally.dispatches as f64
+}
+
+fn as_json(case: &Case, path: &str, speed: &Speed) -> serde_json::Value {
+    json!({
+        "kernel": case.name,
+        "path": path,
+        "size": speed.size,
+        "pixels_per_second": speed.pixels_per_second,
+        "iterations_per_second": speed.iterations_per_second,
+        "dispatches": speed.tally.map(|tally| tally.dispatches),
+        "thin_dispatch_share": speed.tally.map(thin_share),
+        "early_thin_dispatches": speed.tally.map(|tally| tally.thin_before_end),
+        "blocking_waits": speed.tally.map(|tally| tally.blocking_waits),
+    })
+}
+
+fn as_row(case: &Case, path: &str, speed: &Speed) -> Vec<String> {
+    let timing = [
+        case.name.into(),
+        path.into(),
+        format!("{}x{}", speed.size[0], speed.size[1]),
+        format!("{:.3}", speed.pixels_per_second / 1e6),
+        speed.iterations_per_second.map_or("-".into(), |speed| format!("{:.0}", speed / 1e6)),
+    ];
+    let counts = speed.tally.map(|tally| {
+        let [all, early, waits] =
+            [tally.dispatches, tally.thin_before_end, tally.blocking_waits].map(|n| n.to_string());
+        [all, format!("{:.0}%", 100.0 * thin_share(tally)), early, waits]
+    });
+    timing.into_iter().chain(counts.into_iter().flatten()).collect()
 }
 
 /// The ways that a case is timed, by name.
@@ -89,7 +131,7 @@ fn paths(case: &Case, gpu: Option<&Gpu>) -> Result<Vec<(String, Path)>> {
     let Some(gpu) = gpu.filter(|_| scene.number != Number::Named(Format::F64)) else { return Ok(paths) };
     let tunable = case.with_baselines && scene.engine == crate::scene::Engine::Escape;
     if tunable {
-        paths.push(("gpu plain".into(), Path::on_gpu(gpu, Tuning::PLAIN)));
+        paths.push(("gpu plain".into(), Path::on_gpu(gpu, gpu.tuning.plain())));
     }
     paths.push(("gpu".into(), Path::on_gpu(gpu, gpu.tuning)));
     // The best number of pixels an invocation differs between GPUs, and only trying tells.

@@ -18,7 +18,7 @@ use crate::scene::Scene;
 
 #[derive(Args)]
 pub struct Compare {
-    /// The reference, computed on the CPU: any format, or auto [default: f64]
+    /// The reference, computed on the CPU: any format, or auto for the true counts [default: f64]
     #[arg(long, value_name = "FORMAT")]
     against: Option<String>,
     /// Write a labelled sheet: the format, the reference and their difference
@@ -61,7 +61,7 @@ impl Compare {
             FailureMap::new(Failure::Overflow, &compare::subject_of(&scene), &scene)?;
         }
         let mut renderer = self.backend.renderer();
-        renderer.takes_software = true;
+        renderer.favours_gpu = true;
         let comparison = terminal::with_progress(|progress| {
             let file = self.output.as_deref().map(sheet_file).transpose()?;
             let comparison = Comparison::watched(&mut renderer, &scene, against, progress)?;
@@ -70,11 +70,7 @@ impl Compare {
             }
             Ok::<_, Error>(comparison)
         })?;
-        compare::dropped_rules(&scene).iter().chain(&comparison.subject.plan.notes).for_each(terminal::note);
-        let remedy = if against == Number::Auto { "" } else { "; try --against auto" };
-        for note in &comparison.reference.plan.notes {
-            terminal::note(format_args!("the reference: {note}{remedy}"));
-        }
+        renderer.notes().iter().for_each(terminal::note);
 
         let share = comparison.mismatched() as f64 / comparison.pixels() as f64;
         terminal::print(|out| match self.json {

@@ -45,8 +45,8 @@ impl Explore {
         let name = file.map_or("mandelbrot".into(), |file| file.to_string_lossy().into_owned());
         let mut replay = self.replay.then(|| self.replay_of(&scene));
 
-        let (options, mut unfinished) =
-            (Options { scene, name, backend: self.backend.get(), size, replay: replay.as_mut() }, Vec::new());
+        let (backend, adapter, mut unfinished) = (self.backend.get(), self.backend.adapter.get(), Vec::new());
+        let options = Options { scene, name, backend, adapter, size, replay: replay.as_mut() };
         let mut outcome = explore::run(options, &mut unfinished);
         for task in unfinished {
             terminal::note(format_args!("{}; Ctrl-C cancels", task.label));

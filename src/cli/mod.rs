@@ -56,7 +56,7 @@ enum Command {
     /// Measure each kernel's speed on this machine
     Bench(bench::Bench),
     /// List the GPUs, and check each kernel on them against its scalar twin
-    Doctor,
+    Doctor(backend::AdapterOption),
     /// List the built-in scenes, or print any scene as TOML to start from
     Presets(listing::Presets),
     /// List the built-in palettes
@@ -101,7 +101,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Locate(locate) => locate.run(),
         Command::Animate(animate) => animate.run(),
         Command::Bench(bench) => bench.run(),
-        Command::Doctor => doctor::run(),
+        Command::Doctor(adapter) => doctor::run(&adapter.get()),
         Command::Presets(presets) => presets.run(),
         Command::Palettes => listing::palettes(),
         Command::List(list) => list.run(),

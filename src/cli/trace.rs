@@ -36,8 +36,10 @@ impl Trace {
         let point =
             self.point.as_deref().map_or(Ok(scene.view.center.clone()), |text| Value::from_setting(text)?.point());
         let point = point.map_err(|error| error.within("--point"))?;
-        let trace = trace::Trace::new(&scene, &point, self.against.parse()?)?;
-        compare::dropped_rules(&scene).or_else(|| scene.warnings()).into_iter().for_each(terminal::note);
+        let (subject, against) = (compare::subject_of(&scene), self.against.parse()?);
+        let trace = trace::Trace::new(&scene, &point, against)?;
+        let notes = compare::dropped_rules(&scene).into_iter().chain(subject.notes());
+        notes.chain(compare::unfit_reference(&subject, against)).for_each(terminal::note);
         let names = trace.systems.map(|system| system.map_or("auto".into(), |system| system.to_string()));
         terminal::print(|out| match (self.csv, self.json) {
             (true, _) => write_csv(out, trace),

@@ -4,6 +4,6 @@ mod fit;
 mod paint;
 mod table;
 
-pub use fit::{Fit, part};
+pub use fit::Fit;
 pub use paint::{Depth, Painter};
 pub use table::{ColorTable, to_linear, to_srgb};

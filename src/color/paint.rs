@@ -8,6 +8,12 @@ use super::{ColorTable, Fit, fit, to_linear, to_srgb};
 use crate::engine::{Count, Field, Values, smooth};
 use crate::scene::{Engine, Scene, Source};
 
+/// Positions on the palette are kept up to a multiple of so many laps. It is far more than lies
+/// between two neighbours in a picture that is not noise, so lighting can still tell their difference.
+const LAPS: f64 = 16.0;
+/// The bits of a count that a straight fit takes through `f32`.
+const LOW_BITS: u32 = 12;
+
 /// Bits a channel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Depth {
@@ -35,6 +41,9 @@ pub struct Painter {
     /// The fit's gain, times the scene's density.
     pub gain: f32,
     pub offset: f32,
+    /// Under a straight fit, how far each 4096 steps of a count go round the palette, in 2⁻³² of [`LAPS`].
+    /// An `f32` that held a high count's whole position would have no bits left for its fraction.
+    pub stride: u32,
     /// 1 to use the fractions of counts, 0 not to.
     pub smoothness: f32,
     pub source: Source,
@@ -51,12 +60,15 @@ impl Painter {
     pub fn new(scene: &Scene, fit: Fit) -> Self {
         let coloring = &scene.color;
         let [cos, sin] = coloring.light_angle.unit_vector();
+        let laps_a_step = if fit.logarithmic { 0.0 } else { fit.gain * coloring.density / fit.knee };
         Self {
             table: ColorTable::new(&coloring.palette),
             inside: coloring.inside.0,
             fit,
             gain: (fit.gain * coloring.density) as f32,
             offset: coloring.offset.rem_euclid(1.0) as f32,
+            stride: ((f64::from(1 << LOW_BITS) * laps_a_step / LAPS).rem_euclid(1.0) * 2f64.powi(32)).round() as u64
+                as u32,
             smoothness: f32::from(coloring.smooth),
             source: coloring.source,
             samples: scene.samples,
@@ -145,29 +157,41 @@ impl Painter {
         match &field.values {
             Values::Pairs(pairs) => {
                 for (position, &pair) in positions.iter_mut().zip(&pairs[line]) {
-                    *position = ((fit::part(pair, self.source) - origin) / knee) as f32 * self.gain + self.offset;
+                    *position = self.fitted(pair) * self.gain + self.offset;
                 }
             }
             Values::Counts(counts) => {
                 // Deep views have huge counts in a narrow range, so the whole parts are subtracted first.
                 let (whole, rest, per_knee) =
                     (origin as i32, (origin - f64::from(origin as i32)) as f32, (1.0 / knee) as f32);
+                let low_bits = if logarithmic { u32::MAX } else { (1 << LOW_BITS) - 1 };
                 for (position, count) in positions.iter_mut().zip(&counts[line]) {
-                    let x = ((count.steps as i32).wrapping_sub(whole) as f32
+                    let strides = (count.steps >> LOW_BITS).wrapping_mul(self.stride) as i32;
+                    let offset = self.offset + strides as f32 * (LAPS as f32 / 2f32.powi(32));
+                    let x = (((count.steps & low_bits) as i32).wrapping_sub(whole) as f32
                         + (self.smoothness * count.fraction - rest))
                         * per_knee;
                     let curved = if logarithmic { smooth::log2(1.0 + x.abs()).copysign(x) } else { x };
-                    *position = if count.steps == 0 { f32::NAN } else { curved * self.gain + self.offset };
+                    *position = if count.steps == 0 { f32::NAN } else { curved * self.gain + offset };
                 }
             }
         }
         positions
     }
 
+    /// A round value in knees from the fit's origin, less any whole [`LAPS`], which `f32` has no bits for.
+    #[inline(always)]
+    pub fn fitted(&self, pair: [f64; 2]) -> f32 {
+        let (knees, cycle) =
+            ((fit::part(pair, self.source) - self.fit.origin) / self.fit.knee, LAPS / f64::from(self.gain));
+        (knees - (knees / cycle).trunc() * cycle) as f32
+    }
+
     /// Treats palette position as height. `rise` is towards the next column and the next row.
     #[inline(always)]
     fn lit(&self, color: [f32; 3], rise: [f32; 2]) -> [f32; 3] {
-        let [across, down] = [rise[0] * self.relief, rise[1] * self.relief];
+        let slope = |rise: f32| (rise - (rise / LAPS as f32).round_ties_even() * LAPS as f32) * self.relief;
+        let [across, down] = [slope(rise[0]), slope(rise[1])];
         let facing = -(across * self.light_direction[0] + down * self.light_direction[1])
             / (1.0 + across * across + down * down).sqrt();
         let amount = if facing.is_nan() { 0.0 } else { self.light * facing };
@@ -182,5 +206,47 @@ impl Painter {
         let rise = |other: Count| (other.steps as i32 - count.steps as i32) as f32 + (other.fraction - count.fraction);
         let steepness = (rise(right).powi(2) + rise(below).powi(2)).sqrt() * self.samples as f32;
         1.0 - self.distance + self.distance / (1.0 + 0.5 * steepness)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::scene;
+
+    fn colors(preset: &str, settings: &str, values: Values) -> Vec<[f32; 3]> {
+        let (scene, field) = (scene(preset, &format!("image.samples=1 {settings}")), Field { width: 33, values });
+        Painter::new(&scene, Fit::given(&scene).unwrap()).paint_linear(&field, 0)
+    }
+
+    fn assert_alike(found: &[[f32; 3]], expected: &[[f32; 3]]) {
+        let gaps = found.as_flattened().iter().zip(expected.as_flattened()).map(|(a, b)| (a - b).abs());
+        assert!(gaps.fold(0.0, f32::max) < 0.02, "{found:?}\n{expected:?}");
+        assert_ne!(expected[0], expected[1]);
+    }
+
+    #[test]
+    fn a_whole_number_of_periods_changes_no_colour_however_high_the_count() {
+        for (period, light) in [(8, 0.0), (7, 0.0), (1000, 0.7)] {
+            let settings = format!("color.period={period} color.light={light} image.size=32x32");
+            let from = |first: u32| {
+                let count =
+                    |index: u32| Count { steps: first + index % 33 / 4, fraction: (index % 33 % 4) as f32 / 4.0 };
+                colors("mandelbrot", &settings, Values::Counts((0..66).map(count).collect()))
+            };
+            // Each run crosses from one stride to the next.
+            for high in [4092, (1 << 25) - 4, 31_416_316] {
+                assert_alike(&from(high), &from(high % period + period));
+            }
+        }
+    }
+
+    #[test]
+    fn nor_however_large_a_round_value() {
+        let from = |first: f64| {
+            let pairs = (0..33).map(|index| [first + f64::from(index) / 32.0, 0.0]);
+            colors("round-31", "color.period=1 color.source=real color.light=0", Values::Pairs(pairs.collect()))
+        };
+        assert_alike(&from(1e9), &from(0.0));
     }
 }

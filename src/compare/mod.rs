@@ -2,23 +2,22 @@
 //! that differ, drift, and cells.
 
 mod drift;
+pub(crate) mod gaps;
+mod plot;
 pub(crate) mod sheet;
+pub(crate) mod steps;
 pub(crate) mod sweep;
 pub(crate) mod trace;
 
 use std::sync::Arc;
 use std::time::Instant;
 
-use crate::engine::{Field, Grid, Points, Tile, Values};
+use crate::engine::{Field, Grid, Points, Tile};
 use crate::error::{Result, bad_input};
 use crate::number::{Format, Number, Raw};
 use crate::progress::Progress;
-use crate::render::{Backend, Plan, Renderer};
+use crate::render::{Executor, Plan, Renderer};
 use crate::scene::{Engine, Scene};
-
-/// Round values agree within this share of the reference's largest component. They are sums of
-/// floats, so they never agree exactly.
-pub(crate) const ROUND_TOLERANCE: f64 = 0.01;
 
 /// How a scene's number format differs from a reference.
 #[derive(Debug)]
@@ -52,42 +51,26 @@ impl Side {
     pub fn compute(renderer: &mut Renderer, scene: Scene, progress: &Progress) -> Result<Self> {
         let scene = Scene { samples: 1, ..scene };
         let grid = Renderer::field_grid(&scene)?;
-        let plan = renderer.plan(&scene, progress)?;
+        let mut plan = renderer.plan(&scene, progress)?;
         // A driver may finish compiling at the first dispatch, which is no part of its speed.
-        plan.compute(&grid, Tile { width: 1, height: 1, ..grid.whole() }, &progress.uncounted())?;
+        if let Executor::Gpu(_) = plan.executor {
+            plan.compute(&grid, Tile { width: 1, height: 1, ..grid.whole() }, &progress.uncounted())?;
+        }
         let started = Instant::now();
         let field = plan.compute_whole(&grid, progress)?;
         let pixels_per_second = field.len() as f64 / started.elapsed().as_secs_f64();
+        plan.notes.extend(plan.late_notes());
         Ok(Self { scene, plan, field, pixels_per_second })
     }
 
     /// The scene on the CPU in `against`, under that format's own rules.
     pub fn reference(scene: &Scene, against: Number, progress: &Progress) -> Result<Arc<Self>> {
-        Self::compute(&mut Renderer::new(Backend::Cpu), scene.as_reference(against), progress).map(Arc::new)
+        Self::compute(&mut Renderer::judge(), scene.as_reference(against), progress).map(Arc::new)
     }
 
-    /// How far each pixel is from the reference's: 0 where they agree, infinite where just one is 0.
-    pub fn gaps<'a>(&'a self, reference: &'a Self) -> Box<dyn Iterator<Item = f64> + 'a> {
-        match (&self.field.values, &reference.field.values) {
-            (Values::Counts(ours), Values::Counts(theirs)) => {
-                Box::new(ours.iter().zip(theirs).map(|(ours, theirs)| {
-                    if (ours.steps == 0) == (theirs.steps == 0) {
-                        f64::from(ours.steps) - f64::from(theirs.steps)
-                    } else {
-                        f64::INFINITY
-                    }
-                }))
-            }
-            (Values::Pairs(ours), Values::Pairs(theirs)) => {
-                let sizes = theirs.as_flattened().iter().map(|part| part.abs());
-                let tolerance = ROUND_TOLERANCE * sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
-                Box::new(ours.iter().zip(theirs).map(move |(ours, theirs)| {
-                    let gap = (ours[0] - theirs[0]).hypot(ours[1] - theirs[1]);
-                    if gap <= tolerance { 0.0 } else { gap.min(f64::INFINITY) }
-                }))
-            }
-            _ => unreachable!("both sides have one engine"),
-        }
+    /// As [`gaps::between`].
+    pub fn gaps<'a>(&'a self, reference: &'a Self) -> impl Iterator<Item = f64> + 'a {
+        gaps::between(&self.field, &reference.field, gaps::tolerance(&reference.field))
     }
 }
 
@@ -105,6 +88,26 @@ pub(crate) fn dropped_rules(scene: &Scene) -> Option<String> {
     ((subject.rounding, subject.overflow) != (scene.rounding, scene.overflow)).then(|| {
         "auto is put to the test as f32, which takes no rounding or overflow rule; name a format such as e8m23 or q4.28".into()
     })
+}
+
+/// Says so if the reference is no finer than the format that it is to judge.
+pub(crate) fn unfit_reference(subject: &Scene, against: Number) -> Option<String> {
+    let Number::Named(format) = subject.number else { return None };
+    let (judge, remedy) = match (subject.engine, against) {
+        (Engine::Escape, Number::Named(judge)) => (judge, "; use --against auto for the true counts"),
+        (Engine::Round, Number::Named(judge)) => (judge, ""),
+        (Engine::Round, Number::Auto) => (Format::F64, ""),
+        (Engine::Escape, Number::Auto) | (Engine::Lattice, _) => return None,
+    };
+    (!is_finer(judge, format, subject)).then(|| {
+        format!("the reference, {judge}, is no finer than {format}, so it cannot tell what {format} gets wrong{remedy}")
+    })
+}
+
+/// Whether `format` has the smaller steps at the sizes that the scene's orbits take.
+pub(crate) fn is_finer(format: Format, other: Format, scene: &Scene) -> bool {
+    let size = Grid::of_samples(scene).log2_reach().max(0.0);
+    format.log2_spacing(size) < other.log2_spacing(size)
 }
 
 /// The reference where none is named.
@@ -131,7 +134,8 @@ impl Differences {
 
 impl Comparison {
     /// Computes the scene with `renderer`, as `f32` if its number is `auto`, and again on the CPU in
-    /// the format that `against` names, such as `"f64"` or `"auto"`.
+    /// the format that `against` names, such as `"f64"` or `"auto"`. [`Renderer::notes`] then has the
+    /// notes on both.
     pub fn new(renderer: &mut Renderer, scene: &Scene, against: &str) -> Result<Self> {
         Self::watched(renderer, scene, against.parse()?, &Progress::default())
     }
@@ -147,6 +151,12 @@ impl Comparison {
         subject.as_reference(against).check().map_err(|error| bad_input!("the reference: {error}"))?;
         let (subject, reference) =
             (Side::compute(renderer, subject, progress)?, Side::reference(scene, against, progress)?);
+        let of_reference = reference.plan.notes.iter().filter(|note| !subject.plan.notes.contains(note));
+        let notes: Vec<_> = (dropped_rules(scene).into_iter().chain(subject.plan.notes.iter().cloned()))
+            .chain(of_reference.map(|note| format!("the reference: {note}")))
+            .chain(unfit_reference(&subject.scene, against))
+            .collect();
+        renderer.notes = notes;
         let differences = Differences::between(&subject, &reference);
         let drift = drift::measure(&subject, &reference);
         Ok(Self { subject, reference, differences, drift })

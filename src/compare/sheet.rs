@@ -1,18 +1,21 @@
 //! Labelled sheets: panels side by side, each with a title, a caption and perhaps a legend.
 
+use super::steps::StepScale;
 use super::{Comparison, Side};
-use crate::color::{ColorTable, Depth, Fit, Painter};
-use crate::engine::Grid;
+use crate::color::{Depth, Fit, Painter};
 use crate::engine::failure::{Failure, PARTING_DISTANCE};
+use crate::engine::{Field, Grid};
 use crate::error::Result;
 use crate::output::{Canvas, Color};
 use crate::progress::Progress;
 use crate::render::Plan;
-use crate::scene::Palette;
+use crate::scene::Scene;
 
 pub const PAPER: Color = [24, 26, 33];
 pub const INK: Color = [236, 238, 242];
 pub const FAINT: Color = [150, 156, 170];
+/// In place of a map that would show nothing.
+const EMPTY: Color = [32, 35, 44];
 pub const MARGIN: u32 = 16;
 const LABEL_HEIGHT: u32 = 52;
 const LEGEND_HEIGHT: u32 = 40;
@@ -30,13 +33,7 @@ pub struct Panel {
 impl Panel {
     /// The side's picture, coloured by `fit` so that panels can be told apart by eye.
     pub fn of_side(side: &Side, fit: Fit, caption: String) -> Self {
-        // The field has no apron to shade with.
-        let mut scene = side.scene.clone();
-        (scene.color.distance, scene.color.light) = (0.0, 0.0);
-        let (painter, mut picture) = (Painter::new(&scene, fit), Canvas::new(scene.size, PAPER));
-        for (row, pixels) in (0..).zip(picture.rows_mut()) {
-            painter.paint_bytes(&side.field, row, Depth::Eight, pixels.as_flattened_mut());
-        }
+        let picture = painted(&side.field, &side.scene, fit);
         Self { title: side.plan.method.clone(), caption, picture, legend: Vec::new() }
     }
 
@@ -82,29 +79,30 @@ impl Panel {
         let size = subject.size.map(|side| side.div_ceil(shrinkage(subject.size)));
         let field = Plan::of_failure(failure, subject, &comparison.reference.scene)?
             .compute_whole(&Grid::new(subject, size), progress)?;
-        let steps = || field.counts().into_iter().flatten().map(|count| count.steps);
-        let last = f64::from(steps().max().unwrap_or(0).max(2));
-        let table = ColorTable::new(&Palette::BuiltIn("viridis"));
-        let color = |step: u32| {
-            // Early failures are the worst, and the brightest.
-            let [red, green, blue, _] = table.bytes[ColorTable::index(0.5 - 0.45 * f64::from(step).log(last) as f32)];
-            if step == 0 { [0; 3] } else { [red, green, blue] }
+        let (title, one, many) = match failure {
+            Failure::Overflow => ("step of the first overflow", "overflows".into(), "overflow".into()),
+            Failure::Parting => (
+                "step at which the orbits part",
+                "parts from the reference's".to_owned(),
+                format!("get {PARTING_DISTANCE} apart or escape apart"),
+            ),
         };
-        let mut marks: Vec<u32> = (0..5).map(|mark| last.powf(f64::from(mark) / 4.0).round() as u32).collect();
-        marks.dedup();
-        let share = percent(steps().filter(|&step| step > 0).count() as f64 / field.len() as f64);
-        let (title, caption) = match failure {
-            Failure::Overflow => ("step of the first overflow", format!("{share} of orbits overflow")),
-            Failure::Parting => {
-                ("step at which the orbits part", format!("{share} get {PARTING_DISTANCE} apart, or escape apart"))
-            }
+        let Some(scale) = StepScale::of(&field) else {
+            let picture = Canvas::new(size, EMPTY);
+            return Ok(Self { title: title.into(), caption: format!("no orbit {one}"), picture, legend: Vec::new() });
         };
-        let legend =
-            marks.into_iter().map(|step| (color(step), step.to_string())).chain([(color(0), "never".into())]).collect();
+        let failed = field.counts().into_iter().flatten().filter(|count| count.steps > 0).count();
+        let (color, fit) = scale.coloring();
+        let mut legend: Vec<_> = scale.legend().into_iter().map(|(color, step)| (color.0, step)).collect();
+        legend.pop_if(|_never| failed == field.len());
+        let when = match scale {
+            StepScale { first, last } if first == last => format!("step {first}"),
+            StepScale { first, last } => format!("steps {first} to {last}"),
+        };
         Ok(Self {
             title: title.into(),
-            caption,
-            picture: Canvas::from_pixels(size, steps().map(color).collect()),
+            caption: format!("{} {many}, at {when}", percent(failed as f64 / field.len() as f64)),
+            picture: painted(&field, &Scene { color, ..subject.clone() }, fit),
             legend,
         })
     }
@@ -117,6 +115,17 @@ impl Panel {
             if enlargement > 1 { self.picture.enlarged(enlargement) } else { self.picture.shrunk(shrinkage(size)) };
         self
     }
+}
+
+fn painted(field: &Field, scene: &Scene, fit: Fit) -> Canvas {
+    // The field has no apron to shade with.
+    let mut scene = scene.clone();
+    (scene.color.distance, scene.color.light) = (0.0, 0.0);
+    let (painter, mut picture) = (Painter::new(&scene, fit), Canvas::new(field.size(), PAPER));
+    for (row, pixels) in (0..).zip(picture.rows_mut()) {
+        painter.paint_bytes(field, row, Depth::Eight, pixels.as_flattened_mut());
+    }
+    picture
 }
 
 fn shrinkage([width, height]: [u32; 2]) -> u32 {

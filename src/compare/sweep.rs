@@ -1,10 +1,10 @@
 //! One view in many formats: how many bits does it need?
 
-use super::sheet::{self, FAINT, INK, MARGIN, Panel};
-use super::{Differences, Side};
+use super::sheet::{self, MARGIN, Panel};
+use super::{Differences, Side, plot, unfit_reference};
 use crate::error::{Result, bad_input, quoted};
 use crate::number::{Format, Number};
-use crate::output::{Canvas, Color};
+use crate::output::Canvas;
 use crate::progress::Progress;
 use crate::render::Renderer;
 use crate::scene::Scene;
@@ -78,7 +78,10 @@ impl Sweep {
         };
         let mut sweep = Self {
             reference: reference.plan.method.clone(),
-            notes: reference.plan.notes.iter().cloned().chain(subjects.iter().filter_map(Scene::warnings)).collect(),
+            notes: (reference.plan.notes.iter().map(|note| format!("the reference: {note}")))
+                .chain(subjects.iter().filter_map(Scene::warnings))
+                .chain(subjects.iter().find_map(|subject| unfit_reference(subject, against)))
+                .collect(),
             pixels,
             results: Vec::new(),
             panels: vec![thumbnail(&reference, "the reference".into())],
@@ -88,6 +91,9 @@ impl Sweep {
             let mismatched = Differences::between(&side, &reference).mismatched;
             let share = mismatched as f64 / pixels as f64;
             sweep.panels.push(thumbnail(&side, format!("{} bits, {} differ", format.bits(), sheet::percent(share))));
+            for note in side.plan.mishaps.iter().cloned().chain(side.plan.late_notes()) {
+                sweep.notes.extend((!sweep.notes.contains(&note)).then_some(note));
+            }
             sweep.results.push(Outcome { format, method: side.plan.method, mismatched, share });
         }
         Ok(sweep)
@@ -101,46 +107,12 @@ impl Sweep {
 
     /// The contact sheet, with the plot below it.
     pub fn sheet(&self, max_share: Option<f64>) -> Canvas {
-        const PLOT_HEIGHT: u32 = 340;
+        const PLOT_HEIGHT: u32 = 380;
         let columns = (self.panels.len() as f64).sqrt().ceil().max(3.0) as u32;
         let mut sheet = sheet::lay_out(&self.panels, columns, PLOT_HEIGHT);
         let size = [sheet.size[0] - 2 * MARGIN, PLOT_HEIGHT];
-        sheet.paste([MARGIN, sheet.size[1] - PLOT_HEIGHT], &self.plot(size, max_share));
+        sheet.paste([MARGIN, sheet.size[1] - PLOT_HEIGHT], &plot::draw(&self.results, self.pixels, size, max_share));
         sheet
-    }
-
-    /// Mismatch, on a logarithmic scale whose floor stands for none, against bits.
-    fn plot(&self, size: [u32; 2], max_share: Option<f64>) -> Canvas {
-        const GRID: Color = [52, 56, 68];
-        const CURVE: Color = [255, 190, 80];
-        const TARGET: Color = [90, 190, 255];
-        let mut plot = Canvas::new(size, sheet::PAPER);
-        plot.write([0, 0], 22.0, INK, "pixels that differ, against bits");
-        let ([left, right], [top, bottom]) = ([70.0, size[0] as f32 - 20.0], [48.0, size[1] as f32 - 44.0]);
-        let decades = (self.pixels as f32).log10().floor() + 1.0;
-        let y = |share: f64| top + (bottom - top) * (-share.log10() as f32 / decades).min(1.0);
-        let bits = self.results.iter().map(|outcome| outcome.format.bits());
-        let (fewest, most) = (bits.clone().min().unwrap_or(0), bits.max().unwrap_or(0));
-        let x = |bits: u32| left + (right - left) * (bits - fewest) as f32 / (most - fewest).max(1) as f32;
-
-        for decade in 0..=decades as i32 {
-            let (share, places) = (0.1f64.powi(decade), (decade - 2).max(0) as usize);
-            plot.line([left, y(share)], [right, y(share)], 1.0, GRID);
-            let label = if decade == decades as i32 { "none".into() } else { format!("{:.places$}%", 100.0 * share) };
-            plot.write([0, y(share) as u32 - 8], 15.0, FAINT, &label);
-        }
-        for bits in (fewest..=most).step_by((most - fewest) as usize / 17 + 1) {
-            plot.line([x(bits), top], [x(bits), bottom], 1.0, GRID);
-            plot.write([x(bits) as u32 - 8, bottom as u32 + 10], 15.0, FAINT, &bits.to_string());
-        }
-        if let Some(share) = max_share {
-            plot.line([left, y(share)], [right, y(share)], 1.5, TARGET);
-        }
-        let points: Vec<[f32; 2]> =
-            self.results.iter().map(|outcome| [x(outcome.format.bits()), y(outcome.share)]).collect();
-        points.windows(2).for_each(|pair| plot.line(pair[0], pair[1], 2.0, CURVE));
-        points.iter().for_each(|&point| plot.line(point, point, 8.0, CURVE));
-        plot
     }
 }
 

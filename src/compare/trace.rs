@@ -1,10 +1,15 @@
 //! One point's orbit in two formats, step by step.
 
+use dashu_int::ops::BitTest;
+
 use super::subject_of;
 use crate::engine::orbit::{self, Pass, Passes, Stored};
 use crate::error::{Result, bad_input};
 use crate::number::{Complex, Number, Raw, Real, System};
 use crate::scene::{Engine, Scene};
+
+/// For how many steps of chaos `auto` is given bits.
+const MAX_CHAOTIC_STEPS: u32 = 2048;
 
 pub struct Trace {
     /// The scene's format, then the reference. `None` is `auto`.
@@ -43,11 +48,14 @@ impl Trace {
         let scenes = [subject_of(scene), scene.as_reference(against)];
         let system =
             |scene: &Scene| if let Number::Named(format) = scene.number { Some(scene.system(format)) } else { None };
-        Ok(Self {
-            systems: scenes.each_ref().map(system),
-            orbits: scenes.map(|scene| orbit::of_point(&scene, point, [0, 0])),
-            step: 0,
-        })
+        // A chaotic orbit loses about a bit a step, and a typed point may have any number of digits.
+        let digits = point.iter().map(|part| part.denominator().bit_len()).max().unwrap_or(0);
+        let more_places = 2 * (digits + scene.iterations.min(MAX_CHAOTIC_STEPS) as usize);
+        let orbit = |scene: Scene| match scene.number {
+            Number::Auto => orbit::true_orbit(&scene, point, more_places),
+            Number::Named(_) => orbit::of_point(&scene, point, [0, 0]),
+        };
+        Ok(Self { systems: scenes.each_ref().map(system), orbits: scenes.map(orbit), step: 0 })
     }
 }
 
@@ -80,10 +88,10 @@ fn exact(pass: &Pass, system: Option<System>) -> [Option<Real>; 2] {
 impl Entry {
     fn new(pass: &Pass, exact: &[Option<Real>; 2], system: Option<System>) -> Self {
         let digits = system.map_or(128, |system| system.format.bits()).div_ceil(3).max(9);
-        let text = |part: usize| {
-            exact[part]
-                .as_ref()
-                .map_or_else(|| pass.z[part].to_string(), |value| value.rounded_to_digits(digits).to_string())
+        let text = |part: usize| match &exact[part] {
+            Some(value) if !value.is_zero() => value.rounded_to_digits(digits).to_string(),
+            // An exact number has no infinity, NaN or sign of zero.
+            _ => pass.z[part].to_string(),
         };
         let bits = match (&pass.stored, system) {
             (Stored::Bits(raw), Some(system)) => Some(raw.map(|raw| hexadecimal(raw, system))),

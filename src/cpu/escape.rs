@@ -3,12 +3,13 @@
 use fearless_simd::{Simd, dispatch};
 
 use super::Job;
-use super::lanes::{Fixed32Lanes, FixedLanes, FloatLanes, Lanes, NativeLanes, ShortDoubleLanes};
+use super::lanes::{
+    ArticleLanes, Fixed32Lanes, FixedLanes, FloatLanes, FloorLanes, Lanes, NativeLanes, ShortDoubleLanes,
+};
 use super::wavefront::Wavefront;
-use super::wide::WideFixed;
 use crate::engine::escape::Escape;
 use crate::engine::{Count, Points};
-use crate::number::{FloatLayout, Format, Overflow, Rounding, Scalar, with_scalar};
+use crate::number::{FloatLayout, Format, Overflow, Rounding, Scalar, WideFixed, with_scalar};
 use crate::scene::Formula;
 
 /// Long enough that few lanes idle at the end, short enough for the second-level cache.
@@ -48,10 +49,16 @@ impl Run<'_> {
         match system.format {
             // These two are the processor's own floats, bit for bit.
             Format::F32 | Format::Float(FloatLayout::SINGLE) if rounds_to_even => {
-                self.native(simd, NativeLanes::<S, S::f32s>::new(simd, limit), counts)
+                self.short_step::<S, _, 5>(simd, NativeLanes::<S, S::f32s>::new(simd, limit), counts)
             }
             Format::F64 | Format::Float(FloatLayout::DOUBLE) if rounds_to_even => {
-                self.native(simd, NativeLanes::<S, S::f64s>::new(simd, limit), counts)
+                self.short_step::<S, _, 5>(simd, NativeLanes::<S, S::f64s>::new(simd, limit), counts)
+            }
+            _ if ArticleLanes::<S>::suits(system) => {
+                self.short_step::<S, _, 3>(simd, ArticleLanes::new(simd, system, limit), counts)
+            }
+            _ if FloorLanes::<S>::suits(system) => {
+                self.short_step::<S, _, 3>(simd, FloorLanes::new(simd, system, limit), counts)
             }
             Format::Fixed32 { .. } => emulated!(Fixed32Lanes),
             Format::Fixed(layout) if layout.bits() <= 32 => emulated!(FixedLanes),
@@ -63,16 +70,16 @@ impl Run<'_> {
         }
     }
 
-    /// A native step is so short that a branch on the formula would show, and that its latency needs
-    /// five vectors in flight.
+    /// For a step so short that a branch on the formula would show. The shorter it is, the more
+    /// vectors must be in flight to hide its latency.
     #[inline(always)]
-    fn native<S: Simd, L: Lanes<S>>(self, simd: S, lanes: L, counts: &mut [Count]) {
+    fn short_step<S: Simd, L: Lanes<S>, const VECTORS: usize>(self, simd: S, lanes: L, counts: &mut [Count]) {
         if self.escape.formula != Formula::Mandelbrot {
             return self.in_lanes::<S, L, 4>(simd, lanes, counts);
         }
         simd.vectorize(
             #[inline(always)]
-            || Wavefront::<S, L, 5, true>::new(self, simd, lanes, counts.len()).run(counts),
+            || Wavefront::<S, L, VECTORS, true>::new(self, simd, lanes, counts.len()).run(counts),
         );
     }
 

@@ -12,7 +12,7 @@ use crate::number::Rounding;
 use crate::scene::{Fraction, LatticeMap, LatticeSettings};
 
 /// Solving a torus takes 8 bytes a point, and cannot be cancelled.
-const MAX_SOLVED_WRAP: u32 = 2048;
+pub const MAX_SOLVED_WRAP: u32 = 2048;
 const RUN: usize = 1024;
 
 pub fn compute(job: Job, lattice: &Lattice) -> Vec<Count> {

@@ -11,9 +11,9 @@ mod round;
 #[cfg(test)]
 mod tests;
 mod wavefront;
-mod wide;
 
 use fearless_simd::Level;
+pub use lattice::MAX_SOLVED_WRAP;
 use rayon::prelude::*;
 
 use crate::engine::{Field, Grid, Kernel, Tile, Values};
@@ -76,6 +76,7 @@ impl Cpu {
             Kernel::Deep(kernel) => Values::Counts(deep::compute(job, kernel)),
             Kernel::Round(kernel) => Values::Pairs(round::compute(job, kernel)),
             Kernel::Lattice(kernel) => Values::Counts(lattice::compute(job, kernel)),
+            Kernel::Judge(judge) => Values::Counts(judge.compute(grid, tile, progress)),
             Kernel::Failure(map) => Values::Counts(map.compute(grid, tile, progress)),
         };
         progress.check()?;

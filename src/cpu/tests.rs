@@ -49,12 +49,30 @@ proptest! {
 
 #[test]
 fn long_orbits_at_the_limits_of_each_vector_format() {
-    for name in "fixed32:18918 q4.12 q4.13 q4.28 e5m21 e8m23 e6m25 e5m26 e3m28 e10m21 e11m25".split(' ') {
+    for name in
+        "fixed32:18918 fixed32:1 fixed32:2 fixed32:16384 q4.12 q4.13 q4.28 e5m21 e8m23 e6m25 e5m26 e3m28 e10m21 e11m25"
+            .split(' ')
+    {
         for system in all_systems(name) {
             assert_equals_plain(&in_system(
                 scene("mandelbrot", "view.center=-1.3,0.02 view.span=0.1 image.size=21x11 iterations=500"),
                 system,
             ));
+        }
+    }
+}
+
+#[test]
+fn an_orbit_that_comes_back_to_its_untested_start_may_escape_there() {
+    let returning = scene("mandelbrot", "number=q4.4 escape.julia=-1.625,1 view.center=1.125,2 image.size=1x1");
+    assert_eq!(Renderer::new(Backend::Cpu).field(&returning).unwrap().count(0, 0), Some(9));
+    // Formats so small that every start is tried, and orbits soon repeat.
+    for number in
+        ["q4.2", "q4.2 rounding=nearest-even", "q4.3 overflow=saturate", "fixed32:3", "e3m1 rounding=toward-zero"]
+    {
+        for constant in (0..40).map(|k| format!("{}/8,{}/8", k * 7 % 31 - 15, k * 5 % 23 - 11)) {
+            let view = "view.center=0,0 view.span=8 image.size=32x32 iterations=60";
+            assert_equals_plain(&scene("mandelbrot", &format!("number={number} escape.julia={constant} {view}")));
         }
     }
 }

@@ -118,6 +118,8 @@ impl<'a, S: Simd, L: Lanes<S>, const VECTORS: usize, const MANDELBROT: bool> Wav
             let mut a = with_dice(self.lanes, &self.keys, slot);
             let squares = square(&mut a, formula, 0, &slot.z);
             (slot.z, slot.c) = (advance(&mut a, formula, &squares, &c), c);
+            // An orbit that came back to z₀ would be tested there for the first time, and might escape.
+            slot.mark = slot.z;
         }
     }
 

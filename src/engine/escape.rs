@@ -1,8 +1,8 @@
 //! The escape engine, written once for every number format and for vectors of any of them.
 //! Twin of `shaders/engine/escape.wgsl`.
 
-use super::{Count, Target, smooth};
-use crate::number::{Arithmetic, Dice, Raw, Scalar, System};
+use super::{Count, Grid, Target, smooth};
+use crate::number::{Arithmetic, Dice, Raw, Real, Scalar, System};
 use crate::scene::{Formula, Scene};
 
 #[derive(Clone, Debug)]
@@ -48,6 +48,14 @@ pub fn advance<A: Arithmetic>(
     let difference = a.sub(xx, yy);
     let x = a.add(&difference, &c[0]);
     [x, if formula == Formula::Tricorn { a.sub(&c[1], &twice) } else { a.add(&twice, &c[1]) }]
+}
+
+/// The bits before the point with which fixed point holds every orbit of `grid`, up to its escape.
+pub fn integer_bits(scene: &Scene, grid: &Grid) -> u32 {
+    let log2_c = scene.escape.julia.iter().flatten().map(Real::log2).fold(grid.log2_reach(), f64::max) + 1.0;
+    let log2_inside = scene.escape.bailout.log2().max(log2_c).max(1.0);
+    // The step that escapes reaches inside² + |c|, and its norm is the square of that.
+    (4.0 * log2_inside).ceil() as u32 + 4
 }
 
 impl Escape {

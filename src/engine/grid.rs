@@ -27,11 +27,22 @@ impl Tile {
     }
 
     /// This tile cut into strips of `rows` rows, from the top.
-    pub fn strips(self, rows: u32) -> impl Iterator<Item = Self> {
+    pub fn strips(self, rows: u32) -> impl Iterator<Item = Self> + Clone {
         (0..self.height).step_by(rows as usize).map(move |row| Self {
             top: self.top + i64::from(row),
             height: rows.min(self.height - row),
             ..self
+        })
+    }
+
+    /// This tile cut into strips, or parts of rows, of at most `samples` samples, in reading order.
+    pub fn pieces(self, samples: u32) -> impl Iterator<Item = Self> + Clone {
+        self.strips((samples / self.width).max(1)).flat_map(move |strip| {
+            (0..strip.width).step_by(samples as usize).map(move |first| Self {
+                left: strip.left + i64::from(first),
+                width: samples.min(strip.width - first),
+                ..strip
+            })
         })
     }
 }

@@ -8,6 +8,7 @@ pub mod escape;
 pub mod failure;
 mod field;
 mod grid;
+pub mod judge;
 pub mod lattice;
 pub mod orbit;
 mod plain;
@@ -28,6 +29,7 @@ pub enum Kernel {
     Deep(deep::Deep),
     Round(round::Round),
     Lattice(lattice::Lattice),
+    Judge(Box<judge::Judge>),
     Failure(Box<failure::FailureMap>),
 }
 
@@ -38,7 +40,7 @@ impl Kernel {
             Self::Escape(escape) => Some(escape.target()),
             Self::Round(round) => Some(round.target()),
             Self::Lattice(lattice) => Some(lattice.target()),
-            Self::Deep(_) | Self::Failure(_) => None,
+            Self::Deep(_) | Self::Judge(_) | Self::Failure(_) => None,
         }
     }
 }

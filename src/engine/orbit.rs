@@ -34,7 +34,7 @@ pub type Passes<'a> = Box<dyn Iterator<Item = Pass> + 'a>;
 
 /// The orbit of `point` in the scene's format, with the dice of the pixel at `position`.
 pub fn of_point(scene: &Scene, point: &Complex, position: [i64; 2]) -> Passes<'static> {
-    let Number::Named(format) = scene.number else { return true_orbit(scene, point) };
+    let Number::Named(format) = scene.number else { return true_orbit(scene, point, 0) };
     let escape = Escape::new(scene, scene.system(format));
     let rolls = escape.target().rolls(position);
     let mut overflowed =
@@ -54,15 +54,14 @@ pub fn of_converted(escape: &Escape, point: [Raw; 2], position: [i64; 2]) -> Pas
     })
 }
 
-/// The orbit with far more bits than the view or any named format has.
-fn true_orbit(scene: &Scene, point: &Complex) -> Passes<'static> {
-    let places = (-2.0 * scene.view.span.log2()).max(0.0) as usize + 256;
-    let a = BigFixed::new(places, &scene.escape.bailout);
-    let convert = |pair: &Complex| pair.each_ref().map(|part| a.convert(part));
-    let (z, c) = match &scene.escape.julia {
-        Some(c) => (convert(point), convert(c)),
-        None => (Default::default(), convert(point)),
-    };
+/// The orbit with far more bits than the view or any named format has, and `more_places` besides.
+pub fn true_orbit(scene: &Scene, point: &Complex, more_places: usize) -> Passes<'static> {
+    let places = (-2.0 * scene.view.span.log2()).max(0.0) as usize + 256 + more_places;
+    let mut a = BigFixed::new(places, &scene.escape.bailout);
+    // A norm that is just on the bailout, as that of −1.2 + 1.6i is, must not be rounded over it.
+    a.limit += u32::MAX;
+    let (z, c) = scene.escape.start(point);
+    let [z, c] = [z, c].map(|pair| pair.map(|part| a.convert(&part)));
     follow(a, scene.escape.formula, scene.iterations, z, c, move |a, z| {
         (z.each_ref().map(|part| a.approximate(part).to_f64()), Stored::Big { units: z.clone(), places }, false)
     })

@@ -34,6 +34,7 @@ pub fn compute(kernel: &Kernel, grid: &Grid, tile: Tile) -> Field {
             let length = |index| lattice.length(points.get(index).map(|raw| raw as i32), || false);
             Values::Counts(samples.map(length).map(Count::whole).collect())
         }
+        Kernel::Judge(judge) => Values::Counts(judge.compute(grid, tile, &Progress::default())),
         Kernel::Failure(map) => Values::Counts(map.compute(grid, tile, &Progress::default())),
     };
     Field { width: tile.width, values }

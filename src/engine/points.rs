@@ -37,6 +37,11 @@ impl Target {
         }
     }
 
+    /// Whether a converted re depends on the column alone, and im on the row.
+    pub fn is_separable_on(self, grid: &Grid) -> bool {
+        grid.is_upright() && !matches!(self, Self::Number { system, .. } if system.is_stochastic())
+    }
+
     /// The rolls that convert re and im of the sample at `position`.
     #[inline]
     pub fn rolls(self, [column, row]: [i64; 2]) -> [u32; 2] {
@@ -76,8 +81,7 @@ pub struct Points {
 
 impl Points {
     pub fn new(grid: &Grid, tile: Tile, target: Target) -> Self {
-        let stochastic = matches!(target, Target::Number { system, .. } if system.is_stochastic());
-        let separable = grid.is_upright() && !stochastic;
+        let separable = target.is_separable_on(grid);
         let [re, im] = [(0, Tile { height: 1, ..tile }), (1, Tile { width: 1, ..tile })]
             .map(|(part, edge)| convert_all(&grid.coordinate(part), part, if separable { edge } else { tile }, target));
         Self { tile, separable, re, im }

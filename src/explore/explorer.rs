@@ -27,16 +27,21 @@ pub struct Explorer {
 }
 
 impl Explorer {
-    pub fn new(session: Session, gpu: &Gpu, backend: Backend, wake: &Wake) -> Result<Self> {
+    pub fn new(session: Session, tasks: Tasks, gpu: &Gpu, backend: Backend, wake: &Wake) -> Result<Self> {
         Ok(Self {
             session,
-            tasks: Tasks::new(wake.clone()),
+            tasks,
             hand: Hand::default(),
             canvas: Canvas::start(gpu, backend, wake.clone())?,
             inspector: Inspector::start(wake.clone())?,
             backend,
             max_side: gpu.device.limits().max_texture_dimension_2d - MARGIN,
         })
+    }
+
+    /// What outlasts a device. The threads that use it have ended when this returns.
+    pub fn into_parts(self) -> (Session, Tasks) {
+        (self.session, self.tasks)
     }
 
     pub fn frame(&mut self, ui: &mut egui::Ui) {

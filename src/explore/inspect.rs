@@ -100,7 +100,7 @@ pub fn answer(question: &Question, progress: &Progress) -> Result<Reading> {
         (_, Some(count @ 1..), ..) => format!("escapes at step {count}"),
         _ => "does not escape".into(),
     };
-    let mut value = describe(source.field(&grid, tile, progress)?);
+    let mut value = describe(source.plan.compute(&grid, tile, progress)?);
     if let Some(plan) = &source.reference_plan {
         value += &format!("; {}: {}", plan.method, describe(plan.compute(&grid, tile, progress)?));
     }

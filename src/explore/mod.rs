@@ -12,6 +12,7 @@ mod inspect;
 mod iterations;
 mod keyed;
 mod navigate;
+mod recovery;
 mod replay;
 mod screen;
 mod session;

@@ -8,7 +8,7 @@ use winit::window::Window;
 
 use super::canvas::{Exposure, Presenter};
 use crate::error::{Error, Result};
-use crate::gpu::{self, Gpu};
+use crate::gpu::{Adapter, Gpu, Preference};
 
 /// What egui drew in one frame.
 pub struct Overlay {
@@ -28,7 +28,6 @@ pub enum Drawn {
 pub struct Screen {
     pub gpu: Gpu,
     window: Arc<Window>,
-    instance: wgpu::Instance,
     surface: wgpu::Surface<'static>,
     configuration: wgpu::SurfaceConfiguration,
     configured: bool,
@@ -41,38 +40,46 @@ pub struct Screen {
 impl Screen {
     const MAX_REFUSALS: u32 = 200;
 
-    pub fn new(window: Arc<Window>, display: &OwnedDisplayHandle) -> Result<Self> {
-        // OpenGL is slow to start, and is asked only where nothing else has an adapter.
-        let found = [wgpu::Backends::PRIMARY, wgpu::Backends::SECONDARY].into_iter().find_map(|backends| {
+    /// On the best adapter that is `trusted`, can draw to the window, and starts.
+    pub fn new(
+        window: Arc<Window>,
+        display: &OwnedDisplayHandle,
+        preference: &Preference,
+        trusted: impl Fn(&Adapter) -> bool,
+    ) -> Result<Self> {
+        let instance = |backends| {
             let mut descriptor = wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(display.clone()));
             descriptor.backends &= backends;
-            let instance = wgpu::Instance::new(descriptor);
-            let surface = instance.create_surface(window.clone()).ok()?;
-            let adapter =
-                gpu::ranked(&instance, backends).into_iter().find(|adapter| adapter.is_surface_supported(&surface))?;
-            let configuration = surface.get_default_config(&adapter, 1, 1)?;
-            Some((instance, surface, adapter, configuration))
-        });
-        let (instance, surface, adapter, mut configuration) = found.ok_or_else(|| {
+            wgpu::Instance::new(descriptor)
+        };
+        // A window can have only one surface at a time, so each trial's is dropped.
+        let surface_for = |adapter: &Adapter| {
+            let surface = adapter.instance.create_surface(window.clone()).ok()?;
+            let configuration = surface.get_default_config(&adapter.handle, 1, 1)?;
+            Some((surface, configuration))
+        };
+        let none = || {
             Error::Gpu(
                 "no GPU adapter can draw the window; install a Vulkan, Metal, DirectX 12 or OpenGL driver (on Debian, mesa-vulkan-drivers), or draw to a file with `roundoff render`".into(),
             )
-        })?;
+        };
+        let usable =
+            preference.adapters(instance)?.filter(|adapter| trusted(adapter) && surface_for(adapter).is_some());
+        let gpu = Gpu::first_of(usable)?.ok_or_else(none)?;
+        let (surface, mut configuration) = surface_for(&gpu.adapter).ok_or_else(none)?;
         // Layers hold the bytes of the PNG, and these formats show them unchanged.
-        let formats = surface.get_capabilities(&adapter).formats;
+        let formats = surface.get_capabilities(&gpu.adapter.handle).formats;
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
         configuration.format =
             plain.into_iter().find(|format| formats.contains(format)).unwrap_or(configuration.format);
         (configuration.present_mode, configuration.desired_maximum_frame_latency) = (wgpu::PresentMode::AutoVsync, 1);
 
-        let gpu = Gpu::on(&adapter)?;
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         Ok(Self {
             presenter: Presenter::new(&gpu, configuration.format),
             egui: egui_wgpu::Renderer::new(&gpu.device, configuration.format, options),
             gpu,
             window,
-            instance,
             surface,
             configuration,
             configured: false,
@@ -80,14 +87,22 @@ impl Screen {
         })
     }
 
-    pub fn draw(&mut self, exposure: &Exposure, mut overlay: Overlay) -> Result<Drawn> {
+    pub fn draw(&mut self, exposure: &Exposure, overlay: Overlay) -> Result<Drawn> {
+        self.gpu.clone().guarded(|| self.draw_unguarded(exposure, overlay))?
+    }
+
+    /// Lets go of the window. wgpu may panic at that too, if a frame was under way when the device was lost.
+    pub fn close(self) {
+        _ = self.gpu.clone().guarded(|| drop(self));
+    }
+
+    fn draw_unguarded(&mut self, exposure: &Exposure, mut overlay: Overlay) -> Result<Drawn> {
         // These changes come once, so they are made whether or not the frame is shown.
         for (id, deltas) in overlay.textures.set.drain() {
             deltas.iter().for_each(|delta| self.egui.update_texture(&self.gpu.device, &self.gpu.queue, id, delta));
         }
         let drawn = self.acquire().map(|frame| frame.map(|frame| self.draw_on(frame, exposure, &overlay)));
         overlay.textures.free.drain().for_each(|id| self.egui.free_texture(&id));
-        self.gpu.check()?;
         Ok(drawn?.err().unwrap_or(Drawn::Shown))
     }
 
@@ -117,8 +132,12 @@ impl Screen {
             CurrentSurfaceTexture::Timeout => Ok(Err(Drawn::TryAgain)),
             CurrentSurfaceTexture::Outdated | CurrentSurfaceTexture::Validation => self.refused("it is out of date"),
             CurrentSurfaceTexture::Lost => {
-                self.surface =
-                    self.instance.create_surface(self.window.clone()).map_err(|error| self.gpu.failure(error))?;
+                self.surface = self
+                    .gpu
+                    .adapter
+                    .instance
+                    .create_surface(self.window.clone())
+                    .map_err(|error| self.gpu.give_up(error))?;
                 self.refused("it was lost")
             }
         }
@@ -127,7 +146,7 @@ impl Screen {
     fn refused<T>(&mut self, cause: impl std::fmt::Display) -> Result<Result<T, Drawn>> {
         (self.configured, self.refusals) = (false, self.refusals + 1);
         if self.refusals > Self::MAX_REFUSALS {
-            return Err(self.gpu.failure(format_args!("the window's surface cannot be set up: {cause}")));
+            return Err(self.gpu.give_up(format_args!("the window's surface cannot be set up: {cause}")));
         }
         Ok(Err(Drawn::TryAgain))
     }

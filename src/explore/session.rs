@@ -206,8 +206,12 @@ impl Session {
         const MARGIN: f64 = 16.0;
         let grid = navigate::grid(&self.scene);
         let doubles_resolve = Format::F64.log2_spacing(grid.log2_reach().max(1.0)) + MARGIN <= grid.step.log2();
+        let doubles_judge = match self.scene.number {
+            Number::Named(format) => doubles_resolve && compare::is_finer(Format::F64, format, &self.scene),
+            Number::Auto => doubles_resolve,
+        };
         match self.scene.engine {
-            Engine::Escape if self.against.is_some() || !doubles_resolve => self.against.unwrap_or(Number::Auto),
+            Engine::Escape if self.against.is_some() || !doubles_judge => self.against.unwrap_or(Number::Auto),
             Engine::Escape | Engine::Round => Number::Named(Format::F64),
             Engine::Lattice => Number::Auto,
         }

@@ -10,13 +10,14 @@ use crate::color::Depth;
 use crate::engine::deep::locate::{self, Minibrot};
 use crate::error::{Error, Result, bad_input};
 use crate::import::{self, Loaded};
-use crate::output::{Outputs, PendingFile};
+use crate::output::Outputs;
 use crate::progress::Progress;
 use crate::render::Renderer;
 use crate::scene::{Palette, Scene};
 
 enum Outcome {
-    Saved(PathBuf),
+    /// With notes on how it was drawn.
+    Saved(PathBuf, Vec<String>),
     Scene(Box<Loaded>, String),
     Palette(Palette),
     Minibrot(Minibrot),
@@ -58,7 +59,8 @@ impl Tasks {
         let outputs = Outputs::create(&scene, &path, Depth::Eight, None)?;
         self.start(format!("Saving {}", path.display()), Some(path.clone()), move |progress| {
             let plan = renderer.plan(&scene, progress)?;
-            outputs.write(&scene, &plan, plan.fit(&scene, progress)?, progress).map(|()| Outcome::Saved(path))
+            outputs.write(&scene, &plan, plan.fit(&scene, progress)?, progress)?;
+            Ok(Outcome::Saved(path, [plan.mishaps.clone(), plan.late_notes()].concat()))
         })
     }
 
@@ -150,7 +152,10 @@ impl Task {
 
 fn apply(outcome: Outcome, session: &mut Session) -> Result<()> {
     match outcome {
-        Outcome::Saved(path) => session.news = Some(format!("Saved {}", path.display())),
+        Outcome::Saved(path, notes) => {
+            session.news = Some(format!("Saved {}", path.display()));
+            session.complaint = (!notes.is_empty()).then(|| notes.join("\n")).or(session.complaint.take());
+        }
         Outcome::Scene(loaded, name) => {
             session.open(loaded.scene, &name).map_err(|error| error.within(&name))?;
             session.complaint = (!loaded.warnings.is_empty()).then(|| loaded.warnings.join("\n"));
@@ -162,17 +167,4 @@ fn apply(outcome: Outcome, session: &mut Session) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// Writes the scene's text, which needs no GPU, to the first folder that takes it. The error that is
-/// given back says where.
-pub fn rescue(scene: &Scene, tasks: &Tasks, folders: &[PathBuf], cause: &Error) -> Error {
-    let text = scene.to_toml();
-    let mut paths = folders.iter().map(|folder| tasks.new_name(folder, "toml"));
-    match paths.find(|path| PendingFile::create(path).and_then(|file| file.commit_with(text.as_bytes())).is_ok()) {
-        Some(path) => {
-            Error::Gpu(format!("{cause}\nthe scene is saved; go on with `roundoff explore {}`", path.display()))
-        }
-        None => Error::Gpu(format!("{cause}\nthe scene could not be saved; here it is:\n{text}")),
-    }
 }

@@ -12,12 +12,13 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
 use super::explorer::Explorer;
+use super::recovery::Recovery;
 use super::screen::{Drawn, Overlay, Screen};
 use super::session::Session;
-use super::tasks::{self, Task};
+use super::tasks::{Task, Tasks};
 use super::{Replay, Urgency, Wake, ui};
 use crate::error::{Error, Result};
-use crate::gpu::is_software;
+use crate::gpu::Preference;
 use crate::render::Backend;
 use crate::scene::Scene;
 
@@ -29,6 +30,7 @@ pub struct Options<'a> {
     /// For the title.
     pub name: String,
     pub backend: Backend,
+    pub adapter: Preference,
     /// Of the whole window, in pixels.
     pub size: Option<[u32; 2]>,
     /// Takes the place of the user.
@@ -40,7 +42,8 @@ pub fn run(options: Options, unfinished: &mut Vec<Task>) -> Result<()> {
     let event_loop = EventLoop::with_user_event().build().map_err(|_| no_window("there is no display"))?;
     let proxy = event_loop.create_proxy();
     let wake: Wake = Arc::new(move |urgency| _ = proxy.send_event(urgency));
-    let mut program = Program { options, wake, open: None, failure: None, unfinished: Vec::new() };
+    let mut program =
+        Program { options, wake, recovery: Recovery::default(), open: None, failure: None, unfinished: Vec::new() };
     let ended = event_loop.run_app(&mut program);
     program.close();
     unfinished.append(&mut program.unfinished);
@@ -56,6 +59,7 @@ fn no_window(cause: impl std::fmt::Display) -> Error {
 struct Program<'a> {
     options: Options<'a>,
     wake: Wake,
+    recovery: Recovery,
     open: Option<Open>,
     failure: Option<Error>,
     unfinished: Vec<Task>,
@@ -74,20 +78,29 @@ struct Open {
 
 impl Program<'_> {
     fn open(&self, event_loop: &ActiveEventLoop) -> Result<Open> {
-        let Options { scene, name, backend, size, .. } = &self.options;
+        let Options { scene, name, size, .. } = &self.options;
         let size: Size = size.map_or(LogicalSize::new(1280, 800).into(), |size| PhysicalSize::<u32>::from(size).into());
         let attributes = Window::default_attributes().with_title("roundoff").with_inner_size(size);
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_window)?);
-        let screen = Screen::new(window.clone(), &event_loop.owned_display_handle())?;
+        let screen = self.screen(&window, event_loop)?;
+        let mut session = Session::new(scene.clone(), name.clone());
+        session.shows_panel = window.inner_size().width as f32 / window.scale_factor() as f32 >= 1.5 * ui::PANEL_WIDTH;
+        self.fill(window, screen, session, Tasks::new(self.wake.clone()))
+    }
 
+    fn screen(&self, window: &Arc<Window>, event_loop: &ActiveEventLoop) -> Result<Screen> {
+        let trusted = |adapter: &_| self.recovery.trusts(adapter);
+        Screen::new(window.clone(), &event_loop.owned_display_handle(), &self.options.adapter, trusted)
+    }
+
+    /// All that lives on the screen's device. egui starts anew too, since it sends its textures only once.
+    fn fill(&self, window: Arc<Window>, screen: Screen, session: Session, tasks: Tasks) -> Result<Open> {
         let context = egui::Context::default();
         ui::dress(&context);
         let most = screen.gpu.device.limits().max_texture_dimension_2d as usize;
         let scale = window.scale_factor() as f32;
-        let mut session = Session::new(scene.clone(), name.clone());
-        session.shows_panel = window.inner_size().width as f32 / scale >= 1.5 * ui::PANEL_WIDTH;
         Ok(Open {
-            explorer: Explorer::new(session, &screen.gpu, *backend, &self.wake)?,
+            explorer: Explorer::new(session, tasks, &screen.gpu, self.options.backend, &self.wake)?,
             input: egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale), None, Some(most)),
             screen,
             window,
@@ -97,8 +110,35 @@ impl Program<'_> {
         })
     }
 
+    /// Moves the session to a new device, once its scene is safe.
+    fn recover(&mut self, cause: &Error, event_loop: &ActiveEventLoop) -> Result<()> {
+        let Some(Open { explorer, screen, window, .. }) = self.open.take() else { return Ok(()) };
+        let folders = [PathBuf::new(), std::env::temp_dir()];
+        self.recovery.keep(&explorer.session.shown_scene(), &explorer.tasks, &folders);
+        let ((mut session, tasks), failed) = (explorer.into_parts(), screen.gpu.clone());
+        screen.close();
+        if !failed.fell_to_a_shader() {
+            self.recovery.note_failure(&failed.adapter);
+            // The scene's own work may be what brought the GPU down.
+            if self.options.backend == Backend::Auto {
+                self.options.backend = Backend::Cpu;
+            }
+        }
+        let Ok(mut screen) = self.screen(&window, event_loop) else {
+            self.unfinished.extend(tasks.into_writers());
+            return Err(self.recovery.farewell(cause));
+        };
+        screen.gpu = screen.gpu.succeeding(&failed);
+        session.complaint = Some(self.recovery.notice(cause, &screen.gpu.adapter));
+        self.open = Some(self.fill(window, screen, session, tasks).map_err(|error| self.recovery.farewell(&error))?);
+        Ok(())
+    }
+
     fn close(&mut self) {
-        self.unfinished.extend(self.open.take().into_iter().flat_map(|open| open.explorer.tasks.into_writers()));
+        if let Some(Open { explorer, screen, .. }) = self.open.take() {
+            self.unfinished.extend(explorer.into_parts().1.into_writers());
+            screen.close();
+        }
     }
 }
 
@@ -130,7 +170,7 @@ impl Open {
             self.title = title;
         }
         // A software adapter draws frames with the cores that compute, so progress gets a small share.
-        let (now, share) = (Instant::now(), if is_software(&self.screen.gpu.info) { 4 } else { 0 });
+        let (now, share) = (Instant::now(), if self.screen.gpu.is_software() { 4 } else { 0 });
         self.next_progress = now + (started.elapsed() * share).clamp(BREATH, Duration::from_millis(500));
         self.next_frame = match drawn {
             Drawn::Shown => self.explorer.is_gliding().then_some(now),
@@ -168,20 +208,16 @@ impl ApplicationHandler<Urgency> for Program<'_> {
         let Some(open) = self.open.as_mut().filter(|_| !event_loop.exiting()) else { return };
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
-            WindowEvent::RedrawRequested => match open.frame(self.options.replay.as_deref_mut()) {
-                Ok(true) => {}
-                Ok(false) => event_loop.exit(),
-                Err(cause @ Error::Gpu(_)) => {
-                    let (Explorer { session, tasks, .. }, folders) =
-                        (&open.explorer, [PathBuf::new(), std::env::temp_dir()]);
-                    self.failure = Some(tasks::rescue(&session.shown_scene(), tasks, &folders, &cause));
+            WindowEvent::RedrawRequested => {
+                let goes_on = match open.frame(self.options.replay.as_deref_mut()) {
+                    Err(cause @ Error::Gpu(_)) => self.recover(&cause, event_loop).map(|()| true),
+                    other => other,
+                };
+                if !matches!(goes_on, Ok(true)) {
+                    self.failure = goes_on.err();
                     event_loop.exit();
                 }
-                Err(other) => {
-                    self.failure = Some(other);
-                    event_loop.exit();
-                }
-            },
+            }
             event => {
                 if open.input.on_window_event(&open.window, &event).repaint {
                     open.window.request_redraw();

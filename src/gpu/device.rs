@@ -1,82 +1,66 @@
-//! Finding a GPU and keeping track of its health. Whatever depends on the adapter is here.
+//! An open device, and keeping track of its health.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::fmt::Display;
+use std::sync::{Arc, Mutex, OnceLock};
 
-use super::program::Pipeline;
-use super::{Tuning, layout};
+use super::pipeline::Pipelines;
+use super::{Adapter, NO_ADAPTER, Preference, Tally, Tuning, instance, is_software, layout, panics};
 use crate::error::{Error, Result};
 
-pub const NO_ADAPTER: &str =
-    "no GPU adapter was found; install a Vulkan, Metal, DirectX 12 or OpenGL driver (on Debian, mesa-vulkan-drivers)";
-
-/// An open device. Clones share it.
+/// Clones share the device.
 #[derive(Clone, Debug)]
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    pub info: Arc<wgpu::AdapterInfo>,
+    pub adapter: Arc<Adapter>,
     pub tuning: Tuning,
+    /// Why each better adapter would not start.
+    pub passed_over: Arc<[String]>,
+    /// All the work that streams have given it.
+    pub tally: Arc<Mutex<Tally>>,
     pub(super) bindings: wgpu::BindGroupLayout,
+    pub(super) pipelines: Arc<Pipelines>,
     /// The first error or loss. wgpu would panic on an error that nobody takes.
     fault: Arc<OnceLock<String>>,
-    /// By their source text.
-    pipelines: Arc<Mutex<HashMap<String, Arc<Pipeline>>>>,
-}
-
-/// Every adapter that can run compute shaders, the best first. `WGPU_BACKEND` narrows the search.
-pub fn adapters() -> Vec<wgpu::Adapter> {
-    adapters_of(wgpu::Backends::all())
-}
-
-fn adapters_of(backends: wgpu::Backends) -> Vec<wgpu::Adapter> {
-    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-    descriptor.backends &= backends;
-    ranked(&wgpu::Instance::new(descriptor), backends)
-}
-
-/// The adapters of `instance` that can run compute shaders, the best first.
-pub fn ranked(instance: &wgpu::Instance, backends: wgpu::Backends) -> Vec<wgpu::Adapter> {
-    let mut adapters = pollster::block_on(instance.enumerate_adapters(backends));
-    adapters
-        .retain(|adapter| adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS));
-    adapters.sort_by_key(|adapter| {
-        let info = adapter.get_info();
-        (is_software(&info), info.backend == wgpu::Backend::Gl, info.device_type != wgpu::DeviceType::DiscreteGpu)
-    });
-    adapters
-}
-
-/// Whether the adapter is a driver that runs shaders on the processor.
-pub fn is_software(info: &wgpu::AdapterInfo) -> bool {
-    info.device_type == wgpu::DeviceType::Cpu
-}
-
-pub fn describe_adapter(info: &wgpu::AdapterInfo) -> String {
-    format!("{} ({:?}{})", info.name, info.backend, if is_software(info) { ", software" } else { "" })
 }
 
 impl Gpu {
-    /// Opens the best adapter; a software one only with `allow_software`.
-    pub fn open(allow_software: bool) -> Result<Self> {
-        // OpenGL is slow to start, and is asked only where nothing else has an adapter.
-        let mut found = [wgpu::Backends::PRIMARY, wgpu::Backends::SECONDARY].into_iter().flat_map(adapters_of);
-        match found.next() {
-            Some(adapter) if allow_software || !is_software(&adapter.get_info()) => Self::on(&adapter),
-            Some(_) => Err(Error::Gpu("there is no hardware GPU".into())),
-            None => Err(Error::Gpu(format!("{NO_ADAPTER}, or use --backend cpu"))),
-        }
+    /// Opens the best adapter that will start.
+    pub fn open(preference: &Preference) -> Result<Self> {
+        Self::best(preference, true)?.ok_or_else(Self::missing)
     }
 
-    pub fn on(adapter: &wgpu::Adapter) -> Result<Self> {
-        let info = adapter.get_info();
+    /// As [`Gpu::open`], but `None` where there is no adapter to try.
+    pub fn best(preference: &Preference, takes_software: bool) -> Result<Option<Self>> {
+        Self::first_of(preference.adapters(instance)?.filter(|adapter| takes_software || !is_software(&adapter.info)))
+    }
+
+    pub fn missing() -> Error {
+        Error::Gpu(format!("{NO_ADAPTER}, or use --backend cpu"))
+    }
+
+    /// The first that starts. If none does, the error is that of the best.
+    pub fn first_of(adapters: impl Iterator<Item = Adapter>) -> Result<Option<Self>> {
+        let mut refusals = Vec::new();
+        for adapter in adapters {
+            match Self::on(adapter) {
+                Ok(gpu) => return Ok(Some(Self { passed_over: refusals.iter().map(cause_of).collect(), ..gpu })),
+                Err(refusal) => refusals.push(refusal),
+            }
+        }
+        refusals.into_iter().next().map_or(Ok(None), Err)
+    }
+
+    pub fn on(adapter: Adapter) -> Result<Self> {
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("roundoff"),
-            required_limits: wgpu::Limits::default().or_worse_values_from(&adapter.limits()),
+            required_limits: wgpu::Limits::default().or_worse_values_from(&adapter.handle.limits()),
             ..Default::default()
         };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
-            Error::Gpu(format!("cannot open {}: {error}; update its driver, or use --backend cpu", info.name))
+        let opened = panics::catch(|| pollster::block_on(adapter.handle.request_device(&descriptor)));
+        let (device, queue) = opened.and_then(|opened| opened.map_err(|error| error.to_string())).map_err(|cause| {
+            let cause = one_line(cause);
+            Error::Gpu(format!("{} would not start: {cause}; update its driver, or use --backend cpu", adapter.name))
         })?;
 
         let fault = Arc::new(OnceLock::new());
@@ -84,51 +68,75 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error| _ = on_error.set(error.to_string())));
         device.set_device_lost_callback(move |_, message| _ = on_loss.set(format!("the device was lost ({message})")));
 
-        let bindings = layout::bindings(&device);
         let gpu = Self {
-            tuning: Tuning::for_adapter(is_software(&info)),
+            tuning: Tuning::for_adapter(&adapter.info),
+            bindings: layout::bindings(&device),
             device,
             queue,
-            info: info.into(),
-            bindings,
-            fault,
+            adapter: adapter.into(),
+            passed_over: Arc::default(),
+            tally: Arc::default(),
             pipelines: Arc::default(),
+            fault,
         };
         gpu.check()?;
         Ok(gpu)
     }
 
-    pub fn describe(&self) -> String {
-        format!("GPU {}", describe_adapter(&self.info))
+    /// This device, or a new one if a shader's compiler took it down. One that was lost at work is
+    /// not opened again: repeated resets can crash the machine.
+    pub fn renewed(&self) -> Result<Self> {
+        if !self.fell_to_a_shader() {
+            return self.check().map(|()| self.clone());
+        }
+        Ok(Self { tuning: self.tuning, ..Self::on(Adapter::clone(&self.adapter))?.succeeding(self) })
     }
 
-    /// Fails from the first error on: a device that has failed is never tried again.
+    /// This device, knowing which shaders `earlier` could not compile.
+    pub fn succeeding(self, earlier: &Self) -> Self {
+        Self { pipelines: earlier.pipelines.for_new_device().into(), ..self }
+    }
+
+    pub fn is_software(&self) -> bool {
+        is_software(&self.adapter.info)
+    }
+
+    pub fn describe(&self) -> String {
+        format!("GPU {}", self.adapter.name)
+    }
+
+    /// Fails from the first error on.
     pub fn check(&self) -> Result<()> {
         self.fault.get().map_or(Ok(()), |fault| Err(self.failure(fault)))
     }
 
-    pub fn failure(&self, cause: impl std::fmt::Display) -> Error {
+    /// Marks the device as not to be trusted any more. The error has the first cause that was seen.
+    pub fn give_up(&self, cause: impl Display) -> Error {
+        self.failure(self.fault.get_or_init(|| cause.to_string()))
+    }
+
+    pub(super) fn failure(&self, cause: impl Display) -> Error {
         Error::Gpu(format!(
-            "{} failed: {cause}; use --backend cpu, and report this with the output of `roundoff doctor`",
-            self.info.name
+            "{} failed: {}; use --backend cpu, and report this with the output of `roundoff doctor`",
+            self.adapter.name,
+            one_line(cause)
         ))
     }
 
-    pub(super) fn pipeline(&self, source: String) -> Result<Arc<Pipeline>> {
-        /// A slider over a format's bits would otherwise keep every pipeline it passes.
-        const MAX_KEPT: usize = 64;
-        let kept = || self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(pipeline) = kept().get(&source) {
-            return Ok(pipeline.clone());
-        }
-        let pipeline = Arc::new(Pipeline::compile(self, &source));
+    /// Makes calls in which wgpu would panic on a lost device.
+    pub fn guarded<T>(&self, calls: impl FnOnce() -> T) -> Result<T> {
+        let value = panics::catch(calls).map_err(|message| self.give_up(message))?;
+        self.check().map(|()| value)
+    }
+
+    /// Waits for a submission, or for all of them.
+    pub fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
+        self.poll(wgpu::PollType::Wait { submission_index, timeout: None })
+    }
+
+    pub(super) fn poll(&self, kind: wgpu::PollType) -> Result<()> {
         self.check()?;
-        let mut kept = kept();
-        if kept.len() == MAX_KEPT {
-            kept.clear();
-        }
-        kept.insert(source, pipeline.clone());
-        Ok(pipeline)
+        self.guarded(|| self.device.poll(kind))?.map(drop).map_err(|error| self.give_up(error))
     }
 
     pub fn buffer(&self, label: &str, size: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
@@ -149,31 +157,30 @@ impl Gpu {
         buffer
     }
 
-    /// Submits `encoder`, waits for it, and hands `read` the first `size` bytes of `source`.
-    pub fn read_back<T>(
+    /// Binds `resources` in order, from 0.
+    pub fn bind_group<'a>(
         &self,
-        mut encoder: wgpu::CommandEncoder,
-        source: &wgpu::Buffer,
-        size: usize,
-        read: impl FnOnce(&[u8]) -> T,
-    ) -> Result<T> {
-        let staging = self.buffer("read-back", size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
-        encoder.copy_buffer_to_buffer(source, 0, &staging, 0, size as u64);
-        let submission = self.queue.submit([encoder.finish()]);
-        self.check()?;
-        let (sender, mapped) = std::sync::mpsc::channel();
-        staging.map_async(wgpu::MapMode::Read, .., move |outcome| _ = sender.send(outcome));
-        self.device
-            .poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None })
-            .map_err(|error| self.failure(error))?;
-        self.check()?;
-        // If another thread's poll took the callback, it may still be on its way.
-        mapped.recv().map_err(|error| self.failure(error))?.map_err(|error| self.failure(error))?;
-        let view = staging.get_mapped_range(..).map_err(|error| self.failure(error))?;
-        Ok(read(&view[..size]))
+        label: &str,
+        layout: &wgpu::BindGroupLayout,
+        resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
+    ) -> wgpu::BindGroup {
+        let entries: Vec<_> =
+            (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: Some(label), layout, entries: &entries })
     }
 
     pub fn encoder(&self, label: &str) -> wgpu::CommandEncoder {
         self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
     }
+}
+
+/// An error's message without its remedy, for when roundoff has found a way round by itself.
+pub fn cause_of(error: &Error) -> String {
+    let message = error.to_string();
+    message.rsplit_once("; ").map_or(&*message, |(cause, _remedy)| cause).into()
+}
+
+/// wgpu sets out a chain of causes over many lines.
+fn one_line(text: impl Display) -> String {
+    text.to_string().split_whitespace().collect::<Vec<_>>().join(" ")
 }

@@ -2,11 +2,12 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::schedule::MAX_COHORTS;
 use crate::engine::deep::{self, Deep, Offsets, Reference};
 use crate::engine::escape::Escape;
 use crate::engine::lattice::Lattice;
 use crate::engine::round::{self, Round};
-use crate::number::{Format, Raw, ScaledComplex};
+use crate::number::{Format, Raw, ScaledComplex, pow2};
 use crate::scene::{Fraction, LatticeMap};
 
 /// Declares a struct that is copied to the GPU as it is, and lists its offsets for the test.
@@ -26,7 +27,10 @@ macro_rules! mirrored {
 pub(crate) use mirrored;
 
 mirrored! {
-    Slice { origin: [i32; 2], width: u32, separable: u32, first_im: u32, live: u32, passes: u32, resumed: u32 }
+    Cohort {
+        origin: [i32; 2], width: u32, separable: u32, first_re: u32, first_im: u32, first_result: u32,
+        first_group: u32, live: u32, passes: u32, resumed: u32, first_in: u32, first_out: u32, number: u32,
+    }
     EscapeConstants { limit: [u32; 4], julia_re: [u32; 4], julia_im: [u32; 4], iterations: u32, seed: u32, scale: u32, reciprocal: f32 }
     RoundConstants { turn: [f32; 2], offset: [f32; 2], limit: f32, steps: u32, last_spacing: u32, seed: u32 }
     Spacing { base: [f32; 2], inverse: [f32; 2], size: f32, padding: f32 }
@@ -37,11 +41,16 @@ mirrored! {
     Skip { a: [f32; 2], b: [f32; 2], a_exponent: i32, b_exponent: i32, delta_bound: f32, offset_bound: f32 }
 }
 
+/// Where the shaders' `Slice` has its `owners`.
+pub const OWNERS_OFFSET: usize = MAX_COHORTS * size_of::<Cohort>();
+/// The length of [`offset_words`].
+pub const OFFSET_WORDS: usize = 9;
+
 /// The bindings of `shaders/tile.wgsl`, then an engine's two tables.
 pub fn bindings(device: &wgpu::Device) -> wgpu::BindGroupLayout {
     use wgpu::BufferBindingType::{Storage, Uniform};
     let [read, write] = [true, false].map(|read_only| Storage { read_only });
-    let kinds = [Uniform, Uniform, read, read, write, write, write, read, read];
+    let kinds = [read, Uniform, write, write, write, read, read];
     let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
         binding,
         visibility: wgpu::ShaderStages::COMPUTE,
@@ -64,7 +73,8 @@ impl From<&Escape> for EscapeConstants {
     fn from(escape: &Escape) -> Self {
         let scale = if let Format::Fixed32 { scale } = escape.system.format { scale } else { 1 };
         let [julia_re, julia_im] = escape.julia.unwrap_or_default().map(limbs);
-        let reciprocal = 1.0 / scale as f32;
+        // High by more than three roundings can take away, whichever way the device rounds.
+        let reciprocal = ((1.0 + pow2(-21)) / f64::from(scale)) as f32;
         Self {
             limit: limbs(escape.limit),
             julia_re,

@@ -1,61 +1,32 @@
 //! A kernel made ready on a device: its pipeline, its constants and its tables.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use bytemuck::{bytes_of, cast_slice};
 use wgpu::BufferUsages;
 
+use super::Gpu;
+use super::input::Input;
 use super::layout::{Base, DeepConstants, EscapeConstants, LatticeConstants, RoundConstants, Skip, Spacing};
+use super::pipeline::Pipeline;
+use super::schedule::{Extent, RING_WORDS, Schedule};
 use super::shader::{Shader, Shape};
-use super::{Gpu, TileJob};
+use super::stream::{Pending, Stream};
 use crate::engine::deep::Reference;
 use crate::engine::escape::Escape;
-use crate::engine::{Field, Grid, Kernel, Points, Tile};
+use crate::engine::{Count, Field, Grid, Kernel, Points, Tile, Values};
 use crate::error::{Result, bad_input};
 use crate::number::Raw;
 use crate::progress::Progress;
-
-#[derive(Debug)]
-pub struct Pipeline {
-    pub compute: wgpu::ComputePipeline,
-    /// The most passes of one pixel that the device has been seen to do in a second.
-    pub passes_per_second: AtomicU64,
-}
-
-impl Pipeline {
-    pub fn compile(gpu: &Gpu, source: &str) -> Self {
-        let label = Some("kernel");
-        let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-            label,
-            source: wgpu::ShaderSource::Wgsl(source.into()),
-        });
-        let layout = gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            label,
-            bind_group_layouts: &[Some(&gpu.bindings)],
-            immediate_size: 0,
-        });
-        let compute = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label,
-            layout: Some(&layout),
-            module: &module,
-            entry_point: Some("main"),
-            compilation_options: Default::default(),
-            cache: None,
-        });
-        Self { compute, passes_per_second: AtomicU64::new(0) }
-    }
-
-    pub fn note_speed(&self, passes: u64, elapsed: Duration) {
-        self.passes_per_second.fetch_max((passes as f64 / elapsed.as_secs_f64().max(1e-6)) as u64, Relaxed);
-    }
-}
 
 /// Clones share the device's buffers.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub gpu: Gpu,
+    /// About how long the device may be kept from other work.
+    pub slice: Duration,
+    pub(super) ring_words: usize,
     pub(super) pipeline: Arc<Pipeline>,
     pub(super) shape: Shape,
     pub(super) constants: wgpu::Buffer,
@@ -63,10 +34,12 @@ pub struct Program {
 }
 
 impl Program {
-    /// Keeps the widest states well within a storage binding.
-    pub const MAX_TILE: u32 = 1 << 20;
-    /// Windows resets a GPU that is busy for two seconds.
-    const HEADLESS_SLICE: Duration = Duration::from_millis(50);
+    /// A larger tile is cut up, so that several always fit the ring.
+    pub const MAX_TILE: u32 = 1 << 19;
+    /// Windows resets a GPU that is busy for two seconds. Most slices take half of this.
+    const HARDWARE_SLICE: Duration = Duration::from_millis(80);
+    /// Nothing resets a processor, so only Ctrl-C has to wait.
+    const SOFTWARE_SLICE: Duration = Duration::from_millis(400);
 
     /// A kernel that no GPU can run is bad input; a fault of this one is [`Error::Gpu`](crate::Error).
     pub fn new(gpu: &Gpu, kernel: &Kernel) -> Result<Self> {
@@ -86,13 +59,15 @@ impl Program {
                 let skips: Vec<Skip> = reference.skips.levels.iter().flatten().map(Into::into).collect();
                 load(bytes_of(&DeepConstants::from(deep)), [cast_slice(&orbit), cast_slice(&skips)])
             }
-            Kernel::Failure(_) => unreachable!("it has no shader"),
+            Kernel::Failure(_) | Kernel::Judge(_) => unreachable!("it has no shader"),
         }
     }
 
     fn load(gpu: &Gpu, shader: Shader, constants: &[u8], tables: [&[u8]; 2]) -> Result<Self> {
         Ok(Self {
             gpu: gpu.clone(),
+            slice: if gpu.is_software() { Self::SOFTWARE_SLICE } else { Self::HARDWARE_SLICE },
+            ring_words: RING_WORDS,
             pipeline: gpu.pipeline(shader.source)?,
             shape: shader.shape,
             constants: gpu.buffer_with("constants", constants, BufferUsages::UNIFORM),
@@ -100,25 +75,52 @@ impl Program {
         })
     }
 
-    /// Runs a tile of any size to its end. `kernel` is the one that this program was made from.
-    pub fn compute(&self, kernel: &Kernel, grid: &Grid, tile: Tile, progress: &Progress) -> Result<Field> {
-        let pieces = tile.strips((Self::MAX_TILE / tile.width).max(1)).flat_map(|strip| {
-            let piece = move |first: u32| Tile {
-                left: strip.left + i64::from(first),
-                width: Self::MAX_TILE.min(strip.width - first),
-                ..strip
-            };
-            (0..strip.width).step_by(Self::MAX_TILE as usize).map(piece)
+    /// The values of each tile in turn, while later ones are computed. Tiles may have any size.
+    /// `kernel` is the one that this program was made from. After an error the rest is worthless.
+    pub fn compute<'a>(
+        &'a self,
+        kernel: &'a Kernel,
+        tiles: impl Iterator<Item = (&'a Grid, Tile)> + Clone + 'a,
+        progress: &'a Progress,
+    ) -> impl Iterator<Item = Result<Field>> {
+        let pieces = tiles.clone().flat_map(|(grid, tile)| tile.pieces(Self::MAX_TILE).map(move |piece| (grid, piece)));
+        let mut stream = self.stream(kernel, pieces, progress);
+        tiles.map(move |(_, tile)| {
+            let fields = tile.pieces(Self::MAX_TILE).map(|piece| {
+                // Metal reports a submission that its watchdog killed as finished.
+                let values = stream.next(|bytes| values_of(kernel, cast_slice(bytes)))?.flatten();
+                Ok(Field { width: piece.width, values: values.ok_or_else(|| self.gpu.give_up(UNFINISHED))? })
+            });
+            Field::join(tile.width, fields)
+        })
+    }
+
+    /// One tile's results, left on the device as `shaders/tile.wgsl` lays them out, and the time of
+    /// its tail. The tile has at most 2²⁰ samples.
+    pub fn compute_on_device(
+        &self,
+        kernel: &Kernel,
+        grid: &Grid,
+        tile: Tile,
+        progress: &Progress,
+    ) -> Result<(wgpu::Buffer, Duration)> {
+        let mut stream = self.stream(kernel, std::iter::once((grid, tile)), progress);
+        Ok((stream.keep_on_device()?, stream.tail))
+    }
+
+    fn stream<'a>(
+        &'a self,
+        kernel: &'a Kernel,
+        tiles: impl Iterator<Item = (&'a Grid, Tile)> + Clone,
+        progress: &'a Progress,
+    ) -> Stream<'a, impl Iterator<Item = Pending<'a>>> {
+        let shape = self.shape;
+        let extent = move |(grid, tile)| Input::extent(kernel, shape, grid, tile);
+        let schedule = Schedule::new(shape, self.ring_words, tiles.clone().map(extent));
+        let pending = tiles.map(move |(grid, tile)| {
+            (extent((grid, tile)), Box::new(move || Input::new(kernel, shape, grid, tile)) as _)
         });
-        let fields = pieces.map(|piece| {
-            let mut job = TileJob::start(self, kernel, grid, piece);
-            while !job.is_done() {
-                progress.check()?;
-                job.advance(Self::HEADLESS_SLICE, progress)?;
-            }
-            job.read()
-        });
-        Field::join(tile.width, fields)
+        Stream::new(self, schedule, pending, self.slice, progress)
     }
 
     /// `[a + b, a − b, a · b, |a|]` in the format of `escape`, for each pair of operands. Pair `k`
@@ -128,10 +130,29 @@ impl Program {
         let program = Self::load(gpu, shader, bytes_of(&EscapeConstants::from(escape)), [&[], &[]])?;
         let tile = Tile { left: 0, top: 0, width: operands.len() as u32, height: 1 };
         let (re, im) = operands.iter().map(|&[a, b]| (a, b)).unzip();
-        let limbs = TileJob::on_points(&program, &Points { tile, separable: false, re, im }, false).run_once()?;
+        let input = Input::of_points(&Points { tile, separable: false, re, im }, program.shape);
+        let (extent, progress) = (Extent::new(tile.len(), input.words.len(), program.shape), Progress::default());
+        let schedule = Schedule::new(program.shape, RING_WORDS, std::iter::once(extent));
+        let pending: Pending = (extent, Box::new(|| input));
+        let mut stream = Stream::new(&program, schedule, std::iter::once(pending), program.slice, &progress);
         let raw = |limbs: [u32; 4]| limbs.iter().rev().fold(0, |raw, &limb| raw << 32 | Raw::from(limb));
-        Ok(limbs.as_chunks().0.iter().map(|results| results.map(raw)).collect())
+        let read =
+            |bytes: &[u8]| cast_slice::<_, [[u32; 4]; 4]>(bytes).iter().map(|results| results.map(raw)).collect();
+        stream.next(read)?.ok_or_else(|| gpu.give_up(UNFINISHED))
     }
+}
+
+const UNFINISHED: &str = "it left pixels unfinished";
+
+/// `None` if a sample has no result.
+pub(super) fn values_of(kernel: &Kernel, results: &[[u32; 2]]) -> Option<Values> {
+    let words = results.iter().map(|&[first, second]| [!first, second]);
+    results.iter().all(|result| result[0] != 0).then(|| match kernel {
+        Kernel::Round(_) => Values::Pairs(words.map(|pair| pair.map(|bits| f32::from_bits(bits).into())).collect()),
+        _ => {
+            Values::Counts(words.map(|[steps, fraction]| Count { steps, fraction: f32::from_bits(fraction) }).collect())
+        }
+    })
 }
 
 fn check_fits(gpu: &Gpu, reference: &Reference) -> Result<()> {

@@ -22,8 +22,9 @@ use crate::testing::{any_escape_view, any_lattice, any_round, in_system, scene, 
 
 /// The device that tests share. Without an adapter they fail, and say how to get one.
 pub fn gpu() -> Gpu {
-    static GPU: LazyLock<Gpu> =
-        LazyLock::new(|| Gpu::open(true).unwrap_or_else(|error| panic!("{error}; tests/run installs one")));
+    static GPU: LazyLock<Gpu> = LazyLock::new(|| {
+        Gpu::open(&Preference::new(None)).unwrap_or_else(|error| panic!("{error}; tests/run installs one"))
+    });
     GPU.clone()
 }
 
@@ -102,8 +103,8 @@ fn every_shader_variant_translates() {
         let maps = LatticeMap::ALL.iter().filter(|_| *rule != Rounding::Stochastic);
         scenes.extend(maps.map(|map| scene("minsky", &format!("rounding={rule} lattice.map={map}"))));
     }
-    let mut sources: HashSet<String> = scenes.iter().map(|scene| source(scene, Tuning::for_adapter(false))).collect();
-    for tuning in [Tuning::PLAIN, Tuning::for_adapter(true)] {
+    let mut sources: HashSet<String> = scenes.iter().map(|scene| source(scene, Tuning::HARDWARE)).collect();
+    for tuning in [Tuning::HARDWARE.plain(), Tuning { pixels: 4, ..Tuning::HARDWARE }] {
         sources.extend(["number=f32", "number=fixed32"].map(|number| source(&scene("mandelbrot", number), tuning)));
         sources.insert(Shader::of_operations(all_systems("f16")[0], tuning).unwrap().source);
     }
@@ -113,10 +114,11 @@ fn every_shader_variant_translates() {
 #[test]
 fn host_structs_match_the_shaders() {
     use super::layout::*;
-    let module = |preset, settings| assert_translates(&source(&scene(preset, settings), Tuning::PLAIN));
+    let module = |preset, settings| assert_translates(&source(&scene(preset, settings), Tuning::HARDWARE.plain()));
     let (escape, round, lattice, deep) =
         (module("drift", ""), module("round-31", "number=f32"), module("minsky", ""), module("mandelbrot", DEEP));
-    assert_layout(&escape, "Slice", Slice::LAYOUT);
+    assert_layout(&escape, "Cohort", Cohort::LAYOUT);
+    assert_layout(&escape, "Slice", (OWNERS_OFFSET + 8, &[("cohorts", 0), ("owners", OWNERS_OFFSET)]));
     assert_layout(&escape, "Constants", EscapeConstants::LAYOUT);
     assert_layout(&round, "Constants", RoundConstants::LAYOUT);
     assert_layout(&round, "Spacing", Spacing::LAYOUT);
@@ -129,11 +131,8 @@ fn host_structs_match_the_shaders() {
 
 /// In the shortest slices, so that every pixel is saved and resumed many times.
 fn in_short_slices(gpu: &Gpu, kernel: &Kernel, grid: &Grid) -> Field {
-    let mut job = TileJob::start(&Program::new(gpu, kernel).unwrap(), kernel, grid, grid.whole());
-    while !job.is_done() {
-        job.advance(Duration::from_nanos(1), &Progress::default()).unwrap();
-    }
-    job.read().unwrap()
+    let program = Program { slice: Duration::ZERO, ..Program::new(gpu, kernel).unwrap() };
+    program.compute(kernel, std::iter::once((grid, grid.whole())), &Progress::default()).next().unwrap().unwrap()
 }
 
 fn steps(field: &Field) -> Vec<u32> {
@@ -181,9 +180,8 @@ proptest! {
 
 #[test]
 fn every_tuning_gives_the_same_counts() {
-    for tuning in
-        [Tuning::PLAIN, Tuning::for_adapter(false), Tuning { pixels: 3, unroll: 2, ..Tuning::for_adapter(true) }]
-    {
+    let own = gpu().tuning;
+    for tuning in [own.plain(), Tuning { pixels: 1, ..own }, Tuning { pixels: 3, unroll: 2, ..own }] {
         let mut gpu = gpu();
         gpu.tuning = tuning;
         assert_counts_equal_plain(&gpu, &scene("crop-circles", "image.size=41x29"));
@@ -241,12 +239,47 @@ fn tiles_do_not_change_the_values() {
 }
 
 #[test]
-fn an_unfinished_tile_is_an_error_and_not_a_picture() {
-    let scene = scene("drift", "image.size=8x8");
-    let (kernel, grid) = (plan(&scene).kernel, Grid::of_samples(&scene));
-    let mut job = TileJob::start(&Program::new(&gpu(), &kernel).unwrap(), &kernel, &grid, grid.whole());
-    job.advance(Duration::from_nanos(1), &Progress::default()).unwrap();
-    assert!(job.read().unwrap_err().to_string().contains("unfinished"));
+fn tiles_of_any_size_share_a_ring_that_holds_only_a_few() {
+    for settings in ["number=fixed32", "number=q6.40 view.rotation=31 iterations=60", DEEP] {
+        let scene = scene("mandelbrot", &format!("image.size=200x300 iterations=300 {settings}"));
+        let (plan, grid, progress) = (plan(&scene), Grid::of_samples(&scene), Progress::default());
+        let program = Program { ring_words: 30_000, ..Program::new(&gpu(), &plan.kernel).unwrap() };
+        let tiles = grid.whole().strips(20).flat_map(|strip| strip.strips(1 + strip.top as u32 % 17));
+        let pieced = Field::join(200, program.compute(&plan.kernel, tiles.map(|tile| (&grid, tile)), &progress));
+        assert!(pieced.unwrap() == plan.compute_whole(&grid, &progress).unwrap(), "{settings}");
+    }
+}
+
+#[test]
+fn a_sample_without_a_result_is_no_picture() {
+    let kernel = plan(&scene("drift", "")).kernel;
+    assert_eq!(program::values_of(&kernel, &[[!7, 0], [0, 0]]), None);
+    assert!(program::values_of(&kernel, &[[!7, 0], [!0, 0]]).is_some());
+}
+
+#[test]
+fn a_shader_that_is_refused_leaves_the_device_sound() {
+    let gpu = gpu();
+    for _ in 0..3 {
+        let refusal = gpu.pipeline("fn main( {".into()).unwrap_err().to_string();
+        assert!(refusal.contains("would not compile") && !refusal.contains('\n'), "{refusal}");
+    }
+    assert_counts_equal_plain(&gpu, &scene("crop-circles", "image.size=9x7"));
+}
+
+#[test]
+fn the_cpu_finishes_what_a_failed_gpu_began() {
+    let (own, progress) = (Gpu::open(&Preference::new(None)).unwrap(), Progress::default());
+    let scene = scene("crop-circles", "image.size=40x30");
+    let mut renderer = Renderer::on(Backend::Auto, own.clone());
+    renderer.favours_gpu = true;
+    let (plan, grid) = (renderer.plan(&scene, &progress).unwrap(), Grid::of_samples(&scene));
+    let strips = plan.compute_each(grid.whole().strips(10).map(|strip| (&grid, strip)), &progress);
+    let found = Field::join(40, strips.inspect(|_| own.device.destroy())).unwrap();
+    assert_eq!(steps(&found), steps(&compute_plain(&plan.kernel, &grid, grid.whole())));
+    assert!(plan.late_notes()[0].contains("the CPU finished") && plan.backend().starts_with("CPU"));
+    renderer.field(&scene).unwrap();
+    assert!(renderer.notes()[0].contains("the CPU draws"), "{:?}", renderer.notes());
 }
 
 #[test]
@@ -254,7 +287,7 @@ fn errors_and_a_lost_device_come_back_as_errors() {
     let faults: [fn(&Gpu); 2] =
         [|gpu| gpu.device.destroy(), |gpu| drop(gpu.buffer("too large", 1 << 40, wgpu::BufferUsages::STORAGE))];
     for fault in faults {
-        let own = Gpu::open(true).unwrap();
+        let own = Gpu::open(&Preference::new(None)).unwrap();
         let mut renderer = Renderer::on(Backend::Gpu, own.clone());
         renderer.field(&scene("drift", "image.size=4x4")).unwrap();
         fault(&own);

@@ -10,7 +10,8 @@ use super::{Arithmetic, Real, Scaled};
 pub struct BigFixed {
     /// Bits after the point.
     pub places: usize,
-    limit: IBig,
+    /// The square of the bailout.
+    pub limit: IBig,
 }
 
 impl BigFixed {

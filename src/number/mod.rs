@@ -17,6 +17,7 @@ mod scaled;
 mod system;
 #[cfg(test)]
 pub mod tests;
+mod wide;
 
 pub use angle::Angle;
 pub use big::BigFixed;
@@ -31,6 +32,7 @@ pub use rounding::{Overflow, Rounding};
 pub use scaled::{Scaled, ScaledComplex, pow2};
 pub use system::System;
 pub(crate) use system::with_scalar;
+pub use wide::WideFixed;
 
 /// A value's bits in its format. Fixed point is sign-extended.
 pub type Raw = u128;

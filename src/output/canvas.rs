@@ -92,6 +92,11 @@ impl Canvas {
         }
     }
 
+    pub fn text_width(height: f32, text: &str) -> f32 {
+        let font = FONT.as_scaled(height);
+        text.chars().map(|character| font.h_advance(font.glyph_id(character))).sum()
+    }
+
     /// Writes one line with its top left corner at `corner`, and gives the column where it ends.
     pub fn write(&mut self, corner: [u32; 2], height: f32, color: Color, text: &str) -> u32 {
         let font = FONT.as_scaled(height);

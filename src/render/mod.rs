@@ -1,12 +1,17 @@
 //! The one way from a scene to values, which the window and every command share.
 
+mod device;
 mod method;
 mod plan;
 mod strips;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
+use device::Device;
 pub(crate) use plan::{Executor, Plan};
 pub(crate) use strips::{Strip, Strips};
 
@@ -15,7 +20,7 @@ use crate::cpu::Cpu;
 use crate::engine::deep::{Reference, Request};
 use crate::engine::{Field, Grid};
 use crate::error::{Error, Result, bad_input};
-use crate::gpu::{Gpu, Program};
+use crate::gpu::{Gpu, Preference, Program, cause_of};
 use crate::output::Outputs;
 use crate::progress::Progress;
 use crate::scene::Scene;
@@ -24,7 +29,8 @@ use crate::scene::Scene;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU that can run the scene, else the CPU.
+    /// A hardware GPU that can run the scene, unless the CPU's method is far better. If the GPU fails,
+    /// the CPU finishes the picture, and [`Renderer::notes`] says why.
     #[default]
     Auto,
     /// The WGSL kernels, on a software adapter too. It never computes pixels on the CPU.
@@ -36,17 +42,21 @@ pub enum Backend {
 /// Turns scenes into values and pictures.
 ///
 /// It keeps its GPU, its compiled kernels and its last reference orbit, so use one for many scenes.
+/// The variables `WGPU_BACKEND`, `WGPU_ADAPTER_NAME` and `WGPU_POWER_PREF` choose the GPU.
 #[derive(Clone, Debug)]
 pub struct Renderer {
     backend: Backend,
-    /// Whether [`Backend::Auto`] takes a software adapter too.
-    pub(crate) takes_software: bool,
-    /// Opened on first need. The error is why there is none.
-    gpu: Option<Result<Gpu, String>>,
+    /// Whether [`Backend::Auto`] takes any GPU that can run the scene, even where the CPU is faster.
+    pub(crate) favours_gpu: bool,
+    /// Whether the number `auto` must give each sample's own count.
+    judges: bool,
+    device: Device,
+    /// How long the GPU may be kept from other work, where it has any.
+    pub(crate) slice: Option<Duration>,
     reference: Option<Arc<Reference>>,
     /// A new reference orbit is made good for a zoom of so many more doublings.
     pub(crate) zoom_headroom: f64,
-    notes: Vec<String>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Renderer {
@@ -55,19 +65,38 @@ impl Renderer {
 
     /// Opens nothing yet: a missing GPU is reported when a scene needs one.
     pub fn new(backend: Backend) -> Self {
-        Self { backend, takes_software: false, gpu: None, reference: None, zoom_headroom: 0.0, notes: Vec::new() }
+        Self::with_adapter(backend, Preference::new(None))
+    }
+
+    pub(crate) fn with_adapter(backend: Backend, preference: Preference) -> Self {
+        Self {
+            backend,
+            favours_gpu: false,
+            judges: false,
+            device: Device::new(preference),
+            slice: None,
+            reference: None,
+            zoom_headroom: 0.0,
+            notes: Vec::new(),
+        }
     }
 
     /// A renderer whose GPU, if it uses one, is `gpu`.
     pub(crate) fn on(backend: Backend, gpu: Gpu) -> Self {
-        Self { gpu: Some(Ok(gpu)), ..Self::new(backend) }
+        Self { device: Device::of(gpu), ..Self::new(backend) }
+    }
+
+    /// The renderer of a comparison's reference.
+    pub(crate) fn judge() -> Self {
+        Self { judges: true, ..Self::new(Backend::Cpu) }
     }
 
     /// The value at each pixel's centre. The scene may have up to 2²⁷ pixels.
     pub fn field(&mut self, scene: &Scene) -> Result<Field> {
         let progress = Progress::default();
         let grid = Self::field_grid(scene)?;
-        self.plan(scene, &progress)?.compute_whole(&grid, &progress)
+        let plan = self.plan(scene, &progress)?;
+        plan.compute_whole(&grid, &progress).inspect(|_| self.notes.extend(plan.late_notes()))
     }
 
     pub(crate) fn field_grid(scene: &Scene) -> Result<Grid> {
@@ -87,7 +116,9 @@ impl Renderer {
         let progress = Progress::default();
         let outputs = Outputs::create(scene, path.as_ref(), Depth::Eight, None)?;
         let plan = self.plan(scene, &progress)?;
-        outputs.write(scene, &plan, plan.fit(scene, &progress)?, &progress)
+        outputs.write(scene, &plan, plan.fit(scene, &progress)?, &progress)?;
+        self.notes.extend(plan.late_notes());
+        Ok(())
     }
 
     /// What a user should be told about the last scene, such as that its format has run out of bits.
@@ -103,31 +134,43 @@ impl Renderer {
 
     fn plan_anywhere(&mut self, scene: &Scene, progress: &Progress) -> Result<Plan> {
         scene.check()?;
-        let wants_gpu = match self.backend {
-            Backend::Auto => method::suits_gpu(scene),
-            Backend::Gpu => true,
-            Backend::Cpu => false,
-        };
-        if wants_gpu {
-            match self.plan_on_gpu(scene, progress) {
-                Err(Error::Gpu(_) | Error::BadInput(_)) if self.backend == Backend::Auto => {}
-                outcome => return outcome,
+        let gpu = match self.backend {
+            Backend::Gpu => {
+                let gpu = self.device.get(true)?.ok_or_else(Gpu::missing)?;
+                return self.plan_on_gpu(&gpu, scene, progress);
             }
-        }
-        let choice = method::choose(scene, false, |request| self.reference(request, false, progress))?;
-        Ok(Plan::new(scene, choice, Executor::Cpu(Cpu::new())))
+            Backend::Auto if method::suits_gpu(scene) && (self.favours_gpu || !method::is_far_better_on_cpu(scene)) => {
+                self.device.get(self.favours_gpu)
+            }
+            Backend::Auto | Backend::Cpu => Ok(None),
+        };
+        let refusal = match gpu.transpose() {
+            None => return self.plan_on_cpu(scene, progress),
+            Some(Ok(gpu)) => match self.plan_on_gpu(&gpu, scene, progress) {
+                Ok(plan) => return Ok(plan.falling_back_on(Self { backend: Backend::Cpu, ..self.clone() }, scene)),
+                Err(refusal @ (Error::Gpu(_) | Error::BadInput(_))) => refusal,
+                Err(other) => return Err(other),
+            },
+            Some(Err(refusal @ Error::Gpu(_))) => refusal,
+            Some(Err(other)) => return Err(other),
+        };
+        let mishap = format!("{}; the CPU draws the picture", cause_of(&refusal));
+        Ok(self.plan_on_cpu(scene, progress)?.after(vec![mishap]))
     }
 
-    fn plan_on_gpu(&mut self, scene: &Scene, progress: &Progress) -> Result<Plan> {
-        let allow_software = self.backend == Backend::Gpu || self.takes_software;
-        let gpu = self.gpu.get_or_insert_with(|| Gpu::open(allow_software).map_err(|error| error.to_string()));
-        let gpu = gpu.clone().map_err(Error::Gpu)?;
-        if crate::gpu::is_software(&gpu.info) && !allow_software {
-            return Err(Error::Gpu("the CPU is faster than a software adapter".into()));
-        }
+    fn plan_on_cpu(&mut self, scene: &Scene, progress: &Progress) -> Result<Plan> {
+        let (judges, reference) = (self.judges, |request| self.reference(request, false, progress));
+        let choice =
+            if judges { method::choose_judge(scene, reference) } else { method::choose(scene, false, reference) };
+        Ok(Plan::new(scene, choice?, Executor::Cpu(Cpu::new())))
+    }
+
+    fn plan_on_gpu(&mut self, gpu: &Gpu, scene: &Scene, progress: &Progress) -> Result<Plan> {
         let choice = method::choose(scene, true, |request| self.reference(request, true, progress))?;
-        let program = Program::new(&gpu, &choice.kernel)?;
-        Ok(Plan::new(scene, choice, Executor::Gpu(program.into())))
+        let mut program = Program::new(gpu, &choice.kernel)?;
+        program.slice = self.slice.unwrap_or(program.slice);
+        let mishaps = gpu.passed_over.iter().map(|cause| format!("{cause}; the next adapter is used"));
+        Ok(Plan::new(scene, choice, Executor::Gpu(program.into())).after(mishaps.collect()))
     }
 
     fn reference(&mut self, request: Request, on_gpu: bool, progress: &Progress) -> Result<Arc<Reference>> {

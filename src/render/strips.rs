@@ -44,30 +44,34 @@ impl Strips<'_> {
         let Self { scene, plan, .. } = self;
         let (pixels, samples, side) = (Grid::new(scene, scene.size), Grid::of_samples(scene), scene.samples);
         let own_centers = self.with_centers && side > 1;
-        let rows =
-            (plan.strip_samples() / (scene.size[0] * side * side) / self.row_multiple).max(1) * self.row_multiple;
+        let rows = (Plan::STRIP_SAMPLES / (scene.size[0] * side * side) / self.row_multiple).max(1) * self.row_multiple;
         progress.begin(Stage::Pixels, pixels.whole().len() as u64 * u64::from(side * side + u32::from(own_centers)));
 
-        let compute = |tile: Tile| {
-            let apron = self.painter.apron();
+        let (strips, apron) = (pixels.whole().strips(rows), self.painter.apron());
+        let tiles = strips.clone().flat_map(|strip| {
             let sampled = Tile {
                 left: 0,
-                top: tile.top * i64::from(side),
-                width: tile.width * side + apron,
-                height: tile.height * side + apron,
+                top: strip.top * i64::from(side),
+                width: strip.width * side + apron,
+                height: strip.height * side + apron,
             };
-            Ok(Strip {
-                rows: tile.height,
-                samples: plan.compute(&samples, sampled, progress)?,
-                own_centers: own_centers.then(|| plan.compute(&pixels, tile, progress)).transpose()?,
-            })
-        };
+            [(&samples, sampled)].into_iter().chain(own_centers.then_some((&pixels, strip)))
+        });
         std::thread::scope(|scope| {
             let (sender, receiver) = mpsc::sync_channel(0);
-            // It stops when the consumer does, which drops the receiver.
-            scope.spawn(|| {
-                let sender = sender;
-                pixels.whole().strips(rows).try_for_each(|tile| sender.send(compute(tile)).ok())
+            // It stops at the first error, or when the consumer does, which drops the receiver.
+            scope.spawn(move || {
+                let mut fields = plan.compute_each(tiles, progress);
+                let mut next = || fields.next().expect("each tile has its field");
+                for Tile { height: rows, .. } in strips {
+                    let strip = next().and_then(|samples| {
+                        Ok(Strip { rows, samples, own_centers: own_centers.then(&mut next).transpose()? })
+                    });
+                    let failed = strip.is_err();
+                    if sender.send(strip).is_err() || failed {
+                        break;
+                    }
+                }
             });
             consume(&mut receiver.into_iter())
         })

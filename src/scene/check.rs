@@ -2,7 +2,7 @@
 
 use super::{Engine, Scene};
 use crate::error::{Result, bad_input};
-use crate::number::{Format, Number, Rounding};
+use crate::number::{Format, Number, Real, Rounding};
 
 /// One row of pixels is the least that is held in memory, so this bounds a render's memory.
 const MAX_SAMPLES_A_ROW: u64 = 1 << 23;
@@ -42,6 +42,27 @@ impl Scene {
     }
 
     /// Settings that are allowed but will not do what their author may hope.
+    pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
+        self.warnings().into_iter().chain(self.low_bailout())
+    }
+
+    /// An orbit is sure to be lost only beyond the R with R² − |c| = R.
+    fn low_bailout(&self) -> Option<String> {
+        let ([re, im], bailout) = (self.escape.julia.as_ref()?, &self.escape.bailout);
+        let (excess, norm) = (&(bailout * bailout) - bailout, &(re * re) + &(im * im));
+        let is_enough = excess >= Real::from(0) && &excess * &excess >= norm;
+        (self.engine == Engine::Escape && !is_enough).then(|| {
+            let least = 0.5 + (0.25 + re.to_f64().hypot(im.to_f64())).sqrt();
+            let rounded = Real::from_f64(least.min(1e75)).rounded_to_digits(3);
+            let needed = if rounded.to_f64() < least { Real::from_f64(1.01 * least.min(1e75)) } else { rounded };
+            format!(
+                "with this Julia constant, an orbit can pass the bailout of {bailout} and still stay, so part of the set is missing; raise it with --set escape.bailout={}",
+                needed.rounded_to_digits(3)
+            )
+        })
+    }
+
+    /// The notes on the number format and its rules.
     pub(crate) fn warnings(&self) -> Option<String> {
         match (self.engine, self.number) {
             (Engine::Escape, Number::Auto) if self.rounding.is_some() || self.overflow.is_some() => Some(

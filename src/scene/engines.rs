@@ -27,6 +27,13 @@ pub struct EscapeSettings {
     pub bailout: Real,
 }
 
+impl EscapeSettings {
+    /// The first z of the orbit of `point`, and c.
+    pub fn start(&self, point: &Complex) -> (Complex, Complex) {
+        self.julia.clone().map_or_else(|| (Complex::default(), point.clone()), |c| (point.clone(), c))
+    }
+}
+
 impl Default for EscapeSettings {
     fn default() -> Self {
         Self { formula: Formula::Mandelbrot, julia: None, bailout: Real::from(2) }

@@ -5,7 +5,12 @@
 
 use crate::support::{Folder, finish, in_project, read_npy};
 
-fn assert_conforms(backend: &str, driver: Option<&str>) {
+const CPU_CASES: usize = 49;
+/// All but those in `f64`.
+const GPU_CASES: usize = 41;
+
+/// `cases` is how many there are for the back end, so that none can go unchecked.
+fn assert_conforms(backend: &str, driver: Option<&str>, cases: usize) {
     let (folder, mut checked) = (Folder::new(), 0);
     for case in std::fs::read_dir(in_project("tests/conformance")).unwrap().map(|entry| entry.unwrap().path()) {
         let name = case.file_name().unwrap().to_str().unwrap();
@@ -33,21 +38,21 @@ fn assert_conforms(backend: &str, driver: Option<&str>) {
         assert!(share >= needed.parse().unwrap(), "{name}: {share}");
         checked += 1;
     }
-    assert!(checked > 40);
+    assert_eq!(checked, cases);
 }
 
 #[test]
 fn on_the_cpu() {
-    assert_conforms("cpu", None);
+    assert_conforms("cpu", None, CPU_CASES);
 }
 
 #[test]
 fn on_the_gpu() {
-    assert_conforms("gpu", None);
+    assert_conforms("gpu", None, GPU_CASES);
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn on_opengl() {
-    assert_conforms("gpu", Some("gl"));
+    assert_conforms("gpu", Some("gl"), GPU_CASES);
 }

@@ -5,8 +5,12 @@ mod article;
 mod command_line;
 mod conformance;
 mod deep;
+#[cfg(target_os = "linux")]
+mod hardware;
 mod output;
 mod samples;
+#[cfg(target_os = "linux")]
+mod stand_ins;
 mod support;
 mod tools;
 #[cfg(target_os = "linux")]

@@ -82,3 +82,53 @@ fn a_point_that_overflows_in_conversion_is_marked_at_step_0() {
         assert_eq!(trace["steps"][0]["subject"]["overflow"], marked, "{flags}");
     }
 }
+
+#[test]
+fn auto_judges_f64_and_wider_formats_by_each_centres_own_count() {
+    let folder = Folder::new();
+    let view = "--center -0.748,0.1 --span 1e-3 --iterations 3000 --size 32x18";
+    // From integers of 400 and of 800 bits, which agree.
+    let report = folder.json(&format!("sweep {view} --formats f64,q8.72,q8.120 --max-mismatch 0.5% --json"));
+    let wrong: Vec<_> = report["formats"].as_array().unwrap().iter().map(|format| &format["mismatched"]).collect();
+    assert_eq!((wrong, &report["narrowest"]), (vec![&json!(4), &json!(0), &json!(0)], &json!("q8.72")));
+    assert_eq!(folder.json(&format!("compare {view} --number f64 --against auto --json"))["mismatched"], 4);
+}
+
+#[test]
+fn a_reference_no_finer_than_its_subject_gets_a_note() {
+    let cases = [
+        ("compare --number f64", true),
+        ("compare --number q8.120", true),
+        ("compare --against f16", true),
+        ("sweep --formats f16,q8.56 --against f64", true),
+        ("sweep round-31 --formats f64", true),
+        ("trace --number e11m52", true),
+        ("compare", false),
+        ("compare --number f64 --against q8.120", false),
+        ("sweep --formats f64,q8.120", false),
+        ("compare lattice-ovals", false),
+    ];
+    for (line, is_noted) in cases {
+        let message = Folder::new().messages(&format!("{line} --size 8x8 --iterations 9"), 0);
+        assert_eq!(message.contains("no finer than"), is_noted, "{line}: {message}");
+    }
+}
+
+#[test]
+fn the_note_on_steps_agrees_with_the_cells() {
+    let folder = Folder::new();
+    let line = "compare drift --size 320x240 --backend cpu --json";
+    assert_eq!(folder.json(line)["cell_pixels"], json!([1.0, 1.0]));
+    assert!(folder.messages(line, 0).contains("its products see points in steps 21.2 pixels wide"));
+    let line = format!("{line} --number q4.14");
+    assert_eq!(folder.json(&line)["cell_pixels"][0].as_f64().unwrap().round(), 10.0);
+    assert!(folder.messages(&line, 0).contains("its steps are up to 10.0 pixels wide"));
+}
+
+#[test]
+fn trace_shows_the_sign_of_a_zero() {
+    let line = "trace --number f16 --rounding down --set escape.julia=0,0 --point 0.5,0.5 --iterations 2";
+    assert!(Folder::new().run(&format!("{line} --csv")).contains("\n1,-0,0.5,0x8000,"));
+    assert_eq!(Folder::new().json(&format!("{line} --json"))["steps"][1]["subject"]["z"][0], "-0");
+    assert!(Folder::new().run(line).contains("-0.0000000000"));
+}

@@ -5,6 +5,7 @@ use std::process::{Child, Command, Stdio};
 
 use roundoff::Scene;
 
+use crate::stand_ins::MockGpu;
 use crate::support::{Folder, finish, stderr, wait_until};
 
 /// Ends the process if a test fails first.
@@ -54,7 +55,11 @@ impl Desktop {
     }
 
     fn open(&self, command: &mut Command) -> Window<'_> {
-        let (mut program, mut id) = (Running(command.spawn().unwrap()), String::new());
+        self.attend(Running(command.spawn().unwrap()))
+    }
+
+    fn attend(&self, mut program: Running) -> Window<'_> {
+        let mut id = String::new();
         // The title gets the scene's name with the first frame.
         wait_until(|| {
             assert_eq!(program.0.try_wait().unwrap(), None, "the program ended");
@@ -218,4 +223,51 @@ fn without_a_display_or_an_adapter_the_error_says_what_to_do() {
     // No system with an X server has this back end.
     let message = stderr(&finish(desktop.program("explore").env("WGPU_BACKEND", "dx12"), 1));
     assert!(message.contains("mesa-vulkan-drivers") && message.contains("roundoff render"), "{message}");
+}
+
+/// Moves the pointer until the window has saved its scene, which it does when its device fails.
+fn provoke_failure(desktop: &Desktop, command: &mut Command) -> (Running, Scene) {
+    let program = Running(command.stderr(std::fs::File::create(desktop.folder.path("log")).unwrap()).spawn().unwrap());
+    let saved = desktop.folder.path("roundoff-001.toml");
+    wait_until(|| {
+        // Each move of the pointer is a frame, and each frame a wait.
+        _ = desktop.tool("xdotool mousemove 100 100 mousemove 120 110").output();
+        saved.exists()
+    });
+    (program, Scene::open(saved).unwrap())
+}
+
+const FRAGILE: &str = "explore --center -0.75,0.1 --span 0.123 --iterations 99 --size 400x300 --samples 1";
+
+#[test]
+fn with_its_only_device_lost_the_window_keeps_the_scene() {
+    let mock = MockGpu::new();
+    for (wait, backend) in [(1, "auto"), (2, "gpu"), (3, "cpu"), (7, "auto"), (19, "gpu"), (40, "auto")] {
+        let desktop = Desktop::new();
+        let command = desktop.program(&format!("{FRAGILE} --backend {backend}"));
+        let (mut program, scene) = provoke_failure(&desktop, &mut mock.serve(command, &format!("MOCK_LOSE_AT={wait}")));
+        wait_until(|| program.0.try_wait().unwrap().is_some());
+        let log = String::from_utf8(desktop.folder.read("log")).unwrap();
+        assert_eq!((program.0.wait().unwrap().code(), View::of(&scene).span), (Some(1), 0.123), "{wait}: {log}");
+        assert!(log.contains("was lost") && log.contains("roundoff-001.toml") && !log.contains("panicked"), "{log}");
+    }
+}
+
+#[test]
+fn with_another_device_to_be_had_the_window_carries_on() {
+    let mock = MockGpu::new();
+    // After a real loss, `auto` computes on the CPU. A shader's failure is held against that shader alone.
+    for (fault, backend) in [("MOCK_LOSE_AT=9 WGPU_BACKEND=vulkan,gl", "cpu"), ("MOCK_FAIL_PIPELINE=1", "gpu")] {
+        let desktop = Desktop::new();
+        let command = desktop.program(&format!("{FRAGILE} --number q6.26"));
+        let (program, _) = provoke_failure(&desktop, &mut mock.serve(command, fault));
+        let mut window = desktop.attend(program);
+        // Keys that are pressed while the device is being replaced may be dropped.
+        wait_until(|| {
+            window.xdotool("key ctrl+c");
+            desktop.tool("xclip -selection clipboard -out").output().unwrap().status.success()
+        });
+        window.assert_settles_as_rendered(backend);
+        window.quit();
+    }
 }

@@ -1,7 +1,8 @@
-//! Vectors of `fixed32`, and of `qI.F` up to 32 bits.
+//! Vectors of `fixed32`, and of `qI.F` up to 32 bits, under any rules.
 
 use fearless_simd::prelude::*;
 
+use super::products::{high_product, signed};
 use super::{DiceLanes, Lanes};
 use crate::number::{Arithmetic, Format, Overflow, Raw, Rounding, System};
 
@@ -77,19 +78,6 @@ impl<S: Simd, const COMMON: bool, const FULL_WIDTH: bool> Integers<S, COMMON, FU
             wrapped << self.spare >> self.spare
         }
     }
-}
-
-#[inline(always)]
-fn high_product<S: Simd>(a: S::u32s, b: S::u32s) -> S::u32s {
-    // Even and odd lanes in turn, so that nothing has to cross the vector.
-    const LOW: u64 = u32::MAX as u64;
-    let (a, b) = (a.bitcast::<S::u64s>(), b.bitcast::<S::u64s>());
-    (((a & LOW) * (b & LOW)) >> 32 | ((a >> 32) * (b >> 32)) & !LOW).bitcast()
-}
-
-#[inline(always)]
-fn signed<S: Simd>(magnitude: S::u32s, negative: S::u32s) -> S::i32s {
-    ((magnitude ^ negative) - negative).cast_signed()
 }
 
 #[derive(Clone, Copy)]

@@ -6,9 +6,11 @@
 mod fixed;
 mod float;
 mod native;
+mod products;
 mod short_double;
 #[cfg(test)]
 mod tests;
+mod truncating;
 
 use fearless_simd::prelude::*;
 
@@ -16,6 +18,7 @@ pub use fixed::{Fixed32Lanes, FixedLanes};
 pub use float::FloatLanes;
 pub use native::{NativeFloat, NativeLanes};
 pub use short_double::ShortDoubleLanes;
+pub use truncating::{ArticleLanes, FloorLanes};
 
 use crate::number::{Arithmetic, Dice, Raw, Rounding};
 

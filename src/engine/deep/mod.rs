@@ -176,7 +176,7 @@ impl Deep {
     }
 
     #[inline(always)]
-    fn escape(&self, step: u32, z: [f64; 2], offset: ScaledComplex) -> Count {
+    pub fn escape(&self, step: u32, z: [f64; 2], offset: ScaledComplex) -> Count {
         if step > self.iterations {
             return Count::INSIDE;
         }

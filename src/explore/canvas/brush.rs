@@ -7,7 +7,7 @@ use wgpu::util::DeviceExt;
 use wgpu::{BindingResource, BufferUsages, TextureFormat, TextureUsages};
 
 use super::layer::Level;
-use crate::color::{ColorTable, Painter, part, to_linear};
+use crate::color::{ColorTable, Painter, to_linear};
 use crate::engine::{self, Field};
 use crate::error::Result;
 use crate::gpu::{Gpu, mirrored};
@@ -19,7 +19,7 @@ mirrored! {
         width: u32, samples: u32, fineness: f32, source: u32,
         whole: i32, rest: f32, per_knee: f32, logarithmic: u32,
         gain: f32, offset: f32, smoothness: f32, blended: u32,
-        distance: f32, light: f32, relief: f32, padding: f32,
+        distance: f32, light: f32, relief: f32, stride: u32,
     }
 }
 
@@ -112,8 +112,7 @@ impl Brush {
             Values::Counts(buffer) => (buffer.clone(), counted),
             Values::Pairs(buffer) => (buffer.clone(), by(painter.source)),
             Values::DoublePairs(pairs) => {
-                let fitted = |&pair| ((part(pair, painter.source) - painter.fit.origin) / painter.fit.knee) as f32;
-                let buffer = results(gpu, pairs.iter().map(|pair| [fitted(pair).to_bits(), 0]));
+                let buffer = results(gpu, pairs.iter().map(|&pair| [painter.fitted(pair).to_bits(), 0]));
                 (buffer, Paint { rest: 0.0, per_knee: 1.0, ..by(Source::Real) })
             }
         };
@@ -125,7 +124,7 @@ impl Brush {
             BindingResource::TextureView(&look.table),
             BindingResource::TextureView(canvas),
         ];
-        let group = bind_group(gpu, "paint", &pipeline.get_bind_group_layout(0), resources);
+        let group = gpu.bind_group("paint", &pipeline.get_bind_group_layout(0), resources);
 
         let mut encoder = gpu.encoder("paint");
         let mut pass =
@@ -139,9 +138,7 @@ impl Brush {
 
     /// Waits for all that was painted, so that a frame never queues behind more than one patch.
     pub fn finish(&self) -> Result<()> {
-        self.gpu.check()?;
-        self.gpu.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| self.gpu.failure(error))?;
-        self.gpu.check()
+        self.gpu.wait(None)
     }
 
     fn pipeline(&self, shaded: bool) -> &wgpu::ComputePipeline {
@@ -184,7 +181,7 @@ fn constants(painter: &Painter, stroke: &Stroke) -> Paint {
         distance: painter.distance,
         light: painter.light,
         relief: painter.relief / painter.samples as f32 * fineness,
-        padding: 0.0,
+        stride: painter.stride,
     }
 }
 
@@ -208,16 +205,4 @@ pub fn texture(label: &str, [width, height]: [u32; 2], format: TextureFormat) ->
         usage: TextureUsages::TEXTURE_BINDING,
         view_formats: &[],
     }
-}
-
-/// Binds `resources` in order, from 0.
-pub fn bind_group<const N: usize>(
-    gpu: &Gpu,
-    label: &str,
-    layout: &wgpu::BindGroupLayout,
-    resources: [BindingResource; N],
-) -> wgpu::BindGroup {
-    let entries: Vec<_> =
-        (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
-    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: Some(label), layout, entries: &entries })
 }

@@ -22,6 +22,7 @@ pub use present::{Exposure, Presenter};
 pub use source::{DIFFERENCE_PANE, REFERENCE_PANE, SUBJECT_PANE, Source, Subject};
 
 use super::Wake;
+use crate::compare::steps::StepScale;
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::progress::{Progress, Stage};
@@ -49,6 +50,8 @@ pub struct Report {
     pub source: Option<Arc<Source>>,
     /// In a comparison, the share of pixels that differ.
     pub mismatch: Option<f64>,
+    /// In a map of failure, the steps that its colours stand for.
+    pub steps: Option<StepScale>,
     /// The limit that would suit the view.
     pub fitting_iterations: Option<u32>,
     /// Since the window opened.

@@ -5,7 +5,6 @@ use bytemuck::cast_slice;
 use wgpu::{BindingResource, BufferUsages};
 
 use super::area::{Area, Coverage};
-use super::brush::bind_group;
 use super::layer::{BLOCK, Sheet};
 use super::placement::Placement;
 use crate::engine::Grid;
@@ -104,7 +103,7 @@ impl Presenter {
                 // A layer from before a comparison has only the first pane.
                 let texture = sheet.textures.get(*pane).unwrap_or(&sheet.textures[0]);
                 let resources = [BindingResource::TextureView(texture), BindingResource::Sampler(&self.sampler)];
-                let group = bind_group(&self.gpu, "layer", &self.pipeline.get_bind_group_layout(0), resources);
+                let group = self.gpu.bind_group("layer", &self.pipeline.get_bind_group_layout(0), resources);
                 let [left, right] = [columns.start, columns.end].map(|column| column.min(target[0]));
                 pass.set_scissor_rect(left, 0, right - left, view.size[1].min(target[1]));
                 pass.set_bind_group(0, &group, &[]);

@@ -4,15 +4,16 @@ use std::time::Duration;
 
 use super::brush::Values;
 use crate::color::{Fit, Painter};
+use crate::compare::gaps;
 use crate::engine::failure::Failure;
 use crate::engine::{Field, Grid, Kernel, Tile};
 use crate::error::Result;
 use crate::explore::keyed;
-use crate::gpu::{Gpu, TileJob};
+use crate::gpu::Gpu;
 use crate::number::Rounding;
 use crate::progress::Progress;
 use crate::render::{Executor, Plan, Renderer};
-use crate::scene::{Coloring, Scene};
+use crate::scene::{Coloring, Engine, Scene};
 
 /// The panes of a comparison. Anything else has only the first.
 pub const SUBJECT_PANE: usize = 0;
@@ -72,9 +73,6 @@ pub struct Source {
 }
 
 impl Source {
-    /// The time that a frame may have to wait for the GPU.
-    const SLICE: Duration = Duration::from_millis(8);
-
     pub fn new(subject: &Subject, [renderer, judge]: &mut [Renderer; 2], progress: &Progress) -> Result<Self> {
         let (plan, reference_plan) = match (&subject.reference, subject.failure) {
             (Some(reference), Some(failure)) => (Plan::of_failure(failure, &subject.scene, reference)?, None),
@@ -95,50 +93,53 @@ impl Source {
         methods(self) == methods(other)
     }
 
-    /// Each pane's values and, in a comparison, which samples differ by more than `tolerance`.
-    pub fn patch(
-        &self,
-        gpu: &Gpu,
-        grid: &Grid,
-        tile: Tile,
-        tolerance: f64,
-        progress: &Progress,
-    ) -> Result<(Vec<Values>, Vec<bool>)> {
-        if let Some(reference_plan) = &self.reference_plan {
-            let (subject, reference) =
-                (self.field(grid, tile, progress)?, reference_plan.compute(grid, tile, progress)?);
-            let (difference, differs) = keyed::difference(&subject, &reference, tolerance);
-            return Ok(([subject, reference, difference].map(|field| Values::upload(gpu, field)).into(), differs));
+    /// In a comparison, samples differ if they are more than `tolerance` apart.
+    pub fn patch(&self, gpu: &Gpu, grid: &Grid, tile: Tile, tolerance: f64, progress: &Progress) -> Result<Computed> {
+        let (plan, mut computed) = (&self.plan, Computed::default());
+        match (&self.reference_plan, &plan.executor) {
+            (Some(reference_plan), _) => {
+                let (subject, reference) =
+                    (plan.compute(grid, tile, progress)?, reference_plan.compute(grid, tile, progress)?);
+                let (difference, differs) = keyed::difference(&subject, &reference, tolerance);
+                computed.values.extend([subject, reference, difference].map(|field| Values::upload(gpu, field)));
+                computed.differs = differs;
+            }
+            (None, Executor::Gpu(program)) => {
+                let (results, tail) = program.compute_on_device(&plan.kernel, grid, tile, progress)?;
+                let holds_pairs = matches!(*plan.kernel, Kernel::Round(_));
+                computed.values.push(if holds_pairs { Values::Pairs(results) } else { Values::Counts(results) });
+                // A processor has no lanes to leave idle.
+                computed.tail = if gpu.is_software() { Duration::ZERO } else { tail };
+            }
+            (None, Executor::Cpu(_)) => computed.values.push(Values::upload(gpu, plan.compute(grid, tile, progress)?)),
         }
-        let values = match self.run_on_gpu(grid, tile, progress)? {
-            Some(job) if matches!(*self.plan.kernel, Kernel::Round(_)) => Values::Pairs(job.results),
-            Some(job) => Values::Counts(job.results),
-            None => Values::upload(gpu, self.plan.compute(grid, tile, progress)?),
-        };
-        Ok((vec![values], Vec::new()))
+        Ok(computed)
     }
 
-    /// The first pane's values, on the host.
-    pub fn field(&self, grid: &Grid, tile: Tile, progress: &Progress) -> Result<Field> {
-        self.run_on_gpu(grid, tile, progress)?.map_or_else(|| self.plan.compute(grid, tile, progress), |job| job.read())
+    /// In a comparison of round values, the tolerance that `compare` would take for `grid`.
+    pub fn tolerance(&self, grid: &Grid, progress: &Progress) -> Result<Option<f64>> {
+        let plan = self.reference_plan.as_ref().filter(|_| self.subject.scene.engine == Engine::Round);
+        let widen = |tolerance: f64, strip: Result<Field>| Ok(tolerance.max(gaps::tolerance(&strip?)));
+        plan.map(|plan| plan.compute_strips(grid, progress).try_fold(0.0, widen)).transpose()
     }
+}
 
-    fn run_on_gpu(&self, grid: &Grid, tile: Tile, progress: &Progress) -> Result<Option<TileJob>> {
-        let Executor::Gpu(program) = &self.plan.executor else { return Ok(None) };
-        let mut job = TileJob::start(program, &self.plan.kernel, grid, tile);
-        while !job.is_done() {
-            progress.check()?;
-            job.advance(Self::SLICE, progress)?;
-        }
-        Ok(Some(job))
-    }
+/// A patch, before it is coloured.
+#[derive(Default)]
+pub struct Computed {
+    /// For each pane.
+    pub values: Vec<Values>,
+    /// In a comparison, which samples differ.
+    pub differs: Vec<bool>,
+    /// The time that a GPU took over a few long orbits, with most of it idle.
+    pub tail: Duration,
 }
 
 /// The colouring and the fit of each pane, given a probe of the first.
 pub fn colorings(subject: &Subject, probe: &Field) -> Vec<(Coloring, Fit)> {
     let scene = &subject.scene;
     if subject.failure.is_some() {
-        return vec![keyed::failure_coloring(scene.iterations)];
+        return vec![keyed::step_scale(scene, probe).coloring()];
     }
     let own = (scene.color.clone(), Fit::of_scene(scene, probe));
     [own.clone(), own, keyed::difference_coloring()].into_iter().take(subject.panes()).collect()

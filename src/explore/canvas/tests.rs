@@ -66,7 +66,7 @@ impl Easel {
         let target = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
         encoder.copy_texture_to_buffer(texture.as_image_copy(), target, descriptor.size);
         let colors = |bytes: &[u8]| bytes.as_chunks().0.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
-        gpu.read_back(encoder, &buffer, size, colors).unwrap()
+        gpu.read_back(encoder, &buffer, 0..size).read(colors).unwrap()
     }
 
     fn pane(&self, pane: usize) -> Pixels {
@@ -114,6 +114,7 @@ fn the_settled_picture_is_the_rendered_one() {
         ("mandelbrot", "image.samples=2 color.light=0.8 color.distance=0.7 color.density=2"),
         ("mandelbrot", "color.smooth=false color.period=7 color.palette=red,blue"),
         ("mandelbrot", "view.center=0,1 view.span=1e-60 color.distance=1"),
+        ("mandelbrot", "number=q6.26 view.center=0.2500004,0 view.span=3e-7 iterations=9000 color.period=700"),
         ("crop-circles", "view.mirror=true"),
         ("round-31", "color.light=0.5"),
         ("round-radian", "color.source=angle"),
@@ -217,7 +218,7 @@ fn a_comparison_counts_and_marks_the_pixels_that_compare_does() {
     let expected = Comparison::new(&mut Renderer::new(Backend::Cpu), &scene, "f64").unwrap().mismatched();
     assert!(expected > 0);
     assert_eq!(report.mismatch, Some(expected as f64 / (128.0 * 75.0)));
-    let marks: Vec<_> = keyed::legend(Mode::Difference, &scene)[1..].iter().map(|swatch| swatch.0.0).collect();
+    let marks: Vec<_> = keyed::legend(Mode::Difference, &scene, None)[1..].iter().map(|swatch| swatch.0.0).collect();
     assert_eq!(easel.pane(DIFFERENCE_PANE).iter().filter(|color| marks.contains(color)).count() as u64, expected);
 
     let sides = [easel.pane(SUBJECT_PANE), easel.pane(REFERENCE_PANE)];
@@ -227,11 +228,25 @@ fn a_comparison_counts_and_marks_the_pixels_that_compare_does() {
 }
 
 #[test]
+fn round_values_have_the_tolerance_of_compare() {
+    let settings = "image.size=256x150 number=f32 round.measure=final round.growth=1.1 round.base=1e-5 iterations=60";
+    let mut easel = Easel::new(Backend::Cpu, "round-mandelbrot", settings);
+    easel.session.mode = Mode::Difference;
+    for pixels in [[0, 0], [37, -21], [-90, 5]] {
+        navigate::pan(&mut easel.session.scene, pixels);
+        let expected = Comparison::new(&mut Renderer::new(Backend::Cpu), &easel.session.scene, "f64").unwrap();
+        assert!(expected.mismatched() > 0);
+        assert_eq!(easel.settle().mismatch, Some(expected.mismatched() as f64 / expected.pixels() as f64));
+    }
+}
+
+#[test]
 fn a_map_of_failure_has_the_colours_of_its_legend() {
     let mut easel = Easel::new(Backend::Cpu, "crop-circles", "");
     easel.session.mode = Mode::Failure(Failure::Overflow);
-    let source = easel.settle().source.unwrap();
-    let (map, legend) = (easel.pane(SUBJECT_PANE), keyed::legend(easel.session.mode, &easel.session.scene));
+    let Report { source, steps, .. } = easel.settle();
+    let source = source.unwrap();
+    let (map, legend) = (easel.pane(SUBJECT_PANE), keyed::legend(easel.session.mode, &easel.session.scene, steps));
     let read = |pixel| {
         let question = inspect::Question { source: source.clone(), pixel, with_orbits: true };
         inspect::answer(&question, &Progress::default()).unwrap()

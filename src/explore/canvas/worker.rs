@@ -9,20 +9,23 @@ use super::brush::{Brush, Look, Style};
 use super::layer::Level;
 use super::pace::{Effort, Pace};
 use super::placement::is_near;
-use super::source::{self, Source, Subject};
+use super::source::{self, Computed, Source, Subject};
 use super::stack::Stack;
 use super::{Phase, Report, Request, Shared};
 use crate::color::Fit;
+use crate::compare::gaps;
 use crate::engine::{Field, Grid};
 use crate::error::{Error, Result};
 use crate::explore::{Urgency, Wake, iterations, keyed, thread_pool};
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, Program};
 use crate::progress::Progress;
-use crate::render::{Backend, Executor, Renderer};
+use crate::render::{Backend, Executor, Plan, Renderer};
 use crate::scene::Coloring;
 
 /// How long a piece of work may go on for a view that has moved.
 const GRACE: Duration = Duration::from_millis(200);
+/// The time that a frame may have to wait for the GPU.
+const SLICE: Duration = Duration::from_millis(10);
 /// Doublings of the zoom that one reference orbit is made good for.
 const ZOOM_HEADROOM: f64 = 24.0;
 
@@ -49,6 +52,8 @@ pub struct Worker {
     /// What the stack's current layers show.
     shown: Option<Subject>,
     probe: Option<(Subject, Field)>,
+    /// How far apart round values may be in a comparison, and what it is exact for.
+    tolerance: (f64, Option<Subject>),
     /// What `style` was made from, with the picture's height, on which lighting depends.
     styled: (Vec<(Coloring, Fit)>, u32),
     style: Style,
@@ -56,7 +61,8 @@ pub struct Worker {
 
 impl Worker {
     pub fn new(gpu: &Gpu, backend: Backend, shared: Arc<Shared>, wake: Wake) -> Result<Self> {
-        let mut renderers = [Renderer::on(backend, gpu.clone()), Renderer::new(Backend::Cpu)];
+        let mut renderers = [Renderer::on(backend, gpu.clone()), Renderer::judge()];
+        renderers[0].slice = Some(SLICE);
         renderers.iter_mut().for_each(|renderer| renderer.zoom_headroom = ZOOM_HEADROOM);
         let threads = rayon::current_num_threads();
         Ok(Self {
@@ -71,6 +77,7 @@ impl Worker {
             source: None,
             shown: None,
             probe: None,
+            tolerance: (0.0, None),
             styled: Default::default(),
             style: Style::default(),
         })
@@ -97,13 +104,14 @@ impl Worker {
     }
 
     fn serve(&mut self, turn: &Turn) -> Result<()> {
+        self.gpu.check()?;
         let (source, same_methods) = self.plan(turn)?;
         let jumped = !self.shown.as_ref().is_some_and(|shown| is_near(&turn.view, &shown.grid(), 8.0));
         let panned = self.anchor(turn, same_methods);
         self.probe.take_if(|_| jumped || (!same_methods && !turn.moving));
         self.restyle(turn, &source)?;
 
-        let (sharp, later_strides) = (self.stack.is_sharp(&turn.view), self.pace.later_strides());
+        let (mut sharp, later_strides) = (self.stack.is_sharp(&turn.view), self.pace.later_strides());
         if !sharp {
             let (started, mut draft) = (Instant::now(), Effort::default());
             let outcome = self.fill(turn, &source, Level::of_stride(self.pace.stride), Some(&mut draft));
@@ -122,6 +130,10 @@ impl Worker {
         // While the view zooms or turns, anything finer would be thrown away at the next frame.
         if turn.moving && !panned {
             return Ok(());
+        }
+        if !turn.moving && self.refit_tolerance(turn, &source)? {
+            self.stack.retire(&turn.view);
+            sharp = false;
         }
         for level in later_strides.filter(|_| !sharp).map(Level::Coarse).chain([Level::FULL]) {
             self.fill(turn, &source, level, None)?;
@@ -150,6 +162,8 @@ impl Worker {
             return Ok((source.clone(), true));
         }
         self.shared.desk().planned = Some(turn.subject.clone());
+        // A comparison sets the GPU against the CPU, whichever is faster.
+        self.renderers[0].favours_gpu = turn.subject.reference.is_some() && !self.gpu.is_software();
         let source = Source::new(&turn.subject, &mut self.renderers, &turn.progress).map(Arc::new);
         let mut desk = self.shared.desk();
         (desk.planned, desk.spared_until) = (None, Some(Instant::now() + GRACE));
@@ -183,7 +197,11 @@ impl Worker {
             Some(probe) if serves(probe) => &probe.1,
             _ => {
                 let grid = Fit::probe(scene);
-                let field = source.field(&grid, grid.whole(), &turn.progress)?;
+                let field = source.plan.compute(&grid, grid.whole(), &turn.progress)?;
+                if !self.tolerance.1.as_ref().is_some_and(|fitted| subject.is_like(fitted)) {
+                    // A stand-in until the view rests.
+                    self.tolerance = (gaps::tolerance(&field), None);
+                }
                 let mut desk = self.shared.desk();
                 desk.report.samples_computed += field.len() as u64;
                 desk.spared_until = Some(Instant::now() + GRACE);
@@ -191,13 +209,26 @@ impl Worker {
             }
         };
         let fitting = (!turn.moving && subject.failure.is_none()).then(|| iterations::fitting(scene, probe));
+        let steps = subject.failure.map(|_| keyed::step_scale(scene, probe));
         let styled = (source::colorings(subject, probe), scene.size[1]);
         if styled != self.styled {
             let looks = styled.0.iter().map(|coloring| Look::new(&self.gpu, source::painter(scene, coloring)));
             (self.style, self.styled) = (Style { serial: self.style.serial + 1, looks: looks.collect() }, styled);
         }
-        self.publish(turn, Urgency::Soon, |report| report.fitting_iterations = fitting.flatten());
+        self.publish(turn, Urgency::Soon, |report| {
+            (report.fitting_iterations, report.steps) = (fitting.flatten(), steps)
+        });
         Ok(())
+    }
+
+    /// The tolerance depends on the whole view. Says whether it has changed, which outdates every verdict.
+    fn refit_tolerance(&mut self, turn: &Turn, source: &Source) -> Result<bool> {
+        if self.tolerance.1.as_ref().is_some_and(|fitted| turn.subject.has_samples_of(fitted)) {
+            return Ok(false);
+        }
+        let Some(tolerance) = source.tolerance(&turn.view, &turn.progress)? else { return Ok(false) };
+        let (before, fitted) = std::mem::replace(&mut self.tolerance, (tolerance, Some(turn.subject.clone())));
+        Ok(before != tolerance || fitted.is_none())
     }
 
     fn repaint(&mut self, turn: &Turn) -> Result<()> {
@@ -220,8 +251,8 @@ impl Worker {
     fn fill(&mut self, turn: &Turn, source: &Source, level: Level, mut draft: Option<&mut Effort>) -> Result<()> {
         let is_draft = draft.is_some();
         let index = self.stack.prepare(&self.gpu, &turn.view, level, turn.subject.panes());
-        let (on_gpu, most) = (matches!(source.plan.executor, Executor::Gpu(_)), source.plan.strip_samples());
-        let tolerance = self.probe.as_ref().map_or(0.0, |(_, probe)| keyed::tolerance(probe));
+        let on_gpu = matches!(source.plan.executor, Executor::Gpu(_));
+        let most = if on_gpu { Program::MAX_TILE } else { Plan::STRIP_SAMPLES };
         loop {
             let share = self.stack.layer(index).share_done();
             self.publish(turn, Urgency::Soon, |report| report.phase = Phase::Pass(level, share));
@@ -233,14 +264,16 @@ impl Worker {
                 self.shared.go_on(turn.moving, &turn.progress)?;
             }
             let (started, (grid, tile)) = (Instant::now(), layer.samples_of(area, &turn.view));
-            let (values, differs) = source.patch(&self.gpu, &grid, tile, tolerance, &turn.progress)?;
+            let Computed { values, differs, tail } =
+                source.patch(&self.gpu, &grid, tile, self.tolerance.0, &turn.progress)?;
             let computing = started.elapsed();
             layer.add(area, values, differs, &self.brush, &self.style);
             self.brush.finish()?;
-            self.pace.note_patch(Effort { samples: tile.len(), computing, elapsed: started.elapsed() });
+            self.pace.note_patch(Effort { samples: tile.len(), computing, elapsed: started.elapsed(), tail });
             if let Some(draft) = &mut draft {
                 draft.samples += tile.len();
                 draft.computing += computing;
+                draft.tail += tail;
             }
             self.shared.desk().report.samples_computed += tile.len() as u64;
         }

@@ -6,12 +6,14 @@ use std::time::Duration;
 
 use egui::{Event, Key, RawInput};
 
+use crate::explore::Wake;
 use crate::explore::canvas::Phase;
 use crate::explore::explorer::Explorer;
+use crate::explore::recovery::Recovery;
 use crate::explore::session::{Effect, Session};
-use crate::explore::{Wake, tasks};
-use crate::gpu::Gpu;
+use crate::explore::tasks::Tasks;
 use crate::gpu::tests::gpu;
+use crate::gpu::{Gpu, Preference};
 use crate::render::Backend;
 use crate::scene::{Palette, Scene};
 use crate::testing::{real, scene};
@@ -39,7 +41,7 @@ impl Program {
         let mut session = Session::new(scene("mandelbrot", settings), "mandelbrot".into());
         session.shows_panel = false;
         let wake: Wake = Arc::new(|_| {});
-        let explorer = Explorer::new(session, gpu, Backend::Cpu, &wake).unwrap();
+        let explorer = Explorer::new(session, Tasks::new(wake.clone()), gpu, Backend::Cpu, &wake).unwrap();
         let mut program = Self { explorer, context: egui::Context::default() };
         program.frame(RawInput::default());
         program
@@ -143,7 +145,7 @@ fn the_iteration_limit_follows_the_view_on_request() {
 
 #[test]
 fn a_lost_device_is_reported_and_the_scene_is_saved() {
-    let (gpu, folder) = (Gpu::open(true).unwrap(), tempfile::tempdir().unwrap());
+    let (gpu, folder) = (Gpu::open(&Preference::new(None)).unwrap(), tempfile::tempdir().unwrap());
     let mut program = Program::on(&gpu, "");
     program.rest();
     gpu.device.destroy();
@@ -152,7 +154,13 @@ fn a_lost_device_is_reported_and_the_scene_is_saved() {
 
     let Explorer { session, tasks, .. } = &program.explorer;
     let folders = [folder.path().join("missing"), folder.path().into()];
-    let message = tasks::rescue(&session.scene, tasks, &folders, &gpu.check().unwrap_err()).to_string();
+    let mut recovery = Recovery::default();
+    for is_trusted in [true, false] {
+        recovery.keep(&session.scene, tasks, &folders);
+        recovery.note_failure(&gpu.adapter);
+        assert_eq!(recovery.trusts(&gpu.adapter), is_trusted);
+    }
+    let message = recovery.farewell(&gpu.check().unwrap_err()).to_string();
     assert!(message.contains("roundoff-001.toml"), "{message}");
     assert_eq!(Scene::open(folder.path().join("roundoff-001.toml")).unwrap(), session.scene);
 }

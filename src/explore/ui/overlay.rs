@@ -3,7 +3,7 @@
 use egui::{Align2, Area, Color32, Id, Label, Pos2, ProgressBar, Rect, RichText, Sense, Shape, Stroke, Ui, pos2, vec2};
 
 use super::{Readings, theme};
-use crate::compare::sheet::percent;
+use crate::compare::{self, sheet::percent};
 use crate::engine::failure::{Failure, PARTING_DISTANCE};
 use crate::explore::canvas::Phase;
 use crate::explore::keyed;
@@ -34,7 +34,12 @@ pub fn show(ui: &Ui, picture: Rect, session: &mut Session, readings: &Readings) 
         };
         card(ui, "legend", (inner.left_bottom(), Align2::LEFT_BOTTOM), false, |ui| {
             ui.add(Label::new(RichText::new(caption).color(theme::INK)).extend());
-            legend(ui, &keyed::legend(mode, &session.scene));
+            if let Some(note) = compare::unfit_reference(&subject.scene, session.reference()) {
+                ui.add(
+                    Label::new(RichText::new(note.split(';').next().unwrap_or_default()).color(theme::ACCENT)).extend(),
+                );
+            }
+            legend(ui, &keyed::legend(mode, &session.scene, readings.report.steps));
         });
         if mode == Mode::Divider {
             divider(ui, picture, session.divider, [&ours, &theirs]);

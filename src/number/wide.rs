@@ -1,9 +1,9 @@
 //! `qI.F` above 32 bits, one value at a time but without a branch. It is what `auto` comes to for
-//! deep Julia sets, so its speed matters. It wraps, and its rule is not stochastic.
+//! deep Julia sets and as a judge, so its speed matters. It wraps, and its rule is not stochastic.
 //!
 //! Values fill the word from the top, where wrapping costs nothing.
 
-use crate::number::{Arithmetic, FixedLayout, Raw, Rounding, Scalar, pow2};
+use super::{Arithmetic, FixedLayout, Raw, Rounding, Scalar, pow2};
 
 #[derive(Clone, Copy)]
 pub struct WideFixed<Word> {

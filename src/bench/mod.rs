@@ -1,0 +1,166 @@
+//! The measurements of `roundoff bench`: each kernel's speed on this machine, with no colour or file.
+
+mod baseline;
+
+use std::sync::PoisonError;
+use std::time::Instant;
+
+use crate::cpu::Cpu;
+use crate::engine::{Field, Grid, Kernel};
+use crate::error::Result;
+use crate::gpu::{Gpu, Tally, Tuning};
+use crate::progress::Progress;
+use crate::render::{Backend, Executor, Renderer};
+use crate::scene::{Engine, Scene};
+
+/// The article's picture has this side.
+const LARGEST_SIDE: u32 = 2000;
+const RUNS: usize = 3;
+
+pub struct Case {
+    pub name: &'static str,
+    preset: &'static str,
+    settings: &'static str,
+    /// Whether it is also timed by its plain versions.
+    pub with_baselines: bool,
+    /// Whether it is drawn once, at its own size and with every shortcut, as `render` would.
+    pub is_whole_picture: bool,
+}
+
+const fn case(name: &'static str, preset: &'static str, settings: &'static str, with_baselines: bool) -> Case {
+    Case { name, preset, settings, with_baselines, is_whole_picture: false }
+}
+
+pub const CASES: &[Case] = &[
+    case("fixed32", "drift", "", true),
+    case("f32", "drift", "number=f32", true),
+    case("f64", "drift", "number=f64", true),
+    case("round f32", "round-snowflakes", "number=f32", true),
+    case("round f64", "round-snowflakes", "number=f64", true),
+    case("lattice-ovals", "lattice-ovals", "image.size=600x600", true),
+    case("lattice-spirals", "lattice-spirals", "image.size=500x500", true),
+    case("lattice-stars", "lattice-stars", "image.size=600x600", true),
+    case("minsky", "minsky", "image.size=400x400", true),
+    case("perturbation", "deep-spirals", "", false),
+    Case { is_whole_picture: true, ..case("mandelbrot", "mandelbrot", "image.size=3840x2160 iterations=1e6", false) },
+    case("q4.12", "drift", "number=q4.12", false),
+    case("q6.26", "drift", "number=q6.26", false),
+    case("q6.26 saturate", "drift", "number=q6.26 overflow=saturate", false),
+    case("q6.26 stochastic", "drift", "number=q6.26 rounding=stochastic", false),
+    case("q8.56", "drift", "number=q8.56", false),
+    case("q8.120", "drift", "number=q8.120", false),
+    case("e4m3", "drift", "number=e4m3", false),
+    case("bf16", "drift", "number=bf16", false),
+    case("f16", "drift", "number=f16", false),
+    case("f16 stochastic", "drift", "number=f16 rounding=stochastic", false),
+    case("e8m23", "drift", "number=e8m23", false),
+    case("e8m23 down", "drift", "number=e8m23 rounding=down", false),
+    case("e8m23 stochastic", "drift", "number=e8m23 rounding=stochastic", false),
+    case("e11m20", "drift", "number=e11m20", false),
+    case("e11m52", "drift", "number=e11m52", false),
+];
+
+/// One way to run a kernel.
+#[derive(Clone)]
+pub enum Path {
+    Scalar,
+    Cpu,
+    Gpu(Gpu),
+}
+
+pub struct Speed {
+    pub size: [u32; 2],
+    pub pixels_per_second: f64,
+    /// `None` for kernels that leave steps out.
+    pub iterations_per_second: Option<f64>,
+    /// On a GPU, how busy the run kept it.
+    pub tally: Option<Tally>,
+}
+
+impl Path {
+    pub fn on_gpu(gpu: &Gpu, tuning: Tuning) -> Self {
+        let mut gpu = gpu.clone();
+        gpu.tuning = tuning;
+        Self::Gpu(gpu)
+    }
+
+    fn take_tally(&self) -> Option<Tally> {
+        let Self::Gpu(gpu) = self else { return None };
+        Some(std::mem::take(&mut gpu.tally.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+}
+
+impl Case {
+    pub fn scene(&self) -> Result<Scene> {
+        Ok(Scene { samples: 1, ..Scene::preset(self.preset)?.with_settings(self.settings)? })
+    }
+
+    /// The median of a few runs, on a picture large enough to take about `seconds`.
+    pub fn measure(&self, path: &Path, seconds: f64, progress: &Progress) -> Result<Speed> {
+        // Shortcuts would skip iterations that are counted.
+        let (mut scene, shortcuts) = (self.scene()?, self.is_whole_picture);
+        let mut renderer = match path.clone() {
+            Path::Gpu(mut gpu) => {
+                gpu.tuning.shortcuts = shortcuts;
+                Renderer::on(Backend::Gpu, gpu)
+            }
+            Path::Scalar | Path::Cpu => Renderer::new(Backend::Cpu),
+        };
+        let mut run = |scene: &Scene| -> Result<(f64, Speed)> {
+            // A new plan each time, so that no run finds the last one's torus solved.
+            let (mut plan, grid) = (renderer.plan(scene, progress)?, Grid::of_samples(scene));
+            if let Executor::Cpu(cpu) = &mut plan.executor {
+                *cpu = Cpu { shortcuts, ..*cpu };
+            }
+            path.take_tally();
+            let started = Instant::now();
+            let field = match path {
+                Path::Scalar => baseline::compute(&plan.kernel, &grid),
+                Path::Cpu | Path::Gpu(_) => plan.compute_whole(&grid, progress)?,
+            };
+            let elapsed = started.elapsed().as_secs_f64();
+            progress.check()?;
+            let speed = Speed {
+                size: scene.size,
+                pixels_per_second: field.len() as f64 / elapsed,
+                iterations_per_second: iterations(&plan.kernel, &field).filter(|_| !shortcuts).map(|all| all / elapsed),
+                tally: path.take_tally(),
+            };
+            Ok((elapsed, speed))
+        };
+        if self.is_whole_picture {
+            return Ok(run(&scene)?.1);
+        }
+        // The CPU follows a lattice point only once, so it gets one sample a point and no more.
+        if !(scene.engine == Engine::Lattice && matches!(path, Path::Cpu)) {
+            scene.size = [32; 2];
+            run(&scene)?;
+            while scene.size[0] < LARGEST_SIDE {
+                let growth = (seconds / run(&scene)?.0).sqrt();
+                if growth < 1.2 {
+                    break;
+                }
+                scene.size = [((f64::from(scene.size[0]) * growth.min(4.0)) as u32).min(LARGEST_SIDE); 2];
+            }
+        }
+        let mut runs = (0..RUNS).map(|_| run(&scene)).collect::<Result<Vec<_>>>()?;
+        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(runs.swap_remove(RUNS / 2).1)
+    }
+}
+
+/// The steps that the definition takes, for kernels that take every one of them.
+fn iterations(kernel: &Kernel, field: &Field) -> Option<f64> {
+    match kernel {
+        Kernel::Escape(escape) => Some(
+            field
+                .counts()?
+                .iter()
+                .map(|count| f64::from(if count.steps == 0 { escape.iterations } else { count.steps }))
+                .sum(),
+        ),
+        // No orbit of the case's linear transform bails out.
+        Kernel::Round(round) => Some(field.len() as f64 * f64::from(round.steps)),
+        Kernel::Deep(_) | Kernel::Lattice(_) | Kernel::Judge(_) | Kernel::Failure(_) => None,
+    }
+}
