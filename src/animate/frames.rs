@@ -1,13 +1,17 @@
 //! A folder of numbered frames that belong to one film, so that a killed run can resume.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::Film;
-use crate::error::{Error, Result, bad_input};
+use rayon::prelude::*;
+
+use super::{Film, KEYFRAME_HEADING};
+use crate::error::{Result, bad_input};
 use crate::import;
-use crate::output::PendingFile;
+use crate::output::{self, PendingFile};
+use crate::progress::{Progress, Stage};
+use crate::scene::Scene;
 
 /// The frames' names, as ffmpeg and `printf` write them.
 pub const PATTERN: &str = "frame-%06d.png";
@@ -21,20 +25,22 @@ impl FrameFolder {
     /// Makes the folder, or checks that it was made for this film. Shards may do so at once: each
     /// writes the same manifest.
     pub fn open(path: &Path, film: &Film) -> Result<Self> {
-        fs::create_dir_all(path)
-            .map_err(|error| bad_input!("cannot make the folder {}: {error}; choose another", path.display()))?;
+        output::make_folder(path)?;
         let (manifest, description) = (path.join(MANIFEST), film.description());
-        match fs::metadata(&manifest) {
-            Err(_) => PendingFile::create(&manifest)?.commit_with(description.as_bytes())?,
-            Ok(found)
-                if found.len() == description.len() as u64
-                    && fs::read(&manifest).is_ok_and(|text| text == description.as_bytes()) => {}
-            Ok(_) => {
+        let mut found = Vec::new();
+        if manifest.is_file() {
+            let read =
+                File::open(&manifest).and_then(|file| file.take(description.len() as u64 + 1).read_to_end(&mut found));
+            read.map_err(|error| bad_input!("cannot read {}: {error}; choose another folder", manifest.display()))?;
+        }
+        if found != description.as_bytes() {
+            if !is_remnant(&found, description.as_bytes()) {
                 return Err(bad_input!(
                     "{} holds frames of another film; choose another folder, or empty this one",
                     path.display()
                 ));
             }
+            PendingFile::create(&manifest)?.commit_with(description.as_bytes())?;
         }
         Ok(Self { path: path.into() })
     }
@@ -43,32 +49,61 @@ impl FrameFolder {
         self.path.join(PATTERN.replace("%06d", &format!("{frame:06}")))
     }
 
-    /// Whether the frame is there, whole. A picture of another scene in its place is an error.
-    pub fn has(&self, film: &Film, frame: u32) -> Result<bool> {
+    /// Those of `frames` that are not there, or not whole.
+    pub fn missing(&self, film: &Film, frames: &[u32], progress: &Progress) -> Result<Vec<u32>> {
+        progress.begin(Stage::Frames, frames.len() as u64);
+        let check =
+            |&frame: &u32| progress.check().and_then(|()| self.has(film, frame)).inspect(|_| progress.advance(1));
+        let found: Vec<Result<bool>> = frames.par_iter().map(check).collect();
+        frames
+            .iter()
+            .zip(found)
+            .filter_map(|(&frame, has)| has.map(|has| (!has).then_some(frame)).transpose())
+            .collect()
+    }
+
+    /// A whole picture of another scene in the frame's place is an error.
+    fn has(&self, film: &Film, frame: u32) -> Result<bool> {
         let path = self.frame_path(frame);
-        if !ends_whole(&path).unwrap_or(false) {
+        // roundoff never leaves half a frame, but a power cut or an interrupted copy can.
+        if !output::is_whole_png(&path) {
             return Ok(false);
         }
-        let expected = film.scene(frame)?.to_toml();
-        if import::load(path.as_os_str(), None).is_ok_and(|found| found.scene.to_toml() == expected) {
+        let expected = Scene::from_toml(&film.scene(frame)?.to_toml())?;
+        if import::load(path.as_os_str(), None).is_ok_and(|found| found.scene == expected) {
             return Ok(true);
         }
         Err(bad_input!("{} is a frame of another scene; choose another folder, or remove the file", path.display()))
     }
 
     /// Removes the film's own files, and the folder if nothing else is in it.
-    pub fn remove(self, film: &Film) -> Result<()> {
+    pub fn remove(&self, film: &Film) -> io::Result<()> {
         let mut files = (0..film.frames()).map(|frame| self.frame_path(frame)).chain([self.path.join(MANIFEST)]);
-        files.try_for_each(fs::remove_file).map_err(Error::writing(&self.path))?;
+        files.try_for_each(fs::remove_file)?;
         _ = fs::remove_dir(&self.path);
         Ok(())
     }
 }
 
-/// roundoff never leaves half a frame, but a power cut or an interrupted copy can.
-fn ends_whole(path: &Path) -> io::Result<bool> {
-    let (mut file, mut tail) = (File::open(path)?, [0; 8]);
-    file.seek(SeekFrom::End(-8))?;
-    file.read_exact(&mut tail)?;
-    Ok(tail.starts_with(b"IEND"))
+/// Whether `found` is what a power cut may leave of `description`: cut short, or with zeros in it.
+fn is_remnant(found: &[u8], description: &[u8]) -> bool {
+    let Some(rest) = description.get(found.len()..) else { return false };
+    let is_shorter_film = !found.is_empty() && rest.starts_with(KEYFRAME_HEADING.as_bytes());
+    !is_shorter_film && found.iter().zip(description).all(|(found, right)| found == right || *found == 0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_damaged_manifest_is_told_from_that_of_another_film() {
+        let description = b"# Frame 0\na\n# Frame 9\nb\n";
+        for found in ["", "# Frame 0\na\n# Fr", "# F\0\0\0\0\0\0\na\n# Frame 9\nb\n"] {
+            assert!(is_remnant(found.as_bytes(), description), "{found:?}");
+        }
+        for found in ["# Frame 0\na\n", "# Frame 0\na\n# Frame 8\nb\n", "# Frame 0\na\n# Frame 9\nb\n#", "my notes"] {
+            assert!(!is_remnant(found.as_bytes(), description), "{found:?}");
+        }
+    }
 }

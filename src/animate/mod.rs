@@ -4,7 +4,10 @@
 //! on many machines.
 
 mod between;
+mod ffmpeg;
 pub mod frames;
+pub mod look;
+pub mod rate;
 pub mod video;
 
 use std::collections::HashMap;
@@ -18,6 +21,7 @@ use crate::scene::Scene;
 pub const MAX_FRAMES: u32 = 999_999;
 /// The palette is fitted to every so-manyth frame and blended between, or it would flicker.
 const FIT_INTERVAL: u32 = 24;
+const KEYFRAME_HEADING: &str = "# Frame";
 
 pub struct Film {
     keyframes: Vec<Scene>,
@@ -32,7 +36,8 @@ impl Film {
         if keyframes.len() < 2 {
             return Err(bad_input!("a film needs two scenes or more, or one and --to key=value"));
         }
-        let notes = share_look(&mut keyframes);
+        let shared = look::share_first(&mut keyframes);
+        let notes = Vec::from_iter(shared.map(|keys| format!("the whole film takes {keys} from the first scene")));
         let times = times.unwrap_or_else(|| steady_times(&keyframes, frames));
         if times.len() != keyframes.len()
             || times[0] != 0
@@ -53,6 +58,10 @@ impl Film {
         self.times[self.times.len() - 1] + 1
     }
 
+    pub fn size(&self) -> [u32; 2] {
+        self.keyframes[0].size
+    }
+
     /// The number of the keyframe before `frame`.
     fn leg(&self, frame: u32) -> usize {
         self.times.partition_point(|&time| time <= frame).min(self.times.len() - 1) - 1
@@ -67,40 +76,9 @@ impl Film {
 
     /// Everything that decides the frames, as text.
     pub fn description(&self) -> String {
-        let keyframe = |(scene, time): (&Scene, &u32)| format!("# Frame {time}\n{}\n", scene.to_toml());
+        let keyframe = |(scene, time): (&Scene, &u32)| format!("{KEYFRAME_HEADING} {time}\n{}\n", scene.to_toml());
         self.keyframes.iter().zip(&self.times).map(keyframe).collect()
     }
-}
-
-/// The keys that `share_look` holds still.
-const LOOK: [&str; 4] = ["image.size", "image.samples", "color.palette", "color.inside"];
-
-/// Refuses a change that a film would not show.
-pub fn check_move(from: &Scene, to: &Scene) -> Result<()> {
-    let is_changed = |entry: &(&str, _)| from.entries().all(|other| other != *entry);
-    if let Some((key, _)) = to.entries().filter(is_changed).find(|(key, _)| LOOK.contains(key)) {
-        return Err(between::immovable(key));
-    }
-    if from.entries().eq(to.entries()) {
-        return Err(bad_input!("this changes nothing in the picture; give a key of the scene a new value"));
-    }
-    Ok(())
-}
-
-/// Gives every keyframe the first one's size and palette, which cannot move.
-fn share_look(keyframes: &mut [Scene]) -> Vec<String> {
-    let first = keyframes[0].clone();
-    let mut changed = false;
-    for scene in keyframes {
-        let before = scene.clone();
-        (scene.size, scene.samples, scene.color.inside) = (first.size, first.samples, first.color.inside);
-        scene.color.palette = first.color.palette.clone();
-        changed |= *scene != before;
-    }
-    changed
-        .then(|| "the whole film takes its size, samples and palette from the first scene".into())
-        .into_iter()
-        .collect()
 }
 
 fn steady_times(keyframes: &[Scene], frames: u32) -> Vec<u32> {

@@ -9,14 +9,16 @@ use clap::Args;
 
 use super::backend::BackendOption;
 use super::options::{self, SceneOptions};
-use super::terminal;
+use super::{terminal, wildcards};
 use crate::animate::frames::FrameFolder;
+use crate::animate::rate::Rate;
 use crate::animate::video::Video;
-use crate::animate::{self, Camera, Film, MAX_FRAMES};
+use crate::animate::{Camera, Film, MAX_FRAMES, look};
 use crate::color::Depth;
-use crate::error::{Result, bad_input};
-use crate::output::Outputs;
+use crate::error::{Error, Result, bad_input};
+use crate::output::{self, Outputs, PendingFile};
 use crate::progress::{Progress, Stage};
+use crate::scene::find_preset;
 
 #[derive(Args)]
 pub struct Animate {
@@ -35,9 +37,9 @@ pub struct Animate {
     /// The frame of each keyframe, such as 0,60,200 [default: a steady zoom, or even spacing]
     #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with = "frames")]
     at: Option<Vec<u32>>,
-    /// Frames a second of a video
-    #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..=1000))]
-    fps: u32,
+    /// Frames a second of a video, such as 30, 29.97 or 30000/1001
+    #[arg(long, value_name = "RATE", default_value = "30", allow_hyphen_values = true)]
+    fps: Rate,
     /// Draw only every Nth frame, starting with the Kth; K runs from 1 to N
     #[arg(long, value_name = "K/N", value_parser = shard)]
     shard: Option<(u32, u32)>,
@@ -61,15 +63,21 @@ impl Animate {
     pub fn run(self) -> Result<()> {
         let started = Instant::now();
         let film = self.film()?;
-        let video = Video::of(&self.output);
+        output::check_path(&self.output)?;
+        let video = Video::of(&self.output, film.frames(), &self.fps);
         if video.is_none() && !options::names_folder(&self.output) {
             return Err(bad_input!(
                 "cannot write {}; name a .mp4, .mkv, .mov, .webm or .gif, or a folder for numbered PNGs",
                 self.output.display()
             ));
         }
-        if video.is_some() && self.shard.is_none() {
-            Video::check(&self.output)?;
+        let mut stream = None;
+        if let Some(video) = &video {
+            video.check_size(film.size())?;
+            video.note(&self.fps).iter().for_each(terminal::note);
+            if self.shard.is_none() {
+                stream = Video::prepare(&self.output)?;
+            }
         }
         let folder = FrameFolder::open(
             &if video.is_some() { self.output.with_added_extension("frames") } else { self.output.clone() },
@@ -77,10 +85,9 @@ impl Animate {
         )?;
 
         let (own, all) = self.shard.unwrap_or((1, 1));
-        let (mut missing, mut kept) = (Vec::new(), 0);
-        for frame in (own - 1..film.frames()).step_by(all as usize) {
-            if folder.has(&film, frame)? { kept += 1 } else { missing.push(frame) }
-        }
+        let frames: Vec<u32> = (own - 1..film.frames()).step_by(all as usize).collect();
+        let missing = terminal::with_progress(|progress| folder.missing(&film, &frames, progress))?;
+        let kept = frames.len() - missing.len();
         let notes = terminal::with_progress(|progress| self.draw(&film, &folder, &missing, progress))?;
         notes.iter().for_each(terminal::note);
         terminal::say(format_args!(
@@ -95,15 +102,12 @@ impl Animate {
                 terminal::note("when every shard is done, run this again without --shard to make the video")
             }
             Some(video) => {
-                video.encode(&folder, film.frames(), self.fps, &self.output)?;
-                terminal::say(format_args!(
-                    "{}: {} frames at {} a second",
-                    self.output.display(),
-                    film.frames(),
-                    self.fps
-                ));
-                if !self.keep_frames {
-                    folder.remove(&film)?;
+                self.encode(&video, &folder, stream)?;
+                // The video is made, so a frame that a viewer holds open is no failure.
+                if !self.keep_frames
+                    && let Err(error) = folder.remove(&film)
+                {
+                    terminal::note(format_args!("{} could not be removed: {error}", folder.path.display()));
                 }
             }
             None => {}
@@ -111,13 +115,33 @@ impl Animate {
         Ok(())
     }
 
+    fn encode(&self, video: &Video, folder: &FrameFolder, stream: Option<PendingFile>) -> Result<()> {
+        let written = terminal::with_progress(|progress| {
+            video.write(folder, stream.map_or_else(|| PendingFile::create(&self.output), Ok)?, progress)
+        });
+        written.map_err(|error| {
+            Error::Failed(format!(
+                "{error}; the frames are kept in {}, so run this again to go on",
+                folder.path.display()
+            ))
+        })?;
+        terminal::say(format_args!("{}: {} frames at {} a second", self.output.display(), video.frames, video.rate));
+        Ok(())
+    }
+
     fn film(&self) -> Result<Film> {
-        let mut keyframes =
-            self.scenes.iter().map(|source| self.options.load(Some(source))).collect::<Result<Vec<_>>>()?;
+        let sources = wildcards::expand(&self.scenes);
+        let mut keyframes = sources.iter().map(|source| self.options.load(Some(source))).collect::<Result<Vec<_>>>()?;
+        if let Some(last_file) = sources.iter().rposition(|source| find_preset(&source.to_string_lossy()).is_err()) {
+            let file = keyframes[last_file].clone();
+            if let Some(keys) = look::follow_file(&mut keyframes, &file) {
+                terminal::note(format_args!("the whole film takes {keys} from {}", sources[last_file].display()));
+            }
+        }
         if let Some(before) = keyframes.last().filter(|_| !self.to.is_empty()) {
             let mut last = before.clone();
             options::apply_settings(&mut last, "--to", &self.to)?;
-            animate::check_move(before, &last).map_err(|error| error.within("--to"))?;
+            look::check_move(before, &last).map_err(|error| error.within("--to"))?;
             keyframes.push(last);
         }
         let (film, notes) = Film::new(keyframes, self.frames, self.at.clone())?;
@@ -125,25 +149,32 @@ impl Animate {
         Ok(film)
     }
 
-    /// Returns notes: those of the first frame that has any, and the back ends used.
+    /// Returns notes: those of the first frame that has any, what befell the GPU, and the back ends used.
     fn draw(&self, film: &Film, folder: &FrameFolder, frames: &[u32], progress: &Progress) -> Result<Vec<String>> {
         if frames.is_empty() {
             return Ok(Vec::new());
         }
         let mut camera = Camera::new(film, self.backend.renderer(), progress)?;
-        let (mut backends, mut first_notes) = (BTreeSet::new(), Vec::new());
+        let (mut backends, mut first_notes, mut mishaps) = (BTreeSet::new(), Vec::new(), Vec::new());
         progress.begin(Stage::Frames, frames.len() as u64);
         for &frame in frames {
             let within = progress.uncounted();
             let (scene, plan, fit) = camera.frame(frame, &within)?;
-            Outputs::create(&scene, &folder.frame_path(frame), Depth::Eight, None)?
+            let late_notes = Outputs::create(&scene, &folder.frame_path(frame), Depth::Eight, None)?
                 .write(&scene, &plan, fit, &within)?;
             progress.advance(1);
             backends.insert(format!("drawn on the {}", plan.backend()));
+            let of_picture = plan.notes.iter().filter(|note| !plan.mishaps.contains(note));
             if first_notes.is_empty() {
-                first_notes.extend(plan.notes.iter().map(|note| format!("frame {frame}: {note}")));
+                first_notes.extend(of_picture.map(|note| format!("frame {frame}: {note}")));
+            }
+            for mishap in plan.mishaps.into_iter().chain(late_notes) {
+                if !mishaps.iter().any(|(_, told)| *told == mishap) {
+                    mishaps.push((frame, mishap));
+                }
             }
         }
-        Ok(first_notes.into_iter().chain(backends).collect())
+        let mishaps = mishaps.into_iter().map(|(frame, mishap)| format!("frame {frame}: {mishap}"));
+        Ok(first_notes.into_iter().chain(mishaps).chain(backends).collect())
     }
 }

@@ -48,8 +48,9 @@ pub struct List {
 
 impl List {
     pub fn run(self) -> Result<()> {
+        let file = super::wildcards::one(self.file.as_os_str())?;
         let rows: Vec<_> =
-            (1..).zip(import::entries(&self.file)?).map(|(number, name)| vec![format!("{number}"), name]).collect();
+            (1..).zip(import::entries(file.as_ref())?).map(|(number, name)| vec![format!("{number}"), name]).collect();
         terminal::print(|out| terminal::write_table(out, &rows))
     }
 }

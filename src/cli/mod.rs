@@ -5,6 +5,7 @@ mod backend;
 mod bench;
 mod compare;
 mod doctor;
+mod escape;
 mod explore;
 mod listing;
 mod locate;
@@ -12,6 +13,7 @@ mod options;
 mod render;
 mod terminal;
 mod trace;
+mod wildcards;
 
 use std::process::ExitCode;
 
@@ -72,6 +74,7 @@ enum Command {
 /// Runs the `roundoff` program on this process's arguments.
 pub fn run() -> ExitCode {
     let arguments = Arguments::try_parse().unwrap_or_else(|mut error| {
+        escape::within_usage_error(&mut error);
         if error.kind() == ErrorKind::InvalidSubcommand {
             let tip = "to open a scene, run `roundoff explore SCENE`".into();
             error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip]));

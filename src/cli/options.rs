@@ -81,7 +81,7 @@ impl SceneOptions {
                 scene.set(key, engine)?;
                 Scene::new(scene.engine).into()
             }
-            _ => import::load(source.unwrap_or("mandelbrot".as_ref()), self.entry.as_deref())?,
+            _ => import::load(&super::wildcards::one(source.unwrap_or("mandelbrot".as_ref()))?, self.entry.as_deref())?,
         };
         loaded.warnings.iter().for_each(terminal::note);
         let mut scene = loaded.scene;
@@ -135,6 +135,6 @@ pub fn apply_settings(scene: &mut Scene, flag: &str, settings: &[String]) -> Res
 
 /// Whether `path` is a folder, or a new name that is written as a folder's would be.
 pub fn names_folder(path: &Path) -> bool {
-    let is_bare = path.extension().is_none() && !path.exists();
+    let is_bare = !crate::output::has_extension(path) && !path.exists();
     is_bare || path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }

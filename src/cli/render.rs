@@ -1,6 +1,5 @@
 //! `roundoff render`
 
-use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -9,10 +8,10 @@ use clap::Args;
 
 use super::backend::BackendOption;
 use super::options::{self, SceneOptions};
-use super::terminal;
+use super::{terminal, wildcards};
 use crate::color::{Depth, Fit};
 use crate::error::{Error, Result, bad_input};
-use crate::output::{self, Outputs};
+use crate::output::{self, Batch, Outputs};
 use crate::progress::Progress;
 use crate::render::{Plan, Renderer};
 use crate::scene::{Engine, Scene};
@@ -38,7 +37,11 @@ pub struct Render {
 }
 
 impl Render {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        self.scenes = match wildcards::expand(&self.scenes).as_slice() {
+            [only] => vec![wildcards::one(only)?],
+            scenes => scenes.into(),
+        };
         let mut renderer = self.backend.renderer();
         if self.scenes.len() <= 1 && !options::names_folder(&self.output) {
             return self.draw(&mut renderer, self.scenes.first().map(OsString::as_os_str), &self.output);
@@ -58,19 +61,9 @@ impl Render {
                 self.output.display()
             ));
         }
-        std::fs::create_dir_all(&self.output)
-            .map_err(|error| bad_input!("cannot make the folder {}: {error}; choose another", self.output.display()))?;
-
-        // No picture may replace another of this run, or a PNG that is one of the scenes.
-        let folder = std::fs::canonicalize(&self.output).map_err(Error::writing(&self.output))?;
-        let mut taken: HashSet<PathBuf> = scenes.iter().filter_map(|scene| std::fs::canonicalize(scene).ok()).collect();
-        let mut failures = Vec::new();
+        let (mut batch, mut failures) = (Batch::new(&self.output, scenes)?, Vec::new());
         for scene in scenes {
-            let name = (1..)
-                .map(|number| picture_name(scene, number))
-                .find(|name| taken.insert(folder.join(name)))
-                .unwrap_or_default();
-            match self.draw(renderer, Some(scene), &self.output.join(name)) {
+            match self.draw(renderer, Some(scene), &batch.path_for(scene)) {
                 Err(error) if scenes.len() == 1 || matches!(error, Error::Cancelled) => return Err(error),
                 Err(error) => {
                     terminal::report(&error);
@@ -97,9 +90,10 @@ impl Render {
             renderer.plan(&scene, progress).map(|plan| (outputs, plan)).map_err(named)
         })?;
         plan.notes.iter().for_each(terminal::note);
-        terminal::with_progress(|progress| {
+        let notes = terminal::with_progress(|progress| {
             outputs.write(&scene, &plan, fit_with_hint(&scene, &plan, progress)?, progress)
         })?;
+        notes.iter().for_each(terminal::note);
 
         let ([width, height], seconds) = (scene.size, started.elapsed().as_secs_f64());
         let speed = terminal::rounded_count(f64::from(width) * f64::from(height) / seconds);
@@ -123,13 +117,4 @@ fn fit_with_hint(scene: &Scene, plan: &Plan, progress: &Progress) -> Result<Fit>
         terminal::note("this view seems all inside the set; if it should not be, raise --iterations");
     }
     Ok(Fit::of_scene(scene, &probe))
-}
-
-/// `place.png` for `maps/place.f3.toml`, then `place-2.png` and so on.
-fn picture_name(source: &OsStr, number: u32) -> OsString {
-    let stem = Path::new(Path::new(source).file_stem().unwrap_or(source));
-    let doubled = stem.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("f3"));
-    let mut name = stem.file_stem().filter(|_| doubled).unwrap_or(stem.as_os_str()).to_owned();
-    name.push(if number == 1 { ".png".into() } else { format!("-{number}.png") });
-    name
 }

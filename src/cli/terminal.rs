@@ -1,4 +1,5 @@
 //! Talking to the person at the terminal: notes, results, the progress bar and Ctrl-C.
+//! All text passes through here, and has its control characters escaped.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -11,12 +12,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
+use super::escape;
 use crate::error::{Error, Result};
 use crate::progress::{Progress, Stage};
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic if nobody listens.
 pub fn say(line: impl Display) {
-    _ = writeln!(io::stderr(), "{line}");
+    _ = writeln!(io::stderr(), "{}", escape::line(&line.to_string()));
 }
 
 pub fn note(text: impl Display) {
@@ -24,12 +26,14 @@ pub fn note(text: impl Display) {
 }
 
 pub fn report(error: &Error) {
-    say(format_args!("error: {error}"));
+    let text = format!("error: {error}");
+    // A driver's report and a rescued scene have lines of their own. Elsewhere a break is part of a name.
+    if matches!(error, Error::Gpu(_)) { text.lines().for_each(say) } else { say(text) }
 }
 
 /// Writes a result to standard output. A reader that has had enough, like `head`, is no failure.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = io::BufWriter::new(io::stdout().lock());
+    let mut out = escape::Document(io::BufWriter::new(io::stdout().lock()));
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::writing("standard output".as_ref())(error))
@@ -93,6 +97,7 @@ pub fn rounded_count(count: f64) -> String {
 
 /// Writes rows in columns as wide as their widest cell.
 pub fn write_table(out: &mut dyn Write, rows: &[Vec<String>]) -> io::Result<()> {
+    let rows: Vec<Vec<String>> = rows.iter().map(|row| row.iter().map(|cell| escape::line(cell)).collect()).collect();
     let width = |column: usize| rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
     rows.iter().try_for_each(|row| {

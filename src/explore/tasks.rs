@@ -59,8 +59,8 @@ impl Tasks {
         let outputs = Outputs::create(&scene, &path, Depth::Eight, None)?;
         self.start(format!("Saving {}", path.display()), Some(path.clone()), move |progress| {
             let plan = renderer.plan(&scene, progress)?;
-            outputs.write(&scene, &plan, plan.fit(&scene, progress)?, progress)?;
-            Ok(Outcome::Saved(path, [plan.mishaps.clone(), plan.late_notes()].concat()))
+            let notes = outputs.write(&scene, &plan, plan.fit(&scene, progress)?, progress)?;
+            Ok(Outcome::Saved(path, [plan.mishaps, notes].concat()))
         })
     }
 

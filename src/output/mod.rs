@@ -1,17 +1,25 @@
 //! Files that roundoff writes. Each appears whole or not at all.
 
+mod batch;
 mod canvas;
 mod exr;
 mod jpeg;
 mod npy;
 mod pending;
+mod place;
 mod png;
+mod rename;
+mod windows;
 
 use std::io::Write;
 use std::path::Path;
 
+pub use batch::Batch;
 pub use canvas::{Canvas, Color};
 pub use pending::PendingFile;
+pub use place::make_folder;
+pub use png::is_whole as is_whole_png;
+pub use windows::check_path;
 
 use crate::color::{Depth, Fit, Painter};
 use crate::error::{Error, Result, bad_input};
@@ -46,6 +54,25 @@ pub fn names_picture(path: &Path) -> bool {
     path.extension().is_some() && Kind::of(path, Depth::Eight).is_ok()
 }
 
+/// Whether `path` has an extension, or is a link to a name that has one.
+pub fn has_extension(path: &Path) -> bool {
+    path.extension().is_some() || place::follow(path).is_ok_and(|place| place.extension().is_some())
+}
+
+/// The scene as a picture holds it: in ASCII, which every reader decodes alike. Other characters stand
+/// only in strings, where TOML has escapes for them.
+fn scene_text(scene: &Scene) -> String {
+    let mut text = String::new();
+    for character in scene.to_toml().chars() {
+        match u32::from(character) {
+            ..0x80 => text.push(character),
+            code @ 0x80..0x1_0000 => text += &format!("\\u{code:04X}"),
+            code => text += &format!("\\U{code:08X}"),
+        }
+    }
+    text
+}
+
 /// The files of one render, opened before any work so that a bad path is found at once.
 pub struct Outputs {
     kind: Kind,
@@ -63,27 +90,29 @@ struct Source<'a> {
 impl Outputs {
     pub fn create(scene: &Scene, picture: &Path, depth: Depth, data: Option<&Path>) -> Result<Self> {
         scene.check()?;
+        check_path(picture)?;
         let kind = Kind::of(picture, depth)?;
         if kind == Kind::Jpeg {
             jpeg::check_size(scene.size)?;
         }
         let picture = PendingFile::create(picture)?;
         let data = data.map(|path| PendingFile::of_kind(path, "the data", "npy")).transpose()?;
-        if data.as_ref().is_some_and(|data| data.replaces_same_file_as(&picture)) {
+        if data.as_ref().is_some_and(|data| data.ends_in_same_file_as(&picture)) {
             return Err(bad_input!("the picture and the data would be one file; give each its own name"));
         }
         Ok(Self { kind, picture, data })
     }
 
     /// Computes the picture strip by strip, and puts the files in place once all is written.
-    pub fn write(mut self, scene: &Scene, plan: &Plan, fit: Fit, progress: &Progress) -> Result<()> {
+    /// Returns notes for the user.
+    pub fn write(mut self, scene: &Scene, plan: &Plan, fit: Fit, progress: &Progress) -> Result<Vec<String>> {
         let painter = Painter::new(scene, fit);
         let with_centers = self.data.is_some() || self.kind == Kind::Exr;
         if let Some(data) = &mut self.data {
             data.write_all(&npy::header(scene)).map_err(Error::writing(data.path()))?;
         }
         let strips = Strips { scene, plan, painter: &painter, with_centers, row_multiple: png::segment_rows(scene) };
-        strips.stream(progress, |strips| {
+        let note = strips.stream(progress, |strips| {
             let mut strips = strips.map(|strip| {
                 let strip = strip?;
                 if let Some(data) = &mut self.data {
@@ -94,11 +123,12 @@ impl Outputs {
             });
             let source = Source { scene, painter: &painter, strips: &mut strips };
             match self.kind {
-                Kind::Png(depth) => png::write(&mut self.picture, source, depth),
-                Kind::Jpeg => jpeg::write(&mut self.picture, source),
+                Kind::Png(depth) => png::write(&mut self.picture, source, depth).map(|()| None),
+                Kind::Jpeg => jpeg::write(&mut self.picture, source).map(|()| None),
                 Kind::Exr => exr::write(&mut self.picture, source),
             }
         })?;
-        PendingFile::commit_all(self.data.into_iter().chain([self.picture]).collect())
+        PendingFile::commit_all(self.data.into_iter().chain([self.picture]).collect())?;
+        Ok(plan.late_notes().into_iter().chain(note).collect())
     }
 }

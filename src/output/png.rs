@@ -1,12 +1,14 @@
 //! PNG, with the scene inside. Segments of rows are coloured and compressed in parallel, and joined
 //! into one zlib stream. Their height depends on the scene alone, so the bytes never vary.
 
+use std::fs::File;
 use std::io;
+use std::path::Path;
 
 use rayon::prelude::*;
 use zlib_rs::adler32::adler32_combine;
 
-use super::{PendingFile, Source};
+use super::{PendingFile, Source, scene_text};
 use crate::color::{Depth, Painter};
 use crate::engine::Field;
 use crate::error::{Error, Result};
@@ -59,6 +61,20 @@ pub fn write_whole(file: &mut PendingFile, scene: &Scene, size: [u32; 2], bytes:
     written.map_err(|error| failure(&path, error))
 }
 
+/// Whether the file is a PNG that decodes to its end with every checksum right.
+pub fn is_whole(path: &Path) -> bool {
+    let decode = || -> Result<(), png::DecodingError> {
+        let mut options = png::DecodeOptions::default();
+        options.set_ignore_checksums(false);
+        options.set_skip_ancillary_crc_failures(false);
+        let mut reader = png::Decoder::new_with_options(io::BufReader::new(File::open(path)?), options).read_info()?;
+        while reader.next_row()?.is_some() {}
+        reader.finish()
+    };
+    // Opening a pipe can wait for ever.
+    path.is_file() && decode().is_ok()
+}
+
 fn begin<'a>(
     file: &'a mut PendingFile,
     scene: &Scene,
@@ -69,11 +85,11 @@ fn begin<'a>(
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_depth(if depth == Depth::Eight { png::BitDepth::Eight } else { png::BitDepth::Sixteen });
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    encoder.add_itxt_chunk(SCENE_KEYWORD.into(), scene.to_toml())?;
+    encoder.add_itxt_chunk(SCENE_KEYWORD.into(), scene_text(scene))?;
     encoder.write_header()
 }
 
-fn failure(path: &std::path::Path, error: png::EncodingError) -> Error {
+fn failure(path: &Path, error: png::EncodingError) -> Error {
     Error::writing(path)(if let png::EncodingError::IoError(error) = error { error } else { error.into() })
 }
 
@@ -125,6 +141,21 @@ impl Segment {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_damaged_byte_and_no_cut_passes_for_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, scene) = (folder.path().join("a.png"), crate::testing::scene("mandelbrot", "image.size=9x6"));
+        crate::Renderer::new(crate::Backend::Cpu).save(&scene, &path).unwrap();
+        let bytes = std::fs::read(&path).unwrap();
+        let passes = |bytes: &[u8]| std::fs::write(&path, bytes).map(|()| is_whole(&path)).unwrap();
+        assert!(passes(&bytes));
+        for index in 0..bytes.len() {
+            let mut damaged = bytes.clone();
+            damaged[index] ^= 0x20;
+            assert!(!passes(&damaged) && !passes(&bytes[..index]), "byte {index}");
+        }
+    }
 
     #[test]
     fn segments_join_into_one_stream_however_each_ends() {

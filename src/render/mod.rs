@@ -116,9 +116,7 @@ impl Renderer {
         let progress = Progress::default();
         let outputs = Outputs::create(scene, path.as_ref(), Depth::Eight, None)?;
         let plan = self.plan(scene, &progress)?;
-        outputs.write(scene, &plan, plan.fit(scene, &progress)?, &progress)?;
-        self.notes.extend(plan.late_notes());
-        Ok(())
+        outputs.write(scene, &plan, plan.fit(scene, &progress)?, &progress).map(|notes| self.notes.extend(notes))
     }
 
     /// What a user should be told about the last scene, such as that its format has run out of bits.

@@ -1,8 +1,8 @@
-//! Films: frames, resuming, shards and video.
+//! Films: keyframes, frames, resuming and shards.
 
 use std::process::Command;
 
-use crate::support::{Folder, PROGRAM, finish, mean_difference, stderr, wait_until};
+use crate::support::{Folder, PROGRAM, finish, in_project, mean_difference, wait_until};
 
 /// It crosses from direct iteration to perturbation.
 const ZOOM: &str = "animate mandelbrot --center 0,1 --to view.span=1e-18 --size 48x32 --backend cpu --frames 30";
@@ -62,25 +62,55 @@ fn colours_do_not_flicker() {
 }
 
 #[test]
-fn ffmpeg_makes_a_video_under_any_name() {
-    let (folder, name) = (Folder::new(), "-100% a:b; $x.mp4");
-    finish(
-        folder
-            .command("animate crescent --to number=fixed32:18918 --size 33x21 --frames 5")
-            .arg(format!("--output={name}")),
-        0,
-    );
-    assert_eq!(folder.names(""), [name]);
-    let mut probe = Command::new("ffprobe");
-    probe
-        .args("-v error -count_frames -show_entries stream=nb_read_frames -of csv=p=0".split(' '))
-        .arg(folder.path(name));
-    assert_eq!(finish(&mut probe, 0).stdout.trim_ascii(), b"5");
+fn damaged_frames_are_drawn_again() {
+    let (folder, film) = (Folder::new(), ZOOM.replace("30", "6"));
+    for name in ["whole", "damaged"] {
+        folder.run(&format!("{film} -o {name}"));
+    }
+    // Zeros in the pixels, in the scene and in the manifest.
+    for (name, start) in [("frame-000001.png", 900), ("frame-000004.png", 100), ("film.txt", 0)] {
+        let mut bytes = folder.read(&format!("damaged/{name}"));
+        bytes[start..][..64].fill(0);
+        folder.write(&format!("damaged/{name}"), bytes);
+    }
+    assert!(folder.messages(&format!("{film} -o damaged"), 0).contains("drew 2 frames and kept 4"));
+    assert_same_frames(&folder, "whole", "damaged");
 }
 
 #[test]
-fn a_missing_ffmpeg_is_reported_before_any_frame() {
+fn a_folder_that_the_first_release_began_resumes() {
     let folder = Folder::new();
-    let message = stderr(&finish(folder.command(&format!("{ZOOM} -o film.mp4")).env("PATH", folder.path("")), 1));
-    assert!(message.contains("install") && folder.names("").is_empty(), "{message}");
+    for name in ["film.txt", "frame-000001.png"] {
+        std::fs::copy(in_project(&format!("tests/fixtures/film-0.1/{name}")), folder.path(name)).unwrap();
+    }
+    let messages = folder.messages("animate mandelbrot --to view.span=1 --size 8x6 --frames 3 --backend cpu -o .", 0);
+    assert!(messages.contains("drew 2 frames and kept 1"), "{messages}");
+}
+
+#[test]
+fn a_film_onto_another_programs_file_ends_on_what_that_file_shows() {
+    let place = "Re: -0.5\nIm: 0.3\nZoom: 1.5\nIterations: 100\nRotateAngle: 30\n";
+    let colors =
+        "Colors: 255,0,0,0,255,0,0,0,255,\nIterDiv: 0.02\nColorOffset: 100\nInteriorColor: 9,8,7,\nSmooth: 0\n";
+    let files = [
+        ("up.kfr", format!("{place}ImagPointsUp: 1\n")),
+        ("down.kfr", place.into()),
+        ("bands.kfr", format!("{place}{colors}")),
+        ("a.xpf", "(view -0.6 0.4 1 1)".into()),
+        ("a.par", "a { type=mandel center-mag=-0.5/0.3/2 colors=000<254>zw0 }".into()),
+    ];
+    let (folder, flags) = (Folder::new(), "--size 32x18 --backend cpu");
+    for (name, text) in files {
+        folder.write(name, text);
+        folder.run(&format!("render {name} {flags} -o alone.png"));
+        for (scenes, frame) in [(format!("mandelbrot {name}"), 2), (format!("{name} mandelbrot"), 0)] {
+            let messages = folder.messages(&format!("animate {scenes} {flags} --frames 3 -o {name}{frame}/"), 0);
+            assert!(
+                folder.picture(&format!("{name}{frame}/frame-00000{frame}.png")) == folder.picture("alone.png"),
+                "{scenes}"
+            );
+            assert!(name != "down.kfr" || messages.contains("takes view.mirror from down.kfr"), "{messages}");
+        }
+    }
+    assert!(folder.messages("animate down.kfr --to view.mirror=false -o film", 2).contains("view.mirror cannot move"));
 }

@@ -46,6 +46,13 @@ fn bad_input_exits_with_2_names_the_remedy_and_writes_nothing() {
         ("animate drift -o film", "--to"),
         ("animate drift julia -o film", "cannot move"),
         ("animate drift drift --shard 0/2 -o film", "from 1 to N"),
+        ("animate drift --to view.span=1 --size 16386x2 -o a.mp4", "16384 pixels a side"),
+        ("animate drift --to view.span=1 --size 2x16385 -o a.webm --shard 1/2", "lower --size"),
+        ("animate drift --to view.span=1 --fps 0 -o a.mp4", "29.97"),
+        ("animate drift --to view.span=1 --fps 30/0 -o a.mp4", "29.97"),
+        ("render *.kfr -o pictures", "no file matches *.kfr"),
+        ("animate drift *.kfr -o film", "no file matches *.kfr"),
+        ("trace *.toml", "matches 2 files"),
         ("presets drfit", "drift"),
         ("bench f33", "f32"),
     ];
@@ -84,6 +91,55 @@ fn one_bad_scene_does_not_stop_the_rest() {
     let messages = folder.messages("render julia bad.toml julia.toml --size 16x16 -o out", 2);
     assert!(messages.contains("bad.toml: line 1"), "{messages}");
     assert_eq!(folder.names("out"), ["julia-2.png", "julia.png"]);
+}
+
+#[test]
+fn wildcards_that_the_shell_left_are_expanded() {
+    let folder = Folder::new();
+    folder.write("b.kfr", "Zoom: 4");
+    folder.write("a.kfr", "Zoom: 2");
+    folder.run("render julia *.kfr --size 8x8 --backend cpu -o out");
+    assert_eq!(folder.names("out"), ["a.png", "b.png", "julia.png"]);
+    folder.run("animate ?.kfr --size 8x8 --backend cpu --frames 2 -o film");
+    assert_eq!(folder.run("presets film/*1.png"), folder.run("presets out/b.png"));
+    assert_eq!(folder.run("list a*"), folder.run("list a.kfr"));
+}
+
+#[test]
+#[cfg(windows)]
+fn names_that_windows_keeps_for_itself_are_refused() {
+    let folder = Folder::new();
+    for line in ["render -o aux.png", "render -o NUL", "render -o a.png --data a:b.npy", "animate drift drift -o film."]
+    {
+        assert!(folder.messages(line, 2).contains("Windows"), "{line}");
+    }
+    assert!(folder.names("").is_empty());
+}
+
+#[test]
+fn control_characters_are_shown_escaped() {
+    let folder = Folder::new();
+    folder.write("key.toml", r#""a\u001b[31m"=1979-05-27"#);
+    folder.write("entry.par", "a\u{1b}[31m\u{9b} { type=mandel }");
+    let mut cases = vec![
+        (vec!["render", "key.toml", "-o", "a.png"], 2),
+        (vec!["render", "a\u{1b}[31m\nb.toml", "-o", "a.png"], 2),
+        (vec!["list", "entry.par"], 0),
+        (vec!["render", "--a\u{1b}[31m"], 2),
+        (vec!["render", "--depth", "a\u{1b}[31m\r"], 2),
+        (vec!["animate", "--fps", "a\u{1b}[31m\u{7}"], 2),
+        (vec!["a\u{1b}[31m"], 2),
+    ];
+    if cfg!(unix) {
+        folder.write("a\u{1b}[31m.toml", "");
+        cases.push((vec!["render", "a\u{1b}[31m.toml", "--size", "8x8", "--backend", "cpu", "-o", "out"], 0));
+    }
+    for (words, code) in cases {
+        let output = finish(folder.command("").args(&words), code);
+        let shown = stderr(&output) + str::from_utf8(&output.stdout).unwrap();
+        assert!(shown.contains(r"a\u{1b}[31m") && !shown.contains("\nb.toml"), "{words:?}: {shown:?}");
+        assert!(!shown.contains(|c: char| c.is_control() && c != '\n'), "{words:?}: {shown:?}");
+    }
 }
 
 #[test]

@@ -7,11 +7,14 @@ mod conformance;
 mod deep;
 #[cfg(target_os = "linux")]
 mod hardware;
+#[cfg(unix)]
+mod links;
 mod output;
 mod samples;
 #[cfg(target_os = "linux")]
 mod stand_ins;
 mod support;
 mod tools;
+mod video;
 #[cfg(target_os = "linux")]
 mod window;

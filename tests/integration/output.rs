@@ -1,10 +1,13 @@
 //! The files that `render` writes.
 
+#[cfg(unix)]
 use std::process::Command;
 
 use roundoff::Scene;
 
-use crate::support::{Folder, PROGRAM, finish, in_project, mean_difference, read_npy, stderr, wait_until};
+use crate::support::{Folder, finish, in_project, mean_difference, read_npy};
+#[cfg(unix)]
+use crate::support::{PROGRAM, stderr, wait_until};
 
 #[test]
 fn a_png_opens_again_as_its_scene_with_every_digit() {
@@ -153,6 +156,38 @@ fn sixteen_bits_jpeg_and_exr_hold_the_same_picture() {
         mean_difference(&red, &plain.iter().step_by(3).copied().collect::<Vec<_>>()) < 6.0,
         "gamma 2.2 is only near sRGB"
     );
+}
+
+#[test]
+fn a_picture_keeps_its_scene_whatever_the_characters() {
+    let folder = Folder::new();
+    for space in ['\u{2009}', '\u{a0}', '\u{2028}'] {
+        let span = format!("1{space}/{space}2");
+        for name in ["a.exr", "a.png"] {
+            finish(folder.command(&format!("render --size 8x8 --backend cpu -o {name} --span")).arg(&span), 0);
+        }
+        let meta = exr::meta::MetaData::read_from_file(folder.path("a.exr"), true).unwrap();
+        let exr::prelude::AttributeValue::Text(text) =
+            &meta.headers[0].own_attributes.other[b"roundoffScene".as_slice()]
+        else {
+            panic!("the scene is not text");
+        };
+        let scene = Scene::from_toml(str::from_utf8(text.bytes()).unwrap()).unwrap();
+        assert!(scene.to_toml().contains(&span));
+        assert_eq!(scene.to_toml(), Scene::open(folder.path("a.png")).unwrap().to_toml());
+    }
+}
+
+#[test]
+fn an_exr_calls_no_colour_perceptually_linear_and_tells_of_values_beyond_f32() {
+    let folder = Folder::new();
+    let round = "render round-31 --size 4x4 --number f64 --iterations 2 --set round.measure=final -o a.exr";
+    assert!(!folder.messages(round, 0).contains("beyond the range of f32"));
+    let messages = folder.messages(&format!("{round} --set round.scale=1e30 --set round.bailout=1e75"), 0);
+    assert!(messages.contains("16 pixels have a value beyond the range of f32"), "{messages}");
+    let meta = exr::meta::MetaData::read_from_file(folder.path("a.exr"), true).unwrap();
+    let linear = meta.headers[0].channels.list.iter().filter(|channel| channel.quantize_linearly);
+    assert_eq!(linear.map(|channel| channel.name.to_string()).collect::<Vec<_>>(), ["value.im", "value.re"]);
 }
 
 #[test]

@@ -1,0 +1,110 @@
+//! Videos: what they hold, and what is kept when ffmpeg fails.
+
+use std::process::Command;
+
+use crate::support::{Folder, finish, stderr};
+
+const FILM: &str = "animate mandelbrot --center -0.745,0.11 --to view.span=0.1 --size 32x18 --backend cpu";
+
+/// The lines in which ffprobe gives `entries`.
+fn probe(folder: &Folder, name: &str, entries: &str) -> Vec<String> {
+    let mut probe = Command::new("ffprobe");
+    probe.args("-v error -count_frames -of default=nw=1:nk=1 -show_entries".split(' ')).arg(entries);
+    String::from_utf8(finish(probe.arg(folder.path(name)), 0).stdout).unwrap().lines().map(Into::into).collect()
+}
+
+#[test]
+fn ffmpeg_makes_a_video_under_any_name() {
+    let (folder, name) = (Folder::new(), if cfg!(windows) { "-100% a'b; $x.mp4" } else { "-100% a:b; $x.mp4" });
+    finish(
+        folder
+            .command("animate crescent --to number=fixed32:18918 --size 33x21 --frames 5")
+            .arg(format!("--output={name}")),
+        0,
+    );
+    assert_eq!(folder.names(""), [name]);
+    assert_eq!(probe(&folder, name, "stream=nb_read_frames"), ["5"]);
+}
+
+#[test]
+fn a_missing_ffmpeg_is_reported_before_any_frame() {
+    let folder = Folder::new();
+    let message = stderr(&finish(folder.command(&format!("{FILM} -o film.mp4")).env("PATH", folder.path("")), 1));
+    assert!(message.contains("install") && folder.names("").is_empty(), "{message}");
+}
+
+#[test]
+fn every_video_names_its_colours_and_takes_a_fractional_rate() {
+    let folder = Folder::new();
+    let cases = [
+        ("a.mp4", "29.97", "2997/100"),
+        ("a.mov", "30000/1001", "30000/1001"),
+        ("a.mkv", "0.5", "1/2"),
+        ("a.webm", "24000/1001", "24000/1001"),
+    ];
+    for (name, asked, rate) in cases {
+        folder.run(&format!("{FILM} --frames 4 --fps {asked} -o {name}"));
+        let found = probe(&folder, name, "stream=color_range,color_space,color_transfer,color_primaries,r_frame_rate");
+        assert_eq!(found, ["tv", "bt709", "iec61966-2-1", "bt709", rate], "{name}");
+    }
+}
+
+#[test]
+fn a_gif_keeps_its_length_at_no_more_than_50_frames_a_second() {
+    let folder = Folder::new();
+    for (drawn, rate, shown, length) in [(60, "60", 50, 100), (30, "30", 30, 100), (5, "50", 5, 10), (3, "1000", 2, 4)]
+    {
+        let messages = folder.messages(&format!("{FILM} --frames {drawn} --fps {rate} -o a.gif"), 0);
+        assert_eq!(messages.contains("at most 50 frames a second"), shown != drawn, "{messages}");
+        let delays: Vec<u32> = probe(&folder, "a.gif", "packet=duration").iter().map(|d| d.parse().unwrap()).collect();
+        assert_eq!((delays.len(), delays.iter().sum()), (shown, length), "{delays:?}");
+        assert!(delays.iter().all(|&delay| delay >= 2), "{delays:?}");
+    }
+    assert_eq!(folder.names(""), ["a.gif"]);
+}
+
+/// Runs the film again where `script` stands in for ffmpeg, and finds all that was there before.
+#[cfg(unix)]
+fn failure_with(folder: &Folder, name: &str, script: &str) -> String {
+    use std::os::unix::fs::PermissionsExt;
+    let film = format!("{FILM} --frames 12 -o {name}");
+    folder.write(name, "old");
+    std::fs::create_dir_all(folder.path("bin")).unwrap();
+    folder.write("bin/ffmpeg", format!("#!/bin/sh\n[ \"$1\" = -version ] && exit\nPATH=${{PATH#*:}}\n{script}\n"));
+    std::fs::set_permissions(folder.path("bin/ffmpeg"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let path = format!("{}:{}", folder.path("bin").display(), std::env::var("PATH").unwrap());
+    let message = stderr(&finish(folder.command(&film).env("PATH", path), 1));
+    assert!(message.contains("the frames are kept"), "{message}");
+    assert_eq!((folder.read(name), folder.names(&format!("{name}.frames")).len()), (b"old".into(), 13), "{name}");
+    assert!(folder.names("").iter().all(|name| !name.starts_with('.')));
+    message
+}
+
+#[test]
+#[cfg(unix)]
+fn a_video_that_is_cut_short_replaces_nothing() {
+    let folder = Folder::new();
+    // With the signal ignored, a limit on file size makes writes fail as a full disk does.
+    let full_disk = "trap '' XFSZ; ulimit -f 1; exec ffmpeg \"$@\"";
+    let cut_in_silence = "ffmpeg \"$@\"; for last; do :; done
+        case $last in encoding.*) head -c $(($(wc -c <$last) * 3 / 4)) $last >cut; mv cut $last; esac";
+    for name in ["a.mp4", "a.mkv", "a.webm", "a.gif"] {
+        failure_with(&folder, name, full_disk);
+        assert!(failure_with(&folder, name, cut_in_silence).contains("does not play to its end"), "{name}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_failure_of_ffmpeg_is_named() {
+    let folder = Folder::new();
+    let cases = [
+        ("kill -KILL $$", "killed (signal: 9 (SIGKILL))"),
+        ("exit 0", "0 frames of 12"),
+        (r"printf 'no \033[31mway\n' >&2; exit 3", r"3): no \u{1b}[31mway"),
+    ];
+    for (script, cause) in cases {
+        let message = failure_with(&folder, "a.mp4", script);
+        assert!(message.contains(cause), "{message}");
+    }
+}
