@@ -1,10 +1,12 @@
 #!/usr/bin/env python3
-"""Times whole roundoff processes beside XaoS, FractalNow and Fractall, and prints ratios of medians.
+"""Times whole roundoff processes beside XaoS, FractalNow and rust-fractal, and prints ratios of medians.
 
-The programs of a scene run in turn, on the same number of threads, so that noise hits them alike.
-XaoS and FractalNow are the Debian packages `xaos` and `fractalnow`.
+Each program first draws the scene once, untimed, and the script stops unless the pictures show the same view.
+Then they run in turn, on the same number of threads, so that noise hits them alike.
+It needs ImageMagick. XaoS and FractalNow are the Debian packages `xaos` and `fractalnow`.
 """
 import argparse
+import bisect
 import os
 import shutil
 import statistics
@@ -13,6 +15,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 SHALLOW_SIZE, DEEP_SIZE = 2000, 512
 SHALLOW = {
@@ -20,23 +23,97 @@ SHALLOW = {
     "drift": ("-0.754682", "0.05526", "0.001464", 1024),
     "seahorse": ("-0.743643887037151", "0.131825904205330", "0.000003", 3000),
 }
+# f32 cannot tell their pixels apart, so it draws another picture.
+BEYOND_F32 = {"seahorse"}
+# The tuning that it ships with, and none of the work that roundoff does not do.
+RUST_FRACTAL_OPTIONS = f"""
+image_width = {DEEP_SIZE}
+image_height = {DEEP_SIZE}
+export = "png"
+coloring_type = "iteration"
+approximation_order = 16
+probe_sampling = 15
+data_storage_interval = 100
+valid_iteration_probe_multiplier = 0.01
+lighting = false
+display_glitches = false
+auto_adjust_iterations = false
+"""
+# Pictures are compared on a grid of this many cells a side.
+CELLS = 125
+LEAST_LIKENESS = 0.2
 
 
-def median_seconds(commands, runs, folder):
-    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "FRACTALL_NO_AUTO_ADJUST": "1"}
-    times = {name: [] for name in commands}
+class Program(NamedTuple):
+    command: list
+    picture: str  # A pattern, since some peers choose the name.
+
+
+def run(command, folder):
+    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    words = [str(word) for word in command]
+    result = subprocess.run(words, cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True)
+    if result.returncode:
+        sys.exit(f"{command[0]} failed: {result.stderr.decode(errors='replace')[-400:]}")
+    return result.stdout
+
+
+def detail(picture):
+    """For each cell, how much sharper its edges are than its neighbours'.
+
+    Edges lie in the same places under any palette, and their ranks hide its contrast. Without the
+    neighbours, two views a few cells apart would look alike.
+    """
+    edges = ["-alpha", "off", "-morphology", "Edge", "Diamond", "-grayscale", "Average"]
+    raw = run(["convert", picture, *edges, "-scale", f"{CELLS}x{CELLS}!", "-depth", 16, "gray:-"], picture.parent)
+    strengths = memoryview(raw).cast("H")
+    ordered = sorted(strengths)
+    ranks = [bisect.bisect(ordered, strength) for strength in strengths]
+    inner = (y * CELLS + x for y in range(1, CELLS - 1) for x in range(1, CELLS - 1))
+    return [4 * ranks[at] - ranks[at - 1] - ranks[at + 1] - ranks[at - CELLS] - ranks[at + CELLS] for at in inner]
+
+
+def likeness(one, other):
+    return statistics.correlation(one, other) if any(one) and any(other) else 0.0
+
+
+def check_pictures(scene, programs, size, folder):
+    """Stops unless each program draws what the first does."""
+    details = {}
+    for name, program in programs.items():
+        for stale in folder.glob(program.picture):
+            stale.unlink()
+        run(program.command, folder)
+        pictures = list(folder.glob(program.picture))
+        if len(pictures) != 1:
+            sys.exit(f"{scene}: {name} wrote {len(pictures)} pictures, not one")
+        found = run(["identify", "-ping", "-format", "%wx%h", pictures[0]], folder).decode()
+        if found != size:
+            sys.exit(f"{scene}: {name} drew {found} pixels, not {size}")
+        details[name] = detail(pictures[0])
+    first, *others = details
+    for name in others:
+        score = likeness(details[first], details[name])
+        finding = f"{scene}: the likeness of {name} to {first} is {score:.2f}"
+        if score < LEAST_LIKENESS:
+            sys.exit(f"{finding}, and {LEAST_LIKENESS} is needed. They drew different pictures, so they are not timed.")
+        print(finding, file=sys.stderr)
+
+
+def median_seconds(scene, programs, size, runs, folder):
+    check_pictures(scene, programs, size, folder)
+    times = {name: [] for name in programs}
     for _ in range(runs):
-        for name, command in commands.items():
+        for name, program in programs.items():
             started = time.perf_counter()
-            run = subprocess.run([str(word) for word in command], cwd=folder, env=environment, capture_output=True)
+            run(program.command, folder)
             times[name].append(time.perf_counter() - started)
-            if run.returncode:
-                sys.exit(f"{name} failed: {run.stderr.decode(errors='replace')[-400:]}")
-    return {name: statistics.median(seconds) for name, seconds in times.items()}
+    return [statistics.median(seconds) for seconds in times.values()]
 
 
 def shallow(args, folder):
-    print(f"| {SHALLOW_SIZE}x{SHALLOW_SIZE} | roundoff f64, CPU | XaoS | FractalNow | roundoff f32, shader | FractalNow |")
+    size = f"{SHALLOW_SIZE}x{SHALLOW_SIZE}"
+    print(f"| {size} | roundoff f64, CPU | XaoS | FractalNow | roundoff f32, shader | FractalNow |")
     print("|---|---|---|---|---|---|")
     for name, (re, im, span, iterations) in SHALLOW.items():
         (folder / "v.xpf").write_text(f"(initstate) (formula 'mandel) (maxiter {iterations}) (view {re} {im} {span} {span})\n")
@@ -44,45 +121,44 @@ def shallow(args, folder):
             f"c075 mandelbrot {re} {im} {span} {span} 2 {iterations} 1 0x0 iterationcount smooth identity "
             "0.025 0 0 0xff 0.5 0xffff00 1 0xff\n"
         )
-        size = f"{SHALLOW_SIZE}x{SHALLOW_SIZE}"
         ours = [args.roundoff, "render", "--center", f"{re},{im}", "--span", span, "--iterations", iterations]
-        ours += ["--size", size, "--threads", args.threads, "-o", "out.png"]
-        seconds = median_seconds(
-            {
-                "cpu": [*ours, "--number", "f64", "--backend", "cpu"],
-                "xaos": ["xaos", "-render", "v.xpf", "-size", size, "-basename", "out_", "-threads", args.threads],
-                "gpu": [*ours, "--number", "f32", "--backend", "gpu"],
-                "fractalnow": ["fractalnow", "-c", "v.config", "-x", SHALLOW_SIZE, "-y", SHALLOW_SIZE]
-                + ["-l", "double", "-i", 1, "-j", args.threads, "-o", "out.ppm"],
-            },
-            args.runs,
-            folder,
-        )
-        cpu, xaos, gpu, fractalnow = seconds.values()
+        # Im points down in both peers.
+        ours += ["--set", "view.mirror=true", "--size", size, "--threads", args.threads, "-o", "ours.png"]
+        xaos = ["xaos", "-render", "v.xpf", "-size", size, "-basename", "xaos", "-threads", args.threads]
+        fractalnow = ["fractalnow", "-c", "v.config", "-x", SHALLOW_SIZE, "-y", SHALLOW_SIZE]
+        fractalnow += ["-l", "double", "-i", 1, "-j", args.threads, "-o", "fractalnow.ppm"]
+        programs = {
+            "roundoff": Program([*ours, "--number", "f64", "--backend", "cpu"], "ours.png"),
+            "XaoS": Program(xaos, "xaos*.png"),
+            "FractalNow": Program(fractalnow, "fractalnow.ppm"),
+        }
+        if name not in BEYOND_F32:
+            programs["roundoff's shader"] = Program([*ours, "--number", "f32", "--backend", "gpu"], "ours.png")
+        cpu, xaos, fractalnow, *gpu = median_seconds(name, programs, size, args.runs, folder)
+        shader = f"{gpu[0]:.2f} s | {fractalnow / gpu[0]:.1f}×" if gpu else "beyond f32 |"
         print(
             f"| {name} | {cpu:.3f} s | {xaos:.2f} s, {xaos / cpu:.1f}× | {fractalnow:.2f} s, {fractalnow / cpu:.1f}× "
-            f"| {gpu:.2f} s | {fractalnow / gpu:.1f}× |",
+            f"| {shader} |",
             flush=True,
         )
 
 
 def deep(args, folder):
-    print(f"| {DEEP_SIZE}x{DEEP_SIZE} | roundoff, CPU | Fractall | Ratio |\n|---|---|---|---|")
+    size = f"{DEEP_SIZE}x{DEEP_SIZE}"
+    print(f"| {size} | roundoff, CPU | rust-fractal | Ratio |\n|---|---|---|---|")
+    (folder / "options.toml").write_text(RUST_FRACTAL_OPTIONS)
+    (folder / "output").mkdir()
     ratios = []
     for location in args.locations:
         keys = dict(line.split(":", 1) for line in location.read_text(errors="replace").splitlines() if ":" in line)
         re, im, zoom, iterations = (keys[key].strip() for key in ("Re", "Im", "Zoom", "Iterations"))
         (folder / "v.toml").write_text(f'real = "{re}"\nimag = "{im}"\nzoom = "{zoom}"\niterations = {iterations}\n')
-        ours, theirs = median_seconds(
-            {
-                "roundoff": [args.roundoff, "render", location, "--size", f"{DEEP_SIZE}x{DEEP_SIZE}", "--backend", "cpu"]
-                + ["--set", "escape.bailout=25", "--threads", args.threads, "-o", "out.png"],
-                "fractall": [args.fractall, "--toml", "v.toml", "--width", DEEP_SIZE, "--height", DEEP_SIZE]
-                + ["--bailout", 25, "--no-gpu", "--output", "theirs.png"],
-            },
-            args.runs,
-            folder,
-        ).values()
+        roundoff = [args.roundoff, "render", location, "--size", size, "--backend", "cpu", "--threads", args.threads]
+        programs = {
+            "roundoff": Program([*roundoff, "-o", "ours.png"], "ours.png"),
+            "rust-fractal": Program([args.rust_fractal, "-o", "options.toml", "v.toml"], "output/*.png"),
+        }
+        ours, theirs = median_seconds(location.stem, programs, size, args.runs, folder)
         ratios.append(theirs / ours)
         print(f"| {location.stem} | {ours:.2f} s | {theirs:.2f} s | {ratios[-1]:.1f}× |", flush=True)
     print(f"| geometric mean | | | {statistics.geometric_mean(ratios):.1f}× |")
@@ -96,17 +172,21 @@ def main():
     parser.add_argument("roundoff", type=path, help="a release build")
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--threads", type=int, default=os.cpu_count())
-    parser.add_argument("--fractall", type=path, help="fractall-cli; times the deep locations in place of the shallow scenes")
+    parser.add_argument(
+        "--rust-fractal", type=path, metavar="PATH", help="its program; times the deep locations in place of the shallow scenes"
+    )
     parser.add_argument("--locations", type=path, nargs="+", metavar="FILE.kfr")
     args = parser.parse_args()
-    if bool(args.fractall) != bool(args.locations):
-        parser.error("--fractall and --locations go together")
-    missing = [] if args.fractall else [peer for peer in ("xaos", "fractalnow") if not shutil.which(peer)]
+    if bool(args.rust_fractal) != bool(args.locations):
+        parser.error("--rust-fractal and --locations go together")
+    packages = {"convert": "imagemagick"} | ({} if args.rust_fractal else {"xaos": "xaos", "fractalnow": "fractalnow"})
+    missing = [package for program, package in packages.items() if not shutil.which(program)]
     if missing:
         parser.error(f"install the packages {' and '.join(missing)}")
     os.environ["RAYON_NUM_THREADS"] = os.environ["LP_NUM_THREADS"] = str(args.threads)
     with tempfile.TemporaryDirectory() as folder:
-        (deep if args.fractall else shallow)(args, Path(folder))
+        (deep if args.rust_fractal else shallow)(args, Path(folder))
 
 
-main()
+if __name__ == "__main__":
+    main()
