@@ -42,17 +42,64 @@ macro_rules! named_enum {
 }
 pub(crate) use named_enum;
 
-/// The choice most like `given`, if any is like it at all.
-pub fn nearest<'a>(given: &str, choices: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let given: String = given.to_lowercase().chars().take(64).collect();
-    let scored = choices.map(|choice| (strsim::jaro_winkler(&given, &choice.to_lowercase()), choice));
-    let (score, best) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    (score > 0.75).then_some(best)
+/// A kind of thing, one of our names for it, and what others call the very same.
+const SYNONYMS: [(&str, &str, &str); 15] = [
+    ("number format", "f64", "double float64 fp64 binary64"),
+    ("number format", "f32", "single float32 fp32 binary32"),
+    ("number format", "f16", "half float16 fp16 binary16"),
+    ("number format", "bf16", "bfloat16"),
+    ("number format", "e8m10", "tf32"),
+    ("rounding rule", "down", "floor"),
+    ("rounding rule", "up", "ceil ceiling"),
+    ("rounding rule", "toward-zero", "trunc truncate"),
+    ("rounding rule", "nearest-even", "half-even ties-to-even"),
+    ("rounding rule", "nearest-away", "half-away ties-to-away"),
+    ("overflow rule", "saturate", "clamp saturating"),
+    ("overflow rule", "wrap", "wrapping"),
+    ("formula", "tricorn", "mandelbar"),
+    ("key", "view.rotation", "view.angle view.rotate"),
+    ("key", "iterations", "maxiter"),
+];
+
+/// The name that `given` must stand for. A name that only looks alike would draw another picture.
+pub fn meant<'a>(kind: &str, given: &str, choices: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let given = words(given);
+    let mut synonyms = SYNONYMS.iter().filter(|synonym| synonym.0 == kind);
+    if let Some((_, ours, _)) = synonyms.find(|synonym| synonym.2.split(' ').any(|other| words(other) == given)) {
+        return Some(ours);
+    }
+    let mut close = choices.filter(|choice| is_typo(&given, &words(choice)));
+    let first = close.next()?;
+    close.all(|other| other == first).then_some(first)
+}
+
+/// The runs of letters and the runs of digits, in lower case.
+fn words(name: &str) -> Vec<String> {
+    let characters: Vec<char> = name.chars().take(256).flat_map(char::to_lowercase).collect();
+    let runs = characters.chunk_by(|a, b| (a.is_alphabetic(), a.is_numeric()) == (b.is_alphabetic(), b.is_numeric()));
+    runs.filter(|run| run[0].is_alphanumeric()).map(String::from_iter).collect()
+}
+
+/// Other punctuation, or one slip in one word. Numbers, initials and very short words are all meaning:
+/// `f128` is no `f16`, and `i32` no `f32`.
+fn is_typo(given: &[String], known: &[String]) -> bool {
+    let is_number = |word: &&String| word.starts_with(char::is_numeric);
+    if given.is_empty() || !given.iter().filter(is_number).eq(known.iter().filter(is_number)) {
+        return false;
+    }
+    let is_slip = |(given, known): (&String, &String)| {
+        let is_swap = strsim::levenshtein(given, known) == 2;
+        let starts_alike = given.len().min(known.len()) >= 3 && given.chars().next() == known.chars().next();
+        strsim::osa_distance(given, known) == 1 && (is_swap || starts_alike)
+    };
+    let mut changed = given.iter().zip(known).filter(|(given, known)| given != known);
+    given.concat() == known.concat()
+        || (given.len() == known.len() && changed.next().is_some_and(is_slip) && changed.next().is_none())
 }
 
 /// The error for a name that is none of `choices`.
 pub fn unknown<'a>(kind: &str, given: &str, choices: impl Iterator<Item = &'a str> + Clone) -> Error {
-    let remedy = match nearest(given, choices.clone()) {
+    let remedy = match meant(kind, given, choices.clone()) {
         Some(choice) => format!("did you mean \"{choice}\"?"),
         None => format!("choose from {}", choices.collect::<Vec<_>>().join(", ")),
     };

@@ -7,13 +7,13 @@ use clap::Args;
 
 use super::terminal;
 use crate::error::{Result, bad_input, quoted};
-use crate::import;
+use crate::import::{self, Loaded};
 use crate::scene::Scene;
 
 /// One scene and its flags.
 #[derive(Args, Default)]
 pub struct SceneArguments {
-    /// A preset, a scene file, a PNG that roundoff wrote, or a .kfr, .f3.toml, .xpf or .par file [default: mandelbrot]
+    /// A preset, a scene file, a PNG that holds a scene or a location, or a .kfr, .f3.toml, .xpf or .par file [default: mandelbrot]
     pub scene: Option<OsString>,
     #[command(flatten)]
     pub options: SceneOptions,
@@ -62,10 +62,10 @@ pub struct SceneOptions {
     /// Set any key of the scene file, such as escape.julia=-0.8,0.156; may be repeated
     #[arg(long, value_name = "TABLE.KEY=VALUE")]
     set: Vec<String>,
-    /// Which entry of a .par file to take, by name or number
+    /// Which entry of a .par file to take, by name or number; name:2 and number:2 say which
     #[arg(long, value_name = "NAME|N")]
     entry: Option<String>,
-    /// Which entry of a .ugr file to take, by name or number
+    /// Which entry of a .ugr or .par palette to take, chosen as by --entry
     #[arg(long, value_name = "NAME|N", requires = "palette")]
     palette_entry: Option<String>,
 }
@@ -84,7 +84,7 @@ impl SceneOptions {
             _ => import::load(&super::wildcards::one(source.unwrap_or("mandelbrot".as_ref()))?, self.entry.as_deref())?,
         };
         loaded.warnings.iter().for_each(terminal::note);
-        let mut scene = loaded.scene;
+        let Loaded { mut scene, extent, mut bands, .. } = loaded;
         let flags = [
             ("image.size", &self.size),
             ("view.center", &self.center),
@@ -100,12 +100,24 @@ impl SceneOptions {
             value.iter().try_for_each(|value| scene.set(key, value))?;
         }
         if let Some(palette) = &self.palette {
-            scene.color.palette = import::palette(palette, self.palette_entry.as_deref())?;
+            let loaded = import::palette(palette, self.palette_entry.as_deref())?;
+            loaded.warnings.iter().for_each(terminal::note);
+            match (&mut bands, loaded.indexed) {
+                (Some(bands), Some(colors)) => bands.recolor(&colors, &mut scene),
+                (Some(bands), None) => bands.withdraw(&mut scene),
+                (None, _) => {}
+            }
+            scene.color.palette = loaded.palette;
+        }
+        // Bands are made for one period, so they give way to a palette or a period that is set by hand.
+        if let Some(bands) = bands.as_mut().filter(|_| self.sets("color.palette") || self.sets("color.period")) {
+            bands.withdraw(&mut scene);
         }
         apply_settings(&mut scene, "--set", &self.set)?;
-        if let Some(extent) = loaded.extent.filter(|_| self.span.is_none() && !self.sets("view.span")) {
+        if let Some(extent) = extent.filter(|_| self.span.is_none() && !self.sets("view.span")) {
             scene.view.span = extent.span_in(scene.size);
         }
+        bands.and_then(|bands| bands.paint(&mut scene)).iter().for_each(terminal::note);
         Ok(scene)
     }
 

@@ -9,17 +9,17 @@ use super::{Urgency, Wake, navigate, spawn};
 use crate::color::Depth;
 use crate::engine::deep::locate::{self, Minibrot};
 use crate::error::{Error, Result, bad_input};
-use crate::import::{self, Loaded};
+use crate::import::{self, Loaded, LoadedPalette};
 use crate::output::Outputs;
 use crate::progress::Progress;
 use crate::render::Renderer;
-use crate::scene::{Palette, Scene};
+use crate::scene::Scene;
 
 enum Outcome {
     /// With notes on how it was drawn.
     Saved(PathBuf, Vec<String>),
     Scene(Box<Loaded>, String),
-    Palette(Palette),
+    Palette(LoadedPalette),
     Minibrot(Minibrot),
 }
 
@@ -158,13 +158,20 @@ fn apply(outcome: Outcome, session: &mut Session) -> Result<()> {
         }
         Outcome::Scene(loaded, name) => {
             session.open(loaded.scene, &name).map_err(|error| error.within(&name))?;
-            session.complaint = (!loaded.warnings.is_empty()).then(|| loaded.warnings.join("\n"));
+            show_warnings(&loaded.warnings, session);
         }
-        Outcome::Palette(palette) => session.scene.color.palette = palette,
+        Outcome::Palette(loaded) => {
+            session.scene.color.palette = loaded.palette;
+            show_warnings(&loaded.warnings, session);
+        }
         Outcome::Minibrot(minibrot) => {
             session.jump(minibrot.framed(&session.scene));
             session.news = Some(format!("A minibrot of period {}", minibrot.period));
         }
     }
     Ok(())
+}
+
+pub fn show_warnings(warnings: &[String], session: &mut Session) {
+    session.complaint = (!warnings.is_empty()).then(|| warnings.join("\n"));
 }

@@ -1,8 +1,7 @@
 //! Files of many `name { key=value … }` entries: Fractint's `.par` and Ultra Fractal's `.ugr`.
 
 use super::fields::{Field, Fields};
-use crate::error::{Result, bad_input, quoted};
-use crate::names;
+use crate::error::{Error, Result, bad_input, quoted};
 
 pub struct Block {
     pub name: String,
@@ -49,24 +48,15 @@ pub fn split(text: &str) -> Result<Vec<Block>> {
     }
 }
 
-/// The entry of that name, else of that number counted from 1; the first if none is asked for.
-pub fn choose<'a>(blocks: &'a [Block], entry: Option<&str>) -> Result<&'a Block> {
-    let entry = entry.map(str::trim);
-    let named = |entry: &str| {
-        let lower = entry.to_lowercase();
-        let exact = blocks.iter().find(|block| block.name == entry);
-        exact.or_else(|| blocks.iter().find(|block| block.name.to_lowercase() == lower))
-    };
-    let numbered = |entry: &str| blocks.get(entry.parse::<usize>().ok()?.checked_sub(1)?);
-    entry.map_or(blocks.first(), |entry| named(entry).or_else(|| numbered(entry))).ok_or_else(|| {
-        let entry = entry.unwrap_or_default();
-        let short_names = blocks.iter().map(|block| block.name.as_str()).filter(|name| name.len() <= 256);
-        let remedy = match names::nearest(entry, short_names) {
-            Some(name) => format!("did you mean {}?", quoted(name)),
-            None => format!("give a number from 1 to {}, or a name that `roundoff list` shows", blocks.len()),
-        };
-        bad_input!("there is no entry {}; {remedy}", quoted(entry))
-    })
+/// The entry that is asked for, or the first; and a note if another could be meant.
+pub fn choose<'a>(blocks: &'a [Block], entry: Option<&str>) -> Result<(&'a Block, Option<String>)> {
+    let names: Vec<&str> = blocks.iter().map(|block| block.name.as_str()).collect();
+    super::entry::choose(&names, entry).map(|(index, note)| (&blocks[index], note))
+}
+
+/// An entry's error, with the note on how it was chosen: another entry may be the one that is wanted.
+pub fn with_choice(error: Error, choice: Option<&String>) -> Error {
+    choice.map(|choice| bad_input!("{error}. Note that {choice}")).unwrap_or(error)
 }
 
 /// Comments, formulas, L-systems and iterated function systems share the syntax of entries.

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::number::{Complex, Real};
-use crate::scene::{Palette, Rgb, Scene, Stop, Value};
+use crate::scene::{MAX_SIDE, Palette, Rgb, Scene, Stop, Value};
 
 #[derive(Clone, Debug)]
 pub struct Field {
@@ -36,7 +36,11 @@ impl Field {
     }
 
     pub fn error(&self, message: impl Display) -> Error {
-        bad_input!("{}: {message}", self.place())
+        Error::BadInput(self.note(message))
+    }
+
+    pub fn note(&self, message: impl Display) -> String {
+        format!("{}: {message}", self.place())
     }
 
     /// The error for a setting that changes the shape.
@@ -47,7 +51,7 @@ impl Field {
 
     /// The warning for a setting that changes only the look.
     pub fn unhonoured(&self, look: &str) -> String {
-        format!("{}: {} asks for {look}, which is left out", self.place(), quoted(&self.value))
+        self.note(format!("{} asks for {look}, which is left out", quoted(&self.value)))
     }
 
     pub fn real(&self) -> Result<Real> {
@@ -137,6 +141,22 @@ impl Fields {
     pub fn copy_to(&self, scene: &mut Scene, keys: &[(&str, &str)]) -> Result<()> {
         keys.iter().try_for_each(|(theirs, ours)| self.get(theirs).map_or(Ok(()), |field| field.copy_to(scene, ours)))
     }
+
+    /// Sets the centre, and the span of 4 / zoom that Kalles Fraktaler and its successors share.
+    pub fn copy_view_to(&self, scene: &mut Scene, [re, im, zoom]: [&str; 3]) -> Result<()> {
+        const UNZOOMED_SPAN: i64 = 4;
+        scene.view.center = [self.real_or_zero(re)?, self.real_or_zero(im)?];
+        scene.view.span = Real::from(UNZOOMED_SPAN);
+        self.get(zoom).map_or(Ok(()), |zoom| zoom.set_zoom(scene, UNZOOMED_SPAN, &zoom.real()?))
+    }
+
+    /// Sets the picture's size, if both its width and its height are there.
+    pub fn copy_size_to(&self, scene: &mut Scene, keys: [&str; 2]) -> Result<()> {
+        if let [Some(width), Some(height)] = keys.map(|key| self.get(key)) {
+            scene.size = [width.whole(1..=MAX_SIDE)?, height.whole(1..=MAX_SIDE)?];
+        }
+        Ok(())
+    }
 }
 
 /// For `map_err` where there is a line but no key.
@@ -147,6 +167,13 @@ pub fn on_line(line: usize) -> impl Fn(Error) -> Error {
 /// A colour channel, written as a whole number.
 pub fn channel(text: &str) -> Result<u8> {
     text.trim().parse().map_err(|_| bad_input!("expected a colour value from 0 to 255, not {}", quoted(text.trim())))
+}
+
+/// A colour written as exactly six hexadecimal digits.
+pub fn hex_color(digits: &str) -> Option<Rgb> {
+    let is_plain = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+    let [_, red, green, blue] = u32::from_str_radix(digits, 16).ok().filter(|_| is_plain)?.to_be_bytes();
+    Some(Rgb([red, green, blue]))
 }
 
 pub fn evenly_spaced(colors: Vec<Rgb>) -> Result<Palette> {

@@ -1,27 +1,28 @@
-//! Fractint's `.par`: many entries a file, each a view on a 4:3 screen.
+//! The `.par` of Fractint and Iterated Dynamics: many entries a file, each a formula, a frame and colours.
 
 use std::path::Path;
 
 use super::fields::{Field, Fields, evenly_spaced};
-use super::{Loaded, blocks, fractint_colors};
+use super::fractint_bands::{Bands, indexed};
+use super::fractint_colors::{self, Map};
+use super::quadratic::Quadratic;
+use super::{Loaded, LoadedPalette, blocks, fractint_view};
 use crate::error::{Result, bad_input, quoted};
-use crate::number::{Angle, Real};
-use crate::scene::{Palette, Rgb, Scene};
-
-const UNZOOMED_SPAN: i64 = 2;
-const HEIGHT: u32 = 1080;
-/// Corners were written with few digits, so the frames of plain views are slightly off 4:3 and off square.
-const MAX_DISTORTION: f64 = 0.01;
+use crate::number::Real;
+use crate::scene::{Formula, Scene};
 
 /// A key, the values that leave the picture plain, and what any other value asks for.
 type Rule = (&'static str, &'static [&'static str], &'static str);
 
-const SHAPES: [Rule; 5] = [
+const SHAPES: [Rule; 4] = [
     ("3d", &["no", "n"], "a 3D view of another picture"),
-    ("type", &["mandel", "mandelfp", "julia", "juliafp"], "a formula other than mandel or julia"),
+    (
+        "type",
+        &["mandel", "mandelfp", "julia", "juliafp", "burning-ship"],
+        "a formula other than mandel, julia or burning-ship",
+    ),
     ("bailoutest", &["mod"], "an escape test that is not a circle"),
     ("initorbit", &["pixel"], "another start for the orbit"),
-    ("symmetry", &["none"], "a forced symmetry"),
 ];
 /// Each of these also replaces the plain step of one colour an iteration.
 const COLORINGS: [Rule; 7] = [
@@ -33,44 +34,48 @@ const COLORINGS: [Rule; 7] = [
     ("biomorph", &["-1"], "biomorph colouring"),
     ("ranges", &[], "colouring by ranges"),
 ];
+/// Lists of numbers between slashes, which some programs end with one more.
+const LISTS: [&str; 4] = ["center-mag", "corners", "params", "viewwindows"];
 
 pub fn read(text: &str, path: &Path, entry: Option<&str>) -> Result<Loaded> {
     let blocks = blocks::split(text)?;
-    let block = blocks::choose(&blocks, entry)?;
-    let name = quoted(&block.name);
-    let loaded = read_entry(&block.fields, path).map_err(|error| error.within(format!("entry {name}")));
-    if entry.is_some() || blocks.len() == 1 {
-        return loaded;
-    }
-    let (count, path) = (blocks.len(), path.display());
-    let choice = format!(
-        "{name} is the first of {count} entries; see them with `roundoff list {path}` and choose with --entry NAME|NUMBER"
-    );
-    let mut loaded = loaded.map_err(|error| bad_input!("{error}. {choice}"))?;
-    loaded.warnings.insert(0, choice);
+    let (block, doubt) = blocks::choose(&blocks, entry)?;
+    let (name, count) = (quoted(&block.name), blocks.len());
+    let first = (entry.is_none() && count > 1).then(|| {
+        let list = format!("see them with `roundoff list {}`", path.display());
+        format!("{name} is the first of {count} entries; {list} and choose with --entry NAME|NUMBER")
+    });
+    let choice = doubt.or(first);
+    let mut loaded = read_entry(block.fields.clone(), path)
+        .map_err(|error| blocks::with_choice(error.within(format!("entry {name}")), choice.as_ref()))?;
+    loaded.warnings.splice(..0, choice);
     Ok(loaded)
 }
 
 /// An entry's colours alone, whatever its formula.
-pub fn palette(text: &str, path: &Path, entry: Option<&str>) -> Result<Palette> {
+pub fn palette(text: &str, path: &Path, entry: Option<&str>) -> Result<LoadedPalette> {
     let blocks = blocks::split(text)?;
-    let block = blocks::choose(&blocks, entry)?;
-    let field = colors_field(&block.fields).ok_or_else(|| {
-        bad_input!("entry {} has no colors; choose another with --palette-entry", quoted(&block.name))
-    })?;
-    let colors = match map_name(field) {
-        Some(name) => fractint_colors::map_beside(path, name),
-        None => fractint_colors::unpack(&field.value),
-    };
-    field.locate(colors.and_then(evenly_spaced))
+    let (block, choice) = blocks::choose(&blocks, entry)?;
+    let field = colors_field(&block.fields)
+        .ok_or_else(|| bad_input!("entry {} has no colors; choose another with --palette-entry", quoted(&block.name)));
+    let mut loaded = field
+        .and_then(|field| field.locate(colors(field, path).and_then(LoadedPalette::try_from)))
+        .map_err(|error| blocks::with_choice(error, choice.as_ref()))?;
+    loaded.warnings.splice(..0, choice);
+    Ok(loaded)
 }
 
-fn read_entry(fields: &Fields, path: &Path) -> Result<Loaded> {
-    let mut scene = Scene { iterations: 150, size: [HEIGHT * 4 / 3, HEIGHT], ..Scene::default() };
-    read_formula(fields, &mut scene)?;
-    read_view(fields, &mut scene)?;
-    let mut loaded = Loaded::from(scene);
-    read_colors(fields, path, &mut loaded)?;
+fn read_entry(mut fields: Fields, path: &Path) -> Result<Loaded> {
+    for field in fields.0.iter_mut().filter(|field| LISTS.iter().any(|key| field.is(key))) {
+        // A lone slash is no list, and stays to be refused.
+        field.value.truncate(field.value.trim_end_matches('/').len().max(usize::from(field.value.starts_with('/'))));
+    }
+    let mut loaded = Loaded::from(Scene { iterations: 150, ..Scene::default() });
+    let formula = read_formula(&fields, &mut loaded.scene)?;
+    fractint_view::read(&fields, &mut loaded)?;
+    formula.apply(&mut loaded.scene);
+    loaded.warnings.extend(forced_symmetry(&fields, &loaded.scene).map(|field| field.unhonoured("a forced symmetry")));
+    read_colors(&fields, path, &mut loaded)?;
     Ok(loaded)
 }
 
@@ -78,7 +83,7 @@ fn broken<'a>(fields: &'a Fields, rules: &'a [Rule]) -> impl Iterator<Item = (&'
     rules.iter().filter_map(|&(key, plain, asked)| Some((fields.get(key).filter(|field| !field.says(plain))?, asked)))
 }
 
-fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<()> {
+fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<Quadratic> {
     if let Some((field, feature)) = broken(fields, &SHAPES).next() {
         return Err(field.refusal(feature));
     }
@@ -95,6 +100,7 @@ fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<()> {
         return Err(field.refusal("a plot of orbits"));
     }
     let is_julia = fields.get("type").is_some_and(|field| field.says(&["julia", "juliafp"]));
+    let is_ship = fields.get("type").is_some_and(|field| field.says(&["burning-ship"]));
     scene.escape.julia = is_julia.then(|| [Real::ratio(3, 10u8), Real::ratio(6, 10u8)]);
     if let Some(field) = fields.get("params") {
         let mut params = field.reals('/', 1..=10)?.into_iter();
@@ -103,88 +109,26 @@ fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<()> {
             scene.escape.julia = Some(point);
         } else if !point.iter().all(Real::is_zero) {
             return Err(field.refusal("an orbit that does not start at 0"));
+        } else if is_ship && params.next().is_some_and(|power| power != Real::from(2)) {
+            return Err(field.refusal("a power other than 2"));
         }
     }
     fields.copy_to(scene, &[("maxiter", "iterations")])?;
     // A bailout of 0 stands for the default.
-    fields.other_than("bailout", 0)?.map_or(Ok(()), |field| field.set_squared_bailout(scene))
+    fields.other_than("bailout", 0)?.map_or(Ok(()), |field| field.set_squared_bailout(scene))?;
+    // Iterated Dynamics draws the ship upright.
+    Ok(if is_ship { Quadratic { formula: Formula::BurningShip, is_conjugate: true } } else { Quadratic::MANDELBROT })
 }
 
-fn read_view(fields: &Fields, scene: &mut Scene) -> Result<()> {
-    // The second value of viewwindows is the picture's height over its width.
-    if let Some(field) = fields.get("viewwindows")
-        && let Some(aspect) = field.value.split('/').nth(1)
-    {
-        let aspect = field.locate(aspect.parse::<Real>())?.to_f64();
-        if aspect != 0.0 {
-            field.set(scene, "image.size", format!("{}x{HEIGHT}", (f64::from(HEIGHT) / aspect).round()))?;
-        }
-    }
-    // Without a value, these two keys only say how Fractint should write the view.
-    let mut views = fields.0.iter().filter(|field| !field.value.is_empty());
-    match views.rfind(|field| field.is("corners") || field.is("center-mag")) {
-        Some(field) if field.is("corners") => read_corners(field, scene),
-        Some(field) => read_center_mag(field, scene),
-        None => {
-            let re = if scene.escape.julia.is_some() { Real::from(0) } else { Real::ratio(-1, 2u8) };
-            (scene.view.center, scene.view.span) = ([re, Real::from(0)], Real::from(3));
-            Ok(())
-        }
-    }
-}
-
-/// `x/y/mag[/xmag[/rotation[/skew]]]`
-fn read_center_mag(field: &Field, scene: &mut Scene) -> Result<()> {
-    let numbers = field.reals('/', 3..=6)?;
-    let optional = |index: usize| numbers.get(index).cloned().unwrap_or_default();
-    let x_magnification = if optional(3).is_zero() { 1.0 } else { optional(3).to_f64() };
-    refuse_distortion(field, x_magnification.abs(), optional(5).to_f64().to_radians())?;
-    scene.view.center = [numbers[0].clone(), numbers[1].clone()];
-    field.set_zoom(scene, UNZOOMED_SPAN, &numbers[2])?;
-    // A flip from left to right is a flip from top to bottom and half a turn.
-    scene.view.mirror = x_magnification < 0.0;
-    field.set(scene, "view.rotation", &Real::from(if scene.view.mirror { 180 } else { 0 }) - &optional(4))
-}
-
-/// `xmin/xmax/ymin/ymax[/x3/y3]`: the top left is (xmin, ymax), the bottom right (xmax, ymin), the bottom left (x3, y3).
-fn read_corners(field: &Field, scene: &mut Scene) -> Result<()> {
-    let numbers = field.reals('/', 4..=6)?;
-    let ([x_min, x_max, y_min, y_max], [x3, y3]) = match numbers.as_slice() {
-        [x_min, x_max, y_min, y_max] => ([x_min, x_max, y_min, y_max], [x_min, y_min]),
-        [x_min, x_max, y_min, y_max, x3, y3] => ([x_min, x_max, y_min, y_max], [x3, y3]),
-        _ => return Err(field.error("expected 4 or 6 numbers, found 5")),
+/// A symmetry that the set has anyway only saves Fractint time.
+fn forced_symmetry<'a>(fields: &'a Fields, scene: &Scene) -> Option<&'a Field> {
+    let own: &[&str] = match (&scene.escape.julia, scene.escape.formula) {
+        (Some([_, im]), _) if im.is_zero() => &["origin", "xaxis", "yaxis", "xyaxis"],
+        (Some(_), _) => &["origin"],
+        (None, Formula::Mandelbrot) => &["xaxis"],
+        (None, _) => &[],
     };
-    let (right, up) = ([x_max - x3, y_min - y3], [x_min - x3, y_max - y3]);
-    // Deep frames are too small for doubles, so the edges are measured in a unit of their own size.
-    let unit = if up[0].abs() > up[1].abs() { up[0].abs() } else { up[1].abs() };
-    if unit.is_zero() || right.iter().all(Real::is_zero) {
-        return Err(field.error("the corners enclose no area; give each enough digits to differ"));
-    }
-    let [right, up] = [right, up].map(|edge| edge.map(|part| (&part / &unit).to_f64()));
-    let (width, height) = (right[0].hypot(right[1]), up[0].hypot(up[1]));
-    let aspect = f64::from(scene.size[0]) / f64::from(scene.size[1]);
-    let skew = ((right[0] * up[0] + right[1] * up[1]) / (width * height)).asin();
-    refuse_distortion(field, aspect * height / width, skew)?;
-
-    let two = Real::from(2);
-    scene.view.center = [&(x_min + x_max) / &two, &(y_min + y_max) / &two];
-    field.set(scene, "view.span", &unit * &Real::from_f64(height).rounded_to(-12))?;
-    scene.view.mirror = right[0] * up[1] < right[1] * up[0];
-    scene.view.rotation = Angle::from_degrees(right[1].atan2(right[0]).to_degrees());
-    Ok(())
-}
-
-/// `stretch` is 1 and `skew` is 0 radians in a view with square pixels.
-fn refuse_distortion(field: &Field, stretch: f64, skew: f64) -> Result<()> {
-    let is_small = |error: f64| error.abs() <= MAX_DISTORTION;
-    let stretched = (!is_small(stretch - 1.0)).then(|| format!("a stretch by {stretch:.3}"));
-    let skewed = (!is_small(skew)).then(|| format!("a skew of {:.1}°", skew.to_degrees()));
-    match stretched.into_iter().chain(skewed).collect::<Vec<_>>().join(" and ").as_str() {
-        "" => Ok(()),
-        distortion => Err(field.error(format!(
-            "this view has {distortion}, which roundoff cannot draw; write it as center-mag=x/y/mag for square pixels"
-        ))),
-    }
+    fields.get("symmetry").filter(|field| !field.says(&["none"]) && !field.says(own))
 }
 
 fn colors_field(fields: &Fields) -> Option<&Field> {
@@ -195,27 +139,37 @@ fn map_name(field: &Field) -> Option<&str> {
     if field.is("map") { Some(&field.value) } else { field.value.strip_prefix('@') }
 }
 
-fn read_colors(fields: &Fields, path: &Path, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
+fn colors(field: &Field, path: &Path) -> Result<Map> {
+    match map_name(field) {
+        Some(name) => fractint_colors::map_beside(path, name),
+        None => Ok(Map { colors: fractint_colors::unpack(&field.value)?, notes: Vec::new() }),
+    }
+}
+
+fn read_colors(fields: &Fields, path: &Path, Loaded { scene, warnings, bands, .. }: &mut Loaded) -> Result<()> {
     warnings.extend(broken(fields, &COLORINGS).map(|(field, look)| field.unhonoured(look)));
+    let basins = fields.get("finattract").filter(|field| !field.says(&["no", "n", "0"]));
+    warnings.extend(basins.map(|field| field.unhonoured("colours in the basins of attractors")));
     let inside = match fields.get("inside") {
         None => Some(1),
         Some(field) if field.says(&["maxiter", "-1"]) => Some(scene.iterations as usize),
         Some(field) => field.value.parse().inspect_err(|_| warnings.push(field.unhonoured("a coloured interior"))).ok(),
     };
+    *bands = broken(fields, &COLORINGS).next().is_none().then(|| Bands::new(inside));
     let Some(field) = colors_field(fields) else { return Ok(()) };
-    let colors: Vec<Rgb> = match map_name(field).map(|name| field.locate(fractint_colors::map_beside(path, name))) {
-        None => field.locate(fractint_colors::unpack(&field.value))?,
-        Some(Ok(colors)) => colors,
-        Some(Err(error)) => {
+    let Map { colors, notes } = match field.locate(colors(field, path)) {
+        Err(error) if map_name(field).is_some() => {
             warnings.push(format!("{error}. The default palette is used"));
             return Ok(());
         }
+        map => map?,
     };
+    warnings.extend(notes);
     scene.color.palette = field.locate(evenly_spaced(colors.clone()))?;
-    scene.color.inside = inside.map_or(scene.color.inside, |index| colors[index % colors.len()]);
-    if broken(fields, &COLORINGS).next().is_none() {
-        scene.color.period = Some(colors.len() as f64);
-        scene.color.smooth = false;
+    scene.color.inside = inside.map_or(scene.color.inside, |index| indexed(&colors, index));
+    if let Some(bands) = bands {
+        bands.recolor(&colors, scene);
+        bands.paint(scene);
     }
     Ok(())
 }

@@ -4,11 +4,13 @@ use toml::de::{DeTable, DeValue};
 
 use super::Loaded;
 use super::fields::{Field, Fields, on_line};
+use super::quadratic::{Quadratic, Step, reversed};
+use super::toml_fields::Lines;
 use crate::error::{Result, bad_input};
-use crate::number::{Angle, Real};
-use crate::scene::{Formula, MAX_SIDE, Scene, Value, parse_toml};
+use crate::number::Real;
+use crate::scene::{MAX_SIDE, Scene, parse_toml};
 
-const UNZOOMED_SPAN: i64 = 4;
+const FLAGS: [&str; 4] = ["abs_x", "abs_y", "neg_x", "neg_y"];
 
 const TOP_LEVEL: [&str; 14] = [
     "program",
@@ -28,8 +30,11 @@ const TOP_LEVEL: [&str; 14] = [
 ];
 
 /// Whether TOML under another name has keys that only Fraktaler 3 writes.
-pub fn wrote(text: &str) -> bool {
-    parse_toml(text).is_ok_and(|root| root.keys().any(|key| matches!(&**key.get_ref(), "program" | "location")))
+pub fn wrote(root: &DeTable) -> bool {
+    root.iter().any(|(key, value)| match (&**key.get_ref(), value.get_ref()) {
+        ("program", DeValue::String(name)) => name.to_lowercase().contains("fraktaler"),
+        (key, value) => key == "location" && value.is_table(),
+    })
 }
 
 pub fn read(text: &str) -> Result<Loaded> {
@@ -41,17 +46,11 @@ pub fn read(text: &str) -> Result<Loaded> {
     for (side, key) in scene.size.iter_mut().zip(["image.width", "image.height"]) {
         *side = settings.get(key).map_or(Ok(*side), |field| field.whole(1..=MAX_SIDE))?;
     }
-    let (formula, is_conjugate) = common_formula(&formulas)?;
-    scene.escape.formula = formula;
+    let formula = common_formula(&formulas)?;
+    read_view(&settings, &mut scene)?;
+    formula.apply(&mut scene);
 
     let mut loaded = Loaded::from(scene);
-    read_view(&settings, &mut loaded)?;
-    if is_conjugate {
-        let view = &mut loaded.scene.view;
-        view.center[1] = -&view.center[1];
-        view.rotation = Angle::Degrees(-&settings.real_or_zero("transform.rotate")?);
-        view.mirror = !view.mirror;
-    }
     for table in ["colour.", "postprocessing."] {
         let field = settings.0.iter().find(|field| field.key.starts_with(table));
         loaded.warnings.extend(field.map(|field| field.unhonoured("Fraktaler 3's own colouring")));
@@ -59,7 +58,7 @@ pub fn read(text: &str) -> Result<Loaded> {
     Ok(loaded)
 }
 
-fn read_view(settings: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
+fn read_view(settings: &Fields, scene: &mut Scene) -> Result<()> {
     for field in &settings.0 {
         match field.key.split_once('.') {
             Some(("location", "real" | "imag" | "zoom" | "period")) => {}
@@ -72,20 +71,15 @@ fn read_view(settings: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> 
             _ => {}
         }
     }
-    scene.view.center = [settings.real_or_zero("location.real")?, settings.real_or_zero("location.imag")?];
-    scene.view.span = Real::from(UNZOOMED_SPAN);
-    if let Some(zoom) = settings.get("location.zoom") {
-        zoom.set_zoom(scene, UNZOOMED_SPAN, &zoom.real()?)?;
+    // `reflect` acts after the turn, and `vertical_flip` before it.
+    if settings.get("transform.reflect").map_or(Ok(false), Field::truth)? {
+        scene.view.rotation = reversed(&scene.view.rotation);
     }
-    if let (true, Some(angle)) = (scene.view.mirror, settings.other_than("transform.rotate", 0)?) {
-        let doubt = "in a reflected view the turn may go the other way; if so, negate view.rotation";
-        warnings.push(angle.error(doubt).to_string());
-    }
-    Ok(())
+    settings.copy_view_to(scene, ["location.real", "location.imag", "location.zoom"])
 }
 
-/// The formula, and whether it is ours at the conjugate of c. Blocks run in turn, so all must agree.
-fn common_formula(blocks: &[Block]) -> Result<(Formula, bool)> {
+/// Blocks run in turn, so all must agree.
+fn common_formula(blocks: &[Block]) -> Result<Quadratic> {
     let mut common = None;
     for block in blocks {
         let formula = block.formula()?;
@@ -93,37 +87,34 @@ fn common_formula(blocks: &[Block]) -> Result<(Formula, bool)> {
             return Err(block.refusal("a hybrid of different formulas"));
         }
     }
-    Ok(common.unwrap_or((Formula::Mandelbrot, false)))
+    Ok(common.unwrap_or(Quadratic::MANDELBROT))
 }
 
-/// One `[[formula]]`: absolute values, then negations, then the power.
+/// One `[[formula]]`: absolute values, then negations, then the power; or `opcodes` in place of all that.
 struct Block {
     line: usize,
     fields: Fields,
 }
 
 impl Block {
-    fn formula(&self) -> Result<(Formula, bool)> {
+    fn formula(&self) -> Result<Quadratic> {
+        let is_known = |field: &&Field| FLAGS.iter().chain(&["power", "opcodes"]).any(|key| field.is(key));
+        if let Some(field) = self.fields.0.iter().find(|field| !is_known(field)) {
+            return Err(field.refusal("an unknown change to the formula"));
+        }
+        if let Some(opcodes) = self.fields.get("opcodes").filter(|field| !field.value.is_empty()) {
+            let other = "a formula other than the Mandelbrot set, the burning ship or the tricorn";
+            return of_opcodes(&opcodes.value).ok_or_else(|| opcodes.refusal(other));
+        }
+        if let Some(field) = self.fields.other_than("power", 2)? {
+            return Err(field.refusal("a power other than 2"));
+        }
         let mut steps = Vec::new();
-        for field in &self.fields.0 {
-            match field.key.as_str() {
-                "power" if field.differs_from(2)? => return Err(field.refusal("a power other than 2")),
-                "power" => {}
-                "abs_x" | "abs_y" | "neg_x" | "neg_y" => {
-                    steps.extend(field.truth()?.then(|| field.key.replace('_', "")))
-                }
-                "opcodes" => steps.extend(steps_before_square(field)?),
-                _ => return Err(field.refusal("an unknown change to the formula")),
-            }
+        for (key, step) in FLAGS.into_iter().zip(Step::FLAGS) {
+            steps.extend(self.fields.get(key).map_or(Ok(false), Field::truth)?.then_some(step));
         }
-        let has = |step: &str| steps.iter().any(|taken| taken == step);
-        // Squaring undoes two negations, and turns one into a conjugation.
-        match (has("absx"), has("absy"), has("negx") != has("negy")) {
-            (false, false, false) => Ok((Formula::Mandelbrot, false)),
-            (false, false, true) => Ok((Formula::Tricorn, false)),
-            (true, true, is_conjugate) => Ok((Formula::BurningShip, is_conjugate)),
-            _ => Err(self.refusal("the absolute value of only one of x and y (abs_x, abs_y)")),
-        }
+        steps.push(Step::Square);
+        Quadratic::of(&steps).ok_or_else(|| self.refusal("the absolute value of only one of x and y (abs_x, abs_y)"))
     }
 
     fn refusal(&self, feature: &str) -> crate::Error {
@@ -132,16 +123,13 @@ impl Block {
     }
 }
 
-/// The steps of a list of opcodes that says no more than a block's flags can.
-fn steps_before_square(opcodes: &Field) -> Result<Vec<String>> {
-    let words: Vec<&str> = opcodes.value.split_whitespace().filter(|&word| word != "store").collect();
-    let is_flag = |word: &&str| matches!(*word, "absx" | "absy" | "negx" | "negy");
-    match words.strip_suffix(&["sqr", "add"]) {
-        Some(steps) if steps.iter().all(is_flag) && steps.is_sorted_by(|a, b| a < b) => {
-            Ok(steps.iter().map(|&step| step.into()).collect())
-        }
-        _ => Err(opcodes.refusal("a formula other than the Mandelbrot set, the burning ship or the tricorn")),
-    }
+fn of_opcodes(opcodes: &str) -> Option<Quadratic> {
+    let words: Vec<&str> = opcodes.split_whitespace().filter(|&word| word != "store").collect();
+    let steps = words.strip_suffix(&["add"])?.iter().map(|&word| match word {
+        "sqr" => Some(Step::Square),
+        _ => ["absx", "absy", "negx", "negy"].iter().position(|&flag| flag == word).map(|index| Step::FLAGS[index]),
+    });
+    Quadratic::of(&steps.collect::<Option<Vec<_>>>()?)
 }
 
 struct Document {
@@ -152,18 +140,10 @@ struct Document {
 
 impl Document {
     fn parse(text: &str) -> Result<Self> {
-        let line_ends: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
-        let line_at = |offset: usize| line_ends.partition_point(|&end| end < offset) + 1;
-        let fields_of = |table: &DeTable, prefix: &str| -> Vec<Field> {
-            let fields = table.iter().map(|(key, value)| {
-                Field::new(line_at(key.span().start), &format!("{prefix}{}", key.get_ref()), &spelling(value.get_ref()))
-            });
-            fields.collect()
-        };
-
+        let lines = Lines::of(text);
         let mut document = Self { settings: Fields::default(), formulas: Vec::new() };
         for (key, value) in &parse_toml(text)? {
-            let (name, line) = (&**key.get_ref(), line_at(key.span().start));
+            let (name, line) = (&**key.get_ref(), lines.at(key.span().start));
             match (name, value.get_ref()) {
                 _ if !TOP_LEVEL.contains(&name) => {
                     return Err(on_line(line)(crate::names::unknown("Fraktaler 3 key", name, TOP_LEVEL.into_iter())));
@@ -171,23 +151,15 @@ impl Document {
                 ("program" | "version", _) => {}
                 ("formula", DeValue::Array(blocks)) if blocks.iter().all(|block| block.get_ref().is_table()) => {
                     document.formulas.extend(blocks.iter().filter_map(|block| {
-                        let fields = Fields(fields_of(block.get_ref().as_table()?, ""));
-                        Some(Block { line: line_at(block.span().start), fields })
+                        let fields = Fields(lines.fields(block.get_ref().as_table()?, ""));
+                        Some(Block { line: lines.at(block.span().start), fields })
                     }));
                 }
                 ("formula", _) => return Err(bad_input!("line {line}: write each formula as a [[formula]] block")),
-                (_, DeValue::Table(table)) => document.settings.0.extend(fields_of(table, &format!("{name}."))),
+                (_, DeValue::Table(table)) => document.settings.0.extend(lines.fields(table, &format!("{name}."))),
                 _ => return Err(bad_input!("line {line}: {name} must be a table; write it as [{name}]")),
             }
         }
         Ok(document)
-    }
-}
-
-/// A single value as it is written. Anything else gives its type's name, which no key accepts.
-fn spelling(value: &DeValue) -> String {
-    match Value::from_toml(value) {
-        Ok(Value::Bare(text) | Value::Text(text)) => text,
-        _ => value.type_str().into(),
     }
 }

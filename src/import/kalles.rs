@@ -1,26 +1,25 @@
 //! Kalles Fraktaler's `.kfr` and `.kfp`: lines of `Key: value`, with +Im pointing down.
 
 use super::fields::{Field, Fields, channel, evenly_spaced};
-use super::{Loaded, text};
+use super::quadratic::{Quadratic, reversed};
+use super::{Loaded, kalles_hybrid, text};
 use crate::error::{Result, bad_input, quoted};
 use crate::number::Real;
-use crate::scene::{Formula, MAX_SIDE, Palette, Rgb, Scene};
+use crate::scene::{Formula, Palette, Rgb, Scene};
 
-const UNZOOMED_SPAN: i64 = 4;
-const HIGH_BAILOUT: i64 = 10_000;
+pub const HIGH_BAILOUT: i64 = 10_000;
 /// The colours are spread over this many slots, and a count advances by one slot every `IterDiv`.
 const SLOTS: f64 = 1024.0;
+/// With more colours than this, the step from one slot to the next can be seen.
+const FEW_COLORS: usize = 16;
 
 /// A key, its plain value, and what any other value asks for.
-const SHAPES: [(&str, i64, &str); 9] = [
-    ("Power", 2, "a power other than 2"),
-    ("UseHybridFormula", 0, "a hybrid formula"),
+const SHAPES: [(&str, i64, &str); 6] = [
     ("SeedR", 0, "an orbit that does not start at 0"),
     ("SeedI", 0, "an orbit that does not start at 0"),
     ("FactorAR", 1, "a factor in the formula"),
     ("FactorAI", 0, "a factor in the formula"),
     ("StretchAmount", 0, "a stretch"),
-    ("Ratio", 360, "a stretch"),
     ("ExponentialMap", 0, "an exponential map"),
 ];
 const LOOKS: [(&str, i64, &str); 8] = [
@@ -34,11 +33,18 @@ const LOOKS: [(&str, i64, &str); 8] = [
     ("imag", 1, "a weight in the escape test"),
 ];
 
+/// Whether a text under another name has the keys of a location.
+pub fn wrote(text: &str) -> bool {
+    ["Re:", "Im:"].iter().all(|key| text::filled_lines(text).any(|(_, line)| line.starts_with(key)))
+}
+
 pub fn read(text: &str) -> Result<Loaded> {
     let fields = parse(text)?;
     let mut loaded = Loaded::default();
-    read_formula(&fields, &mut loaded.scene)?;
+    let formula = read_formula(&fields)?;
+    read_escape_test(&fields, &mut loaded.scene)?;
     read_view(&fields, &mut loaded)?;
+    formula.apply(&mut loaded.scene);
     read_colors(&fields, &mut loaded)?;
     Ok(loaded)
 }
@@ -62,20 +68,30 @@ fn parse(text: &str) -> Result<Fields> {
     Ok(fields)
 }
 
-fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<()> {
+fn read_formula(fields: &Fields) -> Result<Quadratic> {
     for (key, plain, feature) in SHAPES {
         if let Some(field) = fields.other_than(key, plain)? {
             return Err(field.refusal(feature));
         }
     }
-    if let Some(field) = fields.get("FractalType") {
-        scene.escape.formula = match field.whole(0..=u32::MAX)? {
-            0 => Formula::Mandelbrot,
-            1 => Formula::BurningShip,
-            4 => Formula::Tricorn,
-            _ => return Err(field.refusal("a formula other than Mandelbrot (0), Burning Ship (1) or Mandelbar (4)")),
-        };
+    // A hybrid takes the place of the type and its power.
+    if let Some(switch) = fields.other_than("UseHybridFormula", 0)? {
+        let missing = || switch.error("there is no HybridFormula to use; add it, or set this to 0");
+        return kalles_hybrid::read(fields.get("HybridFormula").ok_or_else(missing)?);
     }
+    if let Some(field) = fields.other_than("Power", 2)? {
+        return Err(field.refusal("a power other than 2"));
+    }
+    let Some(field) = fields.get("FractalType") else { return Ok(Quadratic::MANDELBROT) };
+    Ok(Quadratic::plain(match field.whole(0..=u32::MAX)? {
+        0 => Formula::Mandelbrot,
+        1 => Formula::BurningShip,
+        4 => Formula::Tricorn,
+        _ => return Err(field.refusal("a formula other than Mandelbrot (0), Burning Ship (1) or Mandelbar (4)")),
+    }))
+}
+
+fn read_escape_test(fields: &Fields, scene: &mut Scene) -> Result<()> {
     fields.copy_to(scene, &[("Iterations", "iterations")])?;
 
     // Preset 1 is the usual norm, and preset 3 takes the norm's power from another key.
@@ -95,24 +111,20 @@ fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<()> {
 }
 
 fn read_view(fields: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
-    scene.view.center = [fields.real_or_zero("Re")?, fields.real_or_zero("Im")?];
-    scene.view.span = Real::from(UNZOOMED_SPAN);
-    if let Some(zoom) = fields.get("Zoom") {
-        zoom.set_zoom(scene, UNZOOMED_SPAN, &zoom.real()?)?;
-    }
-    if let (Some(width), Some(height)) = (fields.get("ImageWidth"), fields.get("ImageHeight")) {
-        scene.size = [width.whole(1..=MAX_SIDE)?, height.whole(1..=MAX_SIDE)?];
+    fields.copy_view_to(scene, ["Re", "Im", "Zoom"])?;
+    fields.copy_size_to(scene, ["ImageWidth", "ImageHeight"])?;
+    if let Some(degrees) = fields.get("RotateAngle") {
+        degrees.set(scene, "view.rotation", degrees.real()?)?;
+    } else if let Some(radians) = fields.other_than("Rotate", 0)? {
+        // Older versions count the other way.
+        radians.set(scene, "view.rotation", format!("{}rad", -&radians.real()?))?;
     }
     scene.view.mirror = fields.other_than("ImagPointsUp", 0)?.is_none();
-    if let Some(angle) = fields.other_than("RotateAngle", 0)? {
-        angle.copy_to(scene, "view.rotation")?;
-        if !scene.view.mirror {
-            let doubt = "with ImagPointsUp the turn may go the other way; if so, negate view.rotation";
-            warnings.push(angle.error(doubt).to_string());
-        }
-    } else if let (None, Some(old)) = (fields.get("RotateAngle"), fields.other_than("Rotate", 0)?) {
-        warnings.push(old.unhonoured("a turn in an older version's units") + "; set view.rotation to turn the view");
+    if !scene.view.mirror {
+        scene.view.rotation = reversed(&scene.view.rotation);
     }
+    let ignored = "this stretch is ignored, as it is by Kalles Fraktaler since 2.15";
+    warnings.extend(fields.other_than("Ratio", 360)?.map(|field| field.note(ignored)));
     Ok(())
 }
 
@@ -123,10 +135,16 @@ fn read_colors(fields: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> 
     if let Some(field) = fields.get("InteriorColor") {
         scene.color.inside = colors(field)?.first().copied().unwrap_or(scene.color.inside);
     }
-    if let Some(field) = fields.get("Smooth") {
-        scene.color.smooth = field.differs_from(0)?;
-    }
+    scene.color.smooth = fields.other_than("Flat", 0)?.is_none();
     let Some(palette) = listed_palette(fields)? else { return Ok(()) };
+    // Smooth only blends each slot into the next.
+    if let Some(field) = fields.get("Smooth")
+        && !field.differs_from(0)?
+        && scene.color.smooth
+        && palette.stops().0.len() > FEW_COLORS
+    {
+        warnings.push(field.unhonoured("a step at each of the palette's 1024 slots"));
+    }
     scene.color.palette = palette;
     // Under any other method IterDiv divides something else than the count, so the period is fitted instead.
     if fields.other_than("ColorMethod", 0)?.is_none() {

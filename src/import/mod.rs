@@ -5,28 +5,37 @@
 
 mod blocks;
 mod css;
+mod entry;
 mod fields;
 mod fractint;
+mod fractint_bands;
 mod fractint_colors;
+mod fractint_view;
 mod fraktaler3;
 mod gimp;
 mod kalles;
+mod kalles_hybrid;
 mod kind;
 mod picture;
+mod quadratic;
+mod rust_fractal;
 #[cfg(test)]
 mod tests;
 mod text;
+mod toml_fields;
 mod ultra_fractal;
 mod xaos;
 
 use std::ffi::OsStr;
 use std::path::Path;
 
+use fractint_bands::Bands;
+use fractint_colors::Map;
 use kind::Kind;
 
-use crate::error::{Result, bad_input};
+use crate::error::{Error, Result, bad_input};
 use crate::number::Real;
-use crate::scene::{Palette, Scene};
+use crate::scene::{Palette, Rgb, Scene};
 
 /// The keyword of the uncompressed iTXt chunk in which a PNG holds its scene.
 pub const SCENE_KEYWORD: &str = "roundoff scene";
@@ -38,6 +47,17 @@ pub struct Loaded {
     pub warnings: Vec<String>,
     /// Where the file's span depends on the picture's shape.
     pub extent: Option<Extent>,
+    /// Where the file gives each count a colour by its index.
+    pub bands: Option<Bands>,
+}
+
+/// A palette, and what its user should know of how it was read.
+#[derive(Clone, Debug)]
+pub struct LoadedPalette {
+    pub palette: Palette,
+    pub warnings: Vec<String>,
+    /// The colours by index, if the file is one of Fractint's.
+    pub indexed: Option<Vec<Rgb>>,
 }
 
 /// The least width and height of the plane that a picture must show.
@@ -54,12 +74,26 @@ impl Extent {
 
 impl From<Scene> for Loaded {
     fn from(scene: Scene) -> Self {
-        Self { scene, warnings: Vec::new(), extent: None }
+        Self { scene, warnings: Vec::new(), extent: None, bands: None }
+    }
+}
+
+impl From<Palette> for LoadedPalette {
+    fn from(palette: Palette) -> Self {
+        Self { palette, warnings: Vec::new(), indexed: None }
+    }
+}
+
+impl TryFrom<Map> for LoadedPalette {
+    type Error = Error;
+
+    fn try_from(Map { colors, notes }: Map) -> Result<Self> {
+        Ok(Self { palette: fields::evenly_spaced(colors.clone())?, warnings: notes, indexed: Some(colors) })
     }
 }
 
 impl Scene {
-    /// Reads a scene file, a PNG that roundoff wrote, or a `.kfr`, `.f3.toml`, `.xpf` or `.par` file.
+    /// Reads a scene file, a PNG that holds a scene, or another program's location such as a `.kfr` or `.par` file.
     ///
     /// A file with many entries gives its first. Another program's colouring may be replaced by ours,
     /// but a formula or transform that roundoff lacks is an error.
@@ -81,16 +115,23 @@ pub fn load(source: &OsStr, entry: Option<&str>) -> Result<Loaded> {
     }
 }
 
+/// Reads the text of one of our own scene files.
+pub fn from_toml(text: &str) -> Result<Loaded> {
+    Scene::from_toml_with_notes(text).map(|(scene, warnings)| Loaded { warnings, ..scene.into() })
+}
+
 /// Reads a built-in palette's name, a list of CSS colours, a palette file, or the palette of a scene file.
-pub fn palette(source: &OsStr, entry: Option<&str>) -> Result<Palette> {
+pub fn palette(source: &OsStr, entry: Option<&str>) -> Result<LoadedPalette> {
     let (path, text) = (Path::new(source), source.to_string_lossy());
     let is_list = text.contains([',', '(', '#', '%']) && Kind::by_extension(path).is_none();
     match css::setting(&text) {
         Ok(_) if entry.is_some() => Err(bad_input!("only a palette file has entries; leave out --palette-entry")),
         Err(_) if path.exists() || (is_path_like(path) && !is_list) => {
-            read_palette(path, entry).map_err(|error| error.within(path.display()))
+            let mut loaded = read_palette(path, entry).map_err(|error| error.within(path.display()))?;
+            name_the_file(path, &mut loaded.warnings);
+            Ok(loaded)
         }
-        typed => typed,
+        typed => typed.map(LoadedPalette::from),
     }
 }
 
@@ -113,10 +154,24 @@ pub fn entries(path: &Path) -> Result<Vec<String>> {
 
 fn load_file(path: &Path, entry: Option<&str>) -> Result<Loaded> {
     let mut loaded = read_scene(path, entry).map_err(|error| error.within(path.display()))?;
-    for warning in &mut loaded.warnings {
-        *warning = format!("{}: {warning}", path.display());
-    }
+    name_the_file(path, &mut loaded.warnings);
     Ok(loaded)
+}
+
+fn name_the_file(path: &Path, warnings: &mut [String]) {
+    warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", path.display()));
+}
+
+/// Hands `read` the file's text, or the text in a PNG, and whose it is.
+fn with_text<T>(path: &Path, kind: Kind, read: impl FnOnce(Kind, &str) -> Result<T>) -> Result<T> {
+    if kind == Kind::Picture {
+        let (kind, text) = picture::read(text::open(path)?)?;
+        return read(kind, &text).map_err(|error| error.within("the scene inside"));
+    }
+    let text = text::read(path)?;
+    // rust-fractal has our extension, and browsers rename `x.f3.toml` to `x.f3 (1).toml`, so the keys decide.
+    let theirs = matches!(kind, Kind::Toml | Kind::Unknown).then(|| Kind::by_content(&text));
+    read(theirs.flatten().unwrap_or(kind), &text)
 }
 
 fn read_scene(path: &Path, entry: Option<&str>) -> Result<Loaded> {
@@ -124,62 +179,50 @@ fn read_scene(path: &Path, entry: Option<&str>) -> Result<Loaded> {
     if kind != Kind::Fractint && !kind.is_palette() {
         only_entry(path, entry)?;
     }
-    match kind {
-        Kind::Picture => picture::read(text::open(path)?).map(Loaded::from),
-        Kind::Toml | Kind::Unknown => read_defaulted(path, read_toml),
-        Kind::Fraktaler3 => read_defaulted(path, fraktaler3::read),
-        Kind::Kalles => kalles::read(&text::read(path)?),
-        Kind::Xaos => xaos::read(&text::read(path)?),
-        Kind::Fractint => fractint::read(&text::read(path)?, path, entry),
-        Kind::KallesPalette | Kind::Map | Kind::UltraFractal | Kind::Gimp | Kind::Css => {
-            Err(bad_input!("this kind of file is a palette, not a scene; give it to --palette"))
-        }
-    }
+    with_text(path, kind, |kind, text| {
+        let mut loaded = match kind {
+            Kind::Toml | Kind::Picture | Kind::Unknown => from_toml(text),
+            Kind::Fraktaler3 => fraktaler3::read(text),
+            Kind::RustFractal => rust_fractal::read(text),
+            Kind::Kalles => kalles::read(text),
+            Kind::Xaos => xaos::read(text),
+            Kind::Fractint => fractint::read(text, path, entry),
+            Kind::KallesPalette | Kind::Map | Kind::UltraFractal | Kind::Gimp | Kind::Css => {
+                Err(bad_input!("this kind of file is a palette, not a scene; give it to --palette"))
+            }
+        }?;
+        // In TOML every key is optional, so an empty file is valid; but a failed save is the likelier story.
+        loaded
+            .warnings
+            .extend(text.trim().is_empty().then(|| "the file is empty, so every key has its default".into()));
+        Ok(loaded)
+    })
 }
 
-/// In TOML every key is optional, so an empty file is valid; but a failed save is the likelier story.
-fn read_defaulted(path: &Path, read: fn(&str) -> Result<Loaded>) -> Result<Loaded> {
-    let text = text::read(path)?;
-    let mut loaded = read(&text)?;
-    loaded.warnings.extend(text.trim().is_empty().then(|| "the file is empty, so every key has its default".into()));
-    Ok(loaded)
-}
-
-/// Browsers and users rename `x.f3.toml` to `x.f3 (1).toml` or `x.toml`, so the keys decide.
-fn read_toml(text: &str) -> Result<Loaded> {
-    match Scene::from_toml(text) {
-        Err(_) if fraktaler3::wrote(text) => fraktaler3::read(text),
-        ours => ours.map(Loaded::from),
-    }
-}
-
-fn read_palette(path: &Path, entry: Option<&str>) -> Result<Palette> {
+fn read_palette(path: &Path, entry: Option<&str>) -> Result<LoadedPalette> {
     let kind = Kind::of(path)?;
     if !matches!(kind, Kind::Fractint | Kind::UltraFractal) {
         only_entry(path, entry)?;
     }
-    match kind {
-        Kind::Picture | Kind::Toml => Ok(read_scene(path, None)?.scene.color.palette),
-        Kind::Kalles | Kind::KallesPalette => kalles::palette(&text::read(path)?),
-        Kind::Fractint => fractint::palette(&text::read(path)?, path, entry),
-        Kind::Map => fractint_colors::read_map(&text::read(path)?).and_then(fields::evenly_spaced),
-        Kind::UltraFractal => ultra_fractal::read(&text::read(path)?, entry),
-        Kind::Gimp => gimp::read(&text::read(path)?),
-        Kind::Css | Kind::Unknown => css::read(&text::read(path)?),
-        Kind::Fraktaler3 | Kind::Xaos => {
-            Err(bad_input!("this kind of file holds no list of colours; use a .map, .ugr, .ggr, .kfr or .par file"))
-        }
-    }
+    with_text(path, kind, |kind, text| match kind {
+        Kind::Toml | Kind::Picture => Ok(Scene::from_toml(text)?.color.palette.into()),
+        Kind::Kalles | Kind::KallesPalette => kalles::palette(text).map(Into::into),
+        Kind::Xaos => xaos::palette(text).map(Into::into),
+        Kind::Fractint => fractint::palette(text, path, entry),
+        Kind::Map => fractint_colors::read_map(text)?.try_into(),
+        Kind::UltraFractal => ultra_fractal::read(text, entry),
+        Kind::Gimp => gimp::read(text).map(Into::into),
+        Kind::Css | Kind::Unknown => css::read(text).map(Into::into),
+        Kind::Fraktaler3 | Kind::RustFractal => Err(bad_input!(
+            "no list of colours is read from this kind of file; use a .map, .ugr, .ggr, .kfr or .par file"
+        )),
+    })
 }
 
 /// Accepts only the name or number that [`entries`] gives to a source with one entry.
 fn only_entry(path: &Path, entry: Option<&str>) -> Result<()> {
-    match entry.map(str::trim) {
-        Some(entry) if entry != "1" && entry != stem(path) => {
-            Err(bad_input!("only .par and .ugr files have entries to choose from; leave the entry out"))
-        }
-        _ => Ok(()),
-    }
+    let chosen = entry::choose(&[&stem(path)], entry).map(drop);
+    chosen.map_err(|_| bad_input!("only .par and .ugr files have entries to choose from; leave the entry out"))
 }
 
 fn is_path_like(path: &Path) -> bool {

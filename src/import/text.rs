@@ -45,10 +45,11 @@ pub(super) fn unreadable(error: std::io::Error) -> Error {
 }
 
 pub(super) fn check_size(bytes: u64) -> Result<()> {
-    if bytes > MAX_BYTES {
-        return Err(bad_input!("the text is past the limit of {} MiB; split it, or check the name", MAX_BYTES >> 20));
-    }
-    Ok(())
+    if bytes > MAX_BYTES { Err(too_large()) } else { Ok(()) }
+}
+
+pub(super) fn too_large() -> Error {
+    bad_input!("the text is past the limit of {} MiB; split it, or check the name", MAX_BYTES >> 20)
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<String> {

@@ -2,17 +2,20 @@
 //!
 //! `rotation=` is not applied: readers disagree on its sign, and it only shifts where the cycle starts.
 
-use super::blocks;
 use super::fields::Field;
+use super::{LoadedPalette, blocks};
 use crate::error::{Result, quoted};
 use crate::scene::{Palette, Rgb, Stop};
 
 const POSITIONS: i32 = 400;
 
-pub fn read(text: &str, entry: Option<&str>) -> Result<Palette> {
+pub fn read(text: &str, entry: Option<&str>) -> Result<LoadedPalette> {
     let blocks = blocks::split(text)?;
-    let block = blocks::choose(&blocks, entry)?;
-    gradient(&block.fields.0).map_err(|error| error.within(format!("entry {}", quoted(&block.name))))
+    let (block, choice) = blocks::choose(&blocks, entry)?;
+    let palette = gradient(&block.fields.0).map_err(|error| {
+        blocks::with_choice(error.within(format!("entry {}", quoted(&block.name))), choice.as_ref())
+    })?;
+    Ok(LoadedPalette { warnings: Vec::from_iter(choice), ..palette.into() })
 }
 
 fn gradient(fields: &[Field]) -> Result<Palette> {

@@ -1,10 +1,10 @@
 //! XaoS's `.xpf`: commands in parentheses, applied in order, with +Im pointing down.
 
-use super::fields::{Field, Fields};
-use super::{Extent, Loaded};
+use super::fields::{Field, Fields, evenly_spaced, hex_color};
+use super::{Extent, Loaded, text};
 use crate::error::{Result, bad_input, quoted};
 use crate::number::Real;
-use crate::scene::{Formula, Scene};
+use crate::scene::{Formula, Palette, Rgb, Scene};
 
 /// Commands that are read, or that have no bearing on a still picture.
 const COMMANDS: &str = "formula view angle maxiter bailout julia juliaseed perturbation plane \
@@ -13,9 +13,27 @@ const COMMANDS: &str = "formula view angle maxiter bailout julia juliaseed pertu
     maxstep speedup letterspersec color textposition text textsleep clearscreen display message wait usleep \
     usrform usrforminit";
 
+/// Commands that only make sense in an animation.
+const MOTIONS: &str = "animateview moveview morphview morphjulia morphangle smoothmorph zoom unzoom stop zoomcenter";
+pub const NO_ANIMATIONS: &str =
+    "XaoS's animations are not read; save positions as .xpf files, and join them with `roundoff animate`";
+
+/// Each of these makes a new palette.
+const PALETTES: [&str; 3] = ["palette", "defaultpalette", "palettecolors"];
+const COUNTS_A_COLOR: usize = 8;
+
 /// Each formula's name, and the view that choosing it starts from.
 const FORMULAS: [(&str, Formula, &str); 2] =
     [("'mandel", Formula::Mandelbrot, "-0.75 0 2.5 2.5"), ("'mbar", Formula::Tricorn, "0 0 2.5 3.5")];
+
+/// Whether a text under another name starts with one of XaoS's commands.
+pub fn wrote(text: &str) -> bool {
+    let first = text::filled_lines(text).find(|(_, line)| !line.starts_with(';'));
+    let name = first.and_then(|(_, line)| line.strip_prefix('(')?.split([' ', ')']).next());
+    name.is_some_and(|name| {
+        ["initstate", "formula", "view", "maxiter"].iter().chain(&PALETTES).any(|&known| known == name)
+    })
+}
 
 pub fn read(text: &str) -> Result<Loaded> {
     let state = final_state(parse(text)?)?;
@@ -27,6 +45,27 @@ pub fn read(text: &str) -> Result<Loaded> {
     Ok(loaded)
 }
 
+/// The colours alone, whatever the formula.
+pub fn palette(text: &str) -> Result<Palette> {
+    let last = parse(text)?.into_iter().rfind(|command| command.is("initstate") || is_palette(command));
+    let listed = last.filter(|command| command.is("palettecolors")).ok_or_else(|| {
+        bad_input!("this holds no list of colours, since XaoS generates its palette; use a file with palettecolors")
+    })?;
+    listed_palette(&listed)
+}
+
+fn is_palette(command: &Field) -> bool {
+    PALETTES.iter().any(|name| command.is(name))
+}
+
+fn listed_palette(field: &Field) -> Result<Palette> {
+    let color = |word: &str| {
+        let digits = word.strip_prefix('#').unwrap_or(word);
+        hex_color(digits).ok_or_else(|| bad_input!("expected six hexadecimal digits, not {}", quoted(word)))
+    };
+    field.locate(field.value.split_whitespace().map(color).collect::<Result<Vec<Rgb>>>().and_then(evenly_spaced))
+}
+
 /// Each command becomes a field whose value is its arguments, parted by single spaces.
 fn parse(text: &str) -> Result<Vec<Field>> {
     let mut commands = Vec::new();
@@ -35,8 +74,10 @@ fn parse(text: &str) -> Result<Vec<Field>> {
     for c in text.chars() {
         match (c, &mut open) {
             _ if in_comment => in_comment = c != '\n',
-            // No string is needed, so none is kept.
-            _ if in_string => (in_string, is_escaped) = (c != '"' || is_escaped, c == '\\' && !is_escaped),
+            (_, Some((_, words))) if in_string => {
+                (in_string, is_escaped) = (c != '"' || is_escaped, c == '\\' && !is_escaped);
+                words.push(if in_string { c } else { ' ' });
+            }
             (';', open) => {
                 in_comment = true;
                 open.iter_mut().for_each(|(_, words)| words.push(' '));
@@ -51,7 +92,10 @@ fn parse(text: &str) -> Result<Vec<Field>> {
                 commands.push(Field::new(*start, name, &words.collect::<Vec<_>>().join(" ")));
                 open = None;
             }
-            ('"', Some(_)) => in_string = true,
+            ('"', Some((_, words))) => {
+                in_string = true;
+                words.push(' ');
+            }
             (_, Some((_, words))) => words.push(c),
             (_, None) if c.is_whitespace() => {}
             (_, None) => {
@@ -76,12 +120,22 @@ fn final_state(commands: Vec<Field>) -> Result<Fields> {
             state.clear();
             continue;
         }
+        if MOTIONS.split(' ').any(|motion| command.is(motion)) {
+            return Err(command.error(NO_ANIMATIONS));
+        }
         if !COMMANDS.split(' ').any(|known| command.is(known)) {
             return Err(command.error("roundoff does not know this command, which may change the shape; remove it"));
         }
         if command.is("formula") {
             let reset = ["view", "angle", "perturbation", "julia", "juliaseed"];
             state.retain(|earlier| !reset.iter().any(|name| earlier.is(name)));
+        }
+        if is_palette(&command) {
+            state.retain(|earlier| !is_palette(earlier) && !earlier.is("shiftpalette"));
+        }
+        // Shifts add up.
+        if let Some(earlier) = state.iter().find(|earlier| command.is("shiftpalette") && earlier.is("shiftpalette")) {
+            command.value = (earlier.real()?.to_f64() + command.real()?.to_f64()).to_string();
         }
         if command.is("filter") && command.value.starts_with("'anti ") {
             command = Field::new(command.line, "anti", &command.value["'anti ".len()..]);
@@ -140,8 +194,19 @@ fn read_view(state: &Fields, home: &str, scene: &mut Scene) -> Result<Extent> {
 }
 
 fn read_looks(state: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
-    for key in ["palette", "palettecolors"] {
-        warnings.extend(state.get(key).map(|field| field.unhonoured("a palette that XaoS generates")));
+    warnings.extend(state.get("palette").map(|field| field.unhonoured("a palette that XaoS generates")));
+    if let Some(field) = state.get("palettecolors") {
+        scene.color.palette = listed_palette(field)?;
+        let colors = scene.color.palette.stops().0;
+        scene.color.inside = colors[0].color;
+        // Any other method colours by something else than the count, so the period is fitted instead.
+        if state.other_than("outcoloring", 0)?.is_none() {
+            let period = (COUNTS_A_COLOR * colors.len()) as f64;
+            (scene.color.period, scene.color.smooth) = (Some(period), false);
+            if let Some(shift) = state.get("shiftpalette") {
+                shift.set(scene, "color.offset", shift.real()?.to_f64().rem_euclid(period) / period)?;
+            }
+        }
     }
     for key in ["outcoloring", "incoloring"] {
         warnings.extend(state.other_than(key, 0)?.map(|field| field.unhonoured("another colouring method")));

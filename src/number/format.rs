@@ -148,8 +148,8 @@ impl FromStr for Number {
 }
 
 fn unknown_format(text: &str) -> Error {
-    let nearest = names::nearest(text, ["auto", "f16", "bf16", "f32", "f64", "fixed32"].into_iter());
-    let hint = nearest.map(|name| format!(" (did you mean \"{name}\"?)")).unwrap_or_default();
+    let meant = names::meant("number format", text, ["auto", "f16", "bf16", "f32", "f64", "fixed32"].into_iter());
+    let hint = meant.map(|name| format!(" (did you mean \"{name}\"?)")).unwrap_or_default();
     bad_input!(
         "unknown number format {}{hint}; choose auto, f32, f64, f16, bf16, fixed32:s, qI.F (such as q4.28) or eEmM (such as e4m3)",
         quoted(text)

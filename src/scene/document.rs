@@ -5,8 +5,20 @@ use toml::de::{DeTable, DeValue};
 
 use super::{Engine, Scene, VERSION, Value, keys};
 use crate::error::{Error, Result, bad_input};
+use crate::number::Real;
 
 pub fn read(text: &str) -> Result<Scene> {
+    Ok(Scene::from_toml_with_notes(text)?.0)
+}
+
+impl Scene {
+    /// The scene, and what its user should know of how it was read.
+    pub(crate) fn from_toml_with_notes(text: &str) -> Result<(Self, Vec<String>)> {
+        read_with_notes(text)
+    }
+}
+
+fn read_with_notes(text: &str) -> Result<(Scene, Vec<String>)> {
     let text = text.trim_start_matches('\u{feff}');
     let root = parse(text)?;
     let located = |offset: usize| move |error: Error| error.within(position(text, offset));
@@ -20,9 +32,16 @@ pub fn read(text: &str) -> Result<Scene> {
     let engine = top_level("engine").and_then(|engine| Value::from_toml(engine.get_ref()).ok()?.choice().ok());
     let mut scene = Scene::new(engine.unwrap_or(Engine::Escape));
 
+    // roundoff states the version in all that it saves, so a file without one was typed.
+    let may_be_saved = top_level("version").is_some();
+    let mut notes = Vec::new();
     let mut assign = |name: &str, offset: usize, value: &Spanned<DeValue>| {
-        let value = Value::from_toml(value.get_ref()).map_err(|error| error.within(name));
-        value.and_then(|value| scene.assign(name, &value)).map_err(located(offset))
+        let mut value = Value::from_toml(value.get_ref()).map_err(|error| located(offset)(error.within(name)))?;
+        if may_be_saved && respell_zero_to_zero(&mut value) {
+            let place = position(text, offset);
+            notes.push(format!("{place}: {name}: 0^0 is taken as -1, as roundoff 0.1 drew it; saving writes -1"));
+        }
+        scene.assign(name, &value).map_err(located(offset))
     };
     for (outer, value) in root.iter().filter(|(key, _)| key.get_ref() != "version") {
         let name = outer.get_ref();
@@ -35,7 +54,19 @@ pub fn read(text: &str) -> Result<Scene> {
             _ => assign(name, outer.span().start, value)?,
         }
     }
-    Ok(scene)
+    Ok((scene, notes))
+}
+
+/// Whether there was any to respell.
+fn respell_zero_to_zero(value: &mut Value) -> bool {
+    match value {
+        Value::Text(text) => Real::respell_zero_to_zero(text).map(|respelled| *text = respelled).is_some(),
+        // Only points were saved as lists of numbers in their own spelling.
+        Value::List(point) if point.len() == 2 => {
+            respell_zero_to_zero(&mut point[0]) | respell_zero_to_zero(&mut point[1])
+        }
+        _ => false,
+    }
 }
 
 /// Parses any TOML, keeping numbers as they are written.

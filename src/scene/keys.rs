@@ -3,7 +3,7 @@
 //! Files, `--set`, the window's text fields and animation all go through this table.
 
 use super::{Engine, Fraction, LatticeSettings, MAX_ITERATIONS, MAX_SAMPLES, MAX_SIDE, Palette, Scene, Value};
-use crate::error::{Result, bad_input, quoted};
+use crate::error::{Error, Result, bad_input, quoted};
 use crate::names::{self, Named};
 use crate::number::{Complex, Real};
 
@@ -80,22 +80,26 @@ const KEYS: &[Key] = &[
 
 impl Scene {
     pub(crate) fn assign(&mut self, name: &str, value: &Value) -> Result<()> {
-        let names = KEYS.iter().map(|key| key.name);
-        let Some(key) = KEYS.iter().find(|key| key.name == name) else {
-            // The right word under the wrong table is a likelier slip than a misspelling.
-            let leaf = |name: &str| name.rsplit('.').next().map(str::to_owned);
-            return Err(match names.clone().find(|known| leaf(known) == leaf(name)) {
-                Some(known) if !known.contains('.') => {
-                    bad_input!(
-                        "unknown key {}; \"{known}\" belongs to no table, so move it above the first",
-                        quoted(name)
-                    )
-                }
-                Some(known) => bad_input!("unknown key {}; did you mean \"{known}\"?", quoted(name)),
-                None => names::unknown("key", name, names),
-            });
-        };
+        let key = KEYS.iter().find(|key| key.name == name).ok_or_else(|| self.unknown_key(name))?;
         (key.set)(self, value).map_err(|error| error.within(name))
+    }
+
+    /// The right word under the wrong table is a likelier slip than a misspelling.
+    fn unknown_key(&self, name: &str) -> Error {
+        /// These take their meaning from their table: `view.scale` is not `round.scale`.
+        const VAGUE: [&str; 9] = ["angle", "distance", "map", "offset", "scale", "size", "source", "transform", "wrap"];
+        let names = KEYS.iter().map(|key| key.name);
+        let leaf = name.rsplit('.').next().unwrap_or(name);
+        let namesakes = names.clone().filter(|known| known.rsplit('.').next() == Some(leaf) && !self.ignores(known));
+        match namesakes.collect::<Vec<_>>()[..] {
+            [known] if known == leaf => {
+                bad_input!("unknown key {}; \"{known}\" belongs to no table, so move it above the first", quoted(name))
+            }
+            [known] if name == leaf || !VAGUE.contains(&leaf) => {
+                bad_input!("unknown key {}; did you mean \"{known}\"?", quoted(name))
+            }
+            _ => names::unknown("key", name, names),
+        }
     }
 
     /// The keys that bear on this scene's picture, with their values, in the order of a file.

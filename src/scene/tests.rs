@@ -90,3 +90,56 @@ fn an_escape_test_that_cannot_fire_is_reported() {
     assert!(!warns("number=e2m5"), "its norm overflows to infinity, which escapes");
     assert!(!warns("number=q4.12"));
 }
+
+#[test]
+fn only_a_name_that_means_the_same_is_suggested() {
+    let suggestion = |preset: &str, setting: &str| {
+        let message = scene(preset, "").with_settings(setting).unwrap_err().to_string();
+        assert!(message.contains("did you mean") || message.contains("choose"), "{message}");
+        Some(message.split_once("did you mean \"")?.1.split_once('"')?.0.to_owned())
+    };
+    let same = [
+        ("number=double", "f64"),
+        ("number=FP16", "f16"),
+        ("number=fixd32", "fixed32"),
+        ("number=atuo", "auto"),
+        ("rounding=floor", "down"),
+        ("rounding=nearest_even", "nearest-even"),
+        ("rounding=towards-zero", "toward-zero"),
+        ("escape.formula=mandelbar", "tricorn"),
+        ("escape.formula=mandlebrot", "mandelbrot"),
+        ("escape.formula=burningship", "burning-ship"),
+        ("view.centre=0,0", "view.center"),
+        ("view.angle=3", "view.rotation"),
+        ("view.palette=gold", "color.palette"),
+        ("bailout=3", "escape.bailout"),
+    ];
+    for (setting, name) in same {
+        assert_eq!(suggestion("mandelbrot", setting).as_deref(), Some(name), "{setting}");
+    }
+    assert_eq!(suggestion("round-31", "bailout=3").as_deref(), Some("round.bailout"));
+
+    let others = "number=f128 number=f8 number=f80 number=i32 number=bf32 number=fx32 number=fixed64 number=ufixed32 \
+        rounding=nearest rounding=nearest-odd rounding=nearest-down rounding=away-zero overflow=trap \
+        escape.formula=mandelbox escape.formula=mandelbrot3 round.measure=absolute-error color.palette=cold \
+        view.scale=2 color.map=gold view.offset=1 offset=1 color.outside=red";
+    for setting in others.split_whitespace() {
+        assert_eq!(suggestion("round-31", setting), None, "{setting}");
+    }
+    for name in ["round-32", "float16", "f64-cells", "deep"] {
+        assert!(Scene::preset(name).unwrap_err().to_string().contains("choose from"), "{name}");
+    }
+}
+
+#[test]
+fn zero_to_the_zero_is_refused_unless_it_may_have_been_saved() {
+    for setting in ["view.center=0^0,0", "view.rotation=0^0", "escape.julia=1,2/0^0", "color.offset=0^0"] {
+        assert!(Scene::default().with_settings(setting).unwrap_err().to_string().contains("0^0"), "{setting}");
+    }
+    let typed = "view.center = ['0^0', '0^0/2']\nview.rotation = '0^0rad'";
+    assert!(refusal(typed).contains("no agreed value"));
+    let (saved, notes) = Scene::from_toml_with_notes(&format!("version = 1\n{typed}")).unwrap();
+    assert_eq!(saved, Scene::default().with_settings("view.center=-1,-0.5 view.rotation=-1rad").unwrap());
+    assert!(matches!(&notes[..], [center, turn] if center.contains("view.center") && turn.contains("line 3")));
+    assert!(!saved.to_toml().contains('^'));
+}

@@ -7,6 +7,7 @@ mod conformance;
 mod deep;
 #[cfg(target_os = "linux")]
 mod hardware;
+mod imports;
 #[cfg(unix)]
 mod links;
 mod output;

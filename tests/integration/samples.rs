@@ -33,7 +33,7 @@ fn samples(kind: &str) -> Vec<PathBuf> {
 #[test]
 #[ignore = "needs the sample files; .ci/run runs it where they are"]
 fn every_sample_renders_or_is_refused_for_what_it_is() {
-    let reasons = [("kf-formula", "hybrid|power"), ("f3-batsign", "stretch|power"), (".par", "type|3d|stretch|skew")];
+    let reasons = [("kf-formula-00-3", "hybrid"), ("f3-batsign", "stretch|power"), (".par", "type|3d|stretch|skew")];
     let folder = Folder::new();
     for kind in ["kfr", "f3toml", "xpf", "par", "map", "ugr", "ggr"] {
         let is_palette = matches!(kind, "map" | "ugr" | "ggr");

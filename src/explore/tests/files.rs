@@ -101,6 +101,9 @@ fn dropped_scenes_open_and_dropped_palettes_keep_the_view() {
         assert_eq!((&now.view, &now.escape), (&last.view, &last.escape));
         last = now;
     }
+    let session = program.drop_file("tests/fixtures/import/value-256.map");
+    assert!(session.complaint.as_ref().unwrap().contains("256 is read as 0"));
+    last = session.scene.clone();
     let session = program.drop_file("Cargo.toml");
     assert!(session.complaint.as_ref().unwrap().contains("Cargo.toml") && session.scene == last);
 }

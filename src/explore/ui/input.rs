@@ -6,7 +6,8 @@ use super::picture_rect;
 use crate::explore::commands::Command;
 use crate::explore::hand::{Hand, Surroundings};
 use crate::explore::session::{Effect, Session};
-use crate::scene::Scene;
+use crate::explore::tasks::show_warnings;
+use crate::import;
 
 /// Call it before the widgets are drawn, so that the same frame shows the result.
 pub fn take_input(context: &Context, session: &mut Session, hand: &mut Hand) {
@@ -37,7 +38,9 @@ pub fn take_input(context: &Context, session: &mut Session, hand: &mut Hand) {
             }
             Event::Paste(text) => {
                 hand.arrive(session);
-                let scene = Scene::from_toml(text).and_then(|scene| session.open(scene, "pasted scene"));
+                let scene = import::from_toml(text).and_then(|loaded| {
+                    session.open(loaded.scene, "pasted scene").map(|()| show_warnings(&loaded.warnings, session))
+                });
                 scene.map_err(|error| error.within("the clipboard holds no scene"))
             }
             _ => Ok(()),

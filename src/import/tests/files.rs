@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use super::{assert_refused, fixture, load, load_fixture, palette, png_of, png_with, with_file};
+use super::{SCENES, assert_refused, fixture, load, load_fixture, palette, png_of, png_with, with_file};
 use crate::import::{self, text::MAX_BYTES};
 use crate::scene::Scene;
 
@@ -29,7 +29,7 @@ fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 #[test]
 fn every_reader_takes_every_encoding_and_an_upper_case_name() {
     let text_of = |name: &str| std::fs::read_to_string(fixture(name)).unwrap();
-    let theirs = ["valley.kfr", "valley.f3.toml", "valley.xpf", "tour.par"].map(|name| (name, text_of(name)));
+    let theirs = SCENES.map(|name| (name, text_of(name)));
     let ours = ("a.toml", format!("# Café\n{}", Scene::preset("julia").unwrap().to_toml()));
     for (name, text) in theirs.into_iter().chain([ours]) {
         let expected = load(name, &text).unwrap().scene;
@@ -54,6 +54,23 @@ fn bare_names_are_presets_and_other_names_are_files() {
     assert_eq!(load("drift", "iterations = 7").unwrap().scene.iterations, 7);
     assert_eq!(Scene::open(fixture("valley.xpf")).unwrap().iterations, 900);
     assert_refused(load("a.toml", "\niterations = = 1"), &["a.toml: line 2, column"]);
+}
+
+#[test]
+fn a_file_that_is_not_read_is_called_what_it_is() {
+    assert_refused(load_fixture("film.xaf", None), &["film.xaf: XaoS's animations are not read"]);
+    for (name, reason) in [("a.XAF.txt", "animations"), ("a.frm", ".par file"), ("a.upr", "Ultra"), ("a.jpg", "PNG")] {
+        assert_refused(load(name, "a { }"), &[reason]);
+        assert_refused(palette(name, "a { }"), &[reason]);
+    }
+}
+
+#[test]
+fn a_renamed_location_is_known_by_its_content() {
+    for name in ["valley.kfr", "valley.f3.toml", "valley.xpf", "rust-fractal.toml"] {
+        let renamed = load("place", std::fs::read(fixture(name)).unwrap()).unwrap();
+        assert_eq!(renamed.scene, load_fixture(name, None).unwrap().scene);
+    }
 }
 
 #[test]

@@ -1,13 +1,14 @@
 //! Each program's geometry, and what is refused or warned of.
 
 use super::{assert_refused, load, load_fixture, spelled};
+use crate::import::Loaded;
 use crate::scene::{Formula, Rgb, Scene};
 use crate::testing::real;
 
 const LONG_RE: &str = "-0.745300000000000000000000000000000000000000000000000000000001";
 
 #[track_caller]
-fn assert_view(scene: &Scene, [re, im, span]: [&str; 3], degrees: f64, mirror: bool) {
+pub fn assert_view(scene: &Scene, [re, im, span]: [&str; 3], degrees: f64, mirror: bool) {
     let view = &scene.view;
     assert_eq!((&view.center, &view.span), (&[real(re), real(im)], &real(span)));
     assert_eq!((view.rotation.degrees(), view.mirror), (degrees, mirror));
@@ -17,7 +18,7 @@ fn scene(name: &str, text: &str) -> Scene {
     load(name, text).unwrap().scene
 }
 
-fn par(settings: &str) -> Scene {
+pub fn par(settings: &str) -> Scene {
     scene("a.par", &format!("a {{ {settings} }}"))
 }
 
@@ -44,15 +45,90 @@ fn kfr_keys_are_optional() {
 }
 
 #[test]
+fn turns_go_the_way_of_the_program_without_a_note() {
+    let cases = [
+        ("kf-up-rotate.kfr", "-30deg", false),
+        ("kf-old-rotate.kfr", "-0.5rad", true),
+        ("f3-reflect-rotate.f3.toml", "-30deg", true),
+        ("f3-flip-rotate.f3.toml", "30deg", true),
+    ];
+    for (name, rotation, mirror) in cases {
+        let Loaded { scene, warnings, .. } = load_fixture(name, None).unwrap();
+        assert_eq!((scene.view.rotation, scene.view.mirror, warnings), (rotation.parse().unwrap(), mirror, vec![]));
+    }
+    let both = "[transform]\nvertical_flip = true\nrotate = 30\nreflect = true";
+    assert_view(&scene("a.f3.toml", both), ["0", "0", "4"], -30.0, false);
+    assert_view(&scene("a.kfr", "Re: 0\nRotate: 0.5\nRotateAngle: 10"), ["0", "0", "4"], 10.0, true);
+}
+
+#[test]
+fn kfr_ratio_is_a_note_and_only_flat_makes_bands() {
+    let ratio = load_fixture("kf-ratio.kfr", None).unwrap();
+    assert_view(&ratio.scene, ["-0.745", "0.113", "0.04"], 0.0, true);
+    assert!(matches!(&ratio.warnings[..], [only] if only.contains("Ratio") && only.contains("2.15")));
+    assert!(!load_fixture("kf-flat.kfr", None).unwrap().scene.color.smooth);
+    assert!(scene("a.kfr", "Re: 0\nSmooth: 0\nFlat: 0").color.smooth);
+}
+
+#[test]
+fn kfr_hybrids_may_spell_our_formulas() {
+    assert_eq!(load_fixture("kf-plain-hybrid.kfr", None).unwrap().scene, scene("a.kfr", "Power: 2"));
+    // The type and the power are not in force.
+    let hybrid = |formula: &str| {
+        let formula = formula.replace('_', ";0,0,0,0,0,0,0;0");
+        load("a.kfr", format!("Im: 1\nPower: 3\nFractalType: 9\nUseHybridFormula: 1\nHybridFormula: 0/{formula}"))
+    };
+    let ours = [
+        ("1|1,1,0,0,2,1,0_", Formula::BurningShip, "1"),
+        ("1|1,1,0,1,2,1.0,0_", Formula::BurningShip, "-1"),
+        ("3|0,0,0,1,2,1,0_/1|0,0,1,0,2,1,0_", Formula::Tricorn, "1"),
+        ("1|1,1,0,0,1,1,0_|0,0,0,0,2,1,0_", Formula::BurningShip, "1"),
+        ("1|0,0,0,0,0,1,0;0,0,0,0,2,1,0;2", Formula::Mandelbrot, "1"),
+    ];
+    for (text, formula, im) in ours {
+        let scene = hybrid(text).unwrap().scene;
+        assert_eq!((scene.escape.formula, &scene.view.center[1]), (formula, &real(im)), "{text}");
+    }
+    let others = "1|0,0,0,0,3,1,0_ 1|0,0,0,0,2,2,0_ 1|0,1,0,0,2,1,0_ 1|0,0,0,0,2,1,0_/1|1,1,0,0,2,1,0_ \
+        1|0,0,0,0,2,1,0_|1,0,0,0,1,1,0_ 1|0,0,0,0,2,1,0_|0,0,0,0,2,1,0_ 1|0,0,0,0,2,1,0;0,0,0,0,0,1,0;0 \
+        1|0,0,0,0,2,1,0;0,0,0,0,0,0,0;2 1|0,0,0,0,0,0,0;0,0,0,0,2,1,0;1 1|0,0,0,0,2,1 1";
+    for text in others.split_whitespace() {
+        assert_refused(hybrid(text), &["line 5: HybridFormula", "hybrid other than"]);
+    }
+}
+
+#[test]
+fn rust_fractal_has_the_view_of_a_kfr() {
+    let Loaded { scene, warnings, .. } = load_fixture("rust-fractal.toml", None).unwrap();
+    assert_view(&scene, ["-0.745", "0.113", "0.04"], 0.0, true);
+    assert_eq!((scene.iterations, warnings), (500, vec![]));
+
+    let with = |lines: &str| load("a.toml", format!("real = '1'\nimag = '2'\n{lines}"));
+    let more = with("image_width = 30\nimage_height = 20\npalette = [1, 2, 3]").unwrap();
+    assert!(more.scene.size == [30, 20] && more.warnings[0].ends_with("left out are \"palette\""));
+    assert_refused(with("fractal_power = 3"), &["line 3", "power"]);
+    assert_refused(with("zoom = '0'"), &["line 3", "above zero"]);
+    assert_refused(load("a.toml", "zoom = 2"), &["unknown key \"zoom\""]);
+}
+
+#[test]
+fn xpf_lists_its_colours_eight_counts_apart() {
+    let Loaded { scene: listed, warnings, .. } = load_fixture("palettecolors.xpf", None).unwrap();
+    let (color, stops) = (&listed.color, spelled(&listed.color.palette));
+    assert_eq!((stops.len(), [0, 1, 30].map(|index| &*stops[index])), (31, ["#ff0000", "#00ff00", "#0000ff"]));
+    assert_eq!((color.period, color.smooth, color.inside, warnings), (Some(248.0), false, Rgb([255, 0, 0]), vec![]));
+    assert_eq!(scene("a.xpf", "(palettecolors \"ff0000\")(defaultpalette 0)").color, Scene::default().color);
+}
+
+#[test]
 fn kfr_refuses_other_shapes_and_bad_values() {
     let cases = [
         ("Power: 3", "power"),
         ("FractalType: 2", "formula"),
-        ("UseHybridFormula: 1", "hybrid"),
+        ("UseHybridFormula: 1", "no HybridFormula"),
         ("SeedI: 0.1", "start at 0"),
         ("FactorAR: 2", "factor"),
         ("StretchAmount: 0.5", "stretch"),
-        ("Ratio: 200", "stretch"),
         ("ExponentialMap: 1", "exponential"),
         ("BailoutNormPreset: 2", "not a circle"),
         ("BailoutNormCustom: 1\nBailoutNormPreset: 3", "not a circle"),
@@ -88,6 +164,8 @@ fn f3_flags_spell_our_formulas() {
         ("abs_x = true\nabs_y = true", Formula::BurningShip),
         ("opcodes = 'absx absy sqr add'", Formula::BurningShip),
         ("neg_y = true", Formula::Tricorn),
+        ("neg_y = true\nopcodes = ''", Formula::Tricorn),
+        ("abs_x = true\npower = 3\nopcodes = 'sqr negy add'", Formula::Tricorn),
         ("neg_x = true\n[[formula]]\nneg_y = true", Formula::Tricorn),
         ("neg_x = true\nneg_y = true\nabs_x = false", Formula::Mandelbrot),
     ];
@@ -143,6 +221,8 @@ fn xpf_refuses_other_shapes_and_bad_syntax() {
         ("(plane 1)", "plane"),
         ("(perturbation 0 0.1)", "start at 0"),
         ("(load \"other.xpf\")", "does not know"),
+        ("(animateview 0 0 1 1)", "animations are not read"),
+        ("(palettecolors \"ff00\")", "six hexadecimal"),
         ("(view 0 0 1)", "expected 4"),
         ("(view 0 0 0 1)", "above zero"),
         ("(bailout -4)", "expected a number"),
@@ -160,13 +240,16 @@ fn par_joins_lines_and_is_four_by_three() {
     let valley = load_fixture("tour.par", Some("1")).unwrap().scene;
     assert_view(&valley, ["-0.7453", "0.1127", "0.01"], -30.0, false);
     assert_eq!((valley.iterations, valley.size, valley.escape.bailout), (900, [1440, 1080], real("4")));
-    assert_eq!(spelled(&valley.color.palette), ["#000000", "#55000d", "#aa001a", "#ff0028", "#ffffff"]);
-    assert_eq!((valley.color.period, valley.color.smooth), (Some(5.0), false));
+    assert_eq!(
+        spelled(&valley.color.palette)[..4],
+        ["#ff0028 12.5%", "#ffffff 12.5%", "#ffffff 37.5%", "#55000d 37.5%"]
+    );
+    assert_eq!((valley.color.period, valley.color.smooth, valley.color.inside), (Some(4.0), false, Rgb([0; 3])));
 
     let julia = load_fixture("tour.par", Some("dusk JULIA")).unwrap().scene;
     assert_view(&julia, ["0", "0", "3"], 0.0, false);
     assert_eq!((julia.iterations, julia.escape.julia), (150, Some([real("-0.8"), real("0.156")])));
-    assert_eq!((julia.color.palette.stops().0.len(), julia.color.inside), (4, Rgb([255, 160, 0])));
+    assert_eq!(julia.color.inside, Rgb([255, 255, 224]), "index 150 wraps to 3 of 0 to 3");
 }
 
 #[test]
@@ -189,7 +272,6 @@ fn par_refuses_other_shapes_and_bad_syntax() {
         ("invert=1/0/0", "inversion"),
         ("bailoutest=or", "not a circle"),
         ("3d=yes", "3D"),
-        ("symmetry=xaxis", "symmetry"),
         ("corners=0/1/0/1", "stretch by 1.333"),
         ("corners=0.3/4/0/3/0/0", "skew of 5.7°"),
         ("corners=1/1/2/2", "no area"),
@@ -213,8 +295,9 @@ fn looks_that_are_left_out_are_warned_of() {
     let cases = [
         ("a.kfr", "Re: 0\nColorMethod: 7", "colouring method"),
         ("a.kfr", "Re: 0\nSlopes: 1", "lighting"),
-        ("a.kfr", "Re: 0\nRotate: 0.5", "view.rotation"),
-        ("a.kfr", "ImagPointsUp: 1\nRotateAngle: 5\nRe: 0", "other way"),
+        ("a.kfr", &format!("Colors: {}\nSmooth: 0", "1,2,3,".repeat(17)), "slots"),
+        ("a.par", "x {\nfinattract=y }", "attractors"),
+        ("a.toml", "real = '0'\nrotate = 5\nimag = '0'", "as in a .kfr"),
         ("a.f3.toml", "[colour]\nshader = 'x'", "colouring"),
         ("a.xpf", "\n(palette 1 2 0)", "palette"),
         ("a.xpf", "\n(filter 'emboss #t)(filter 'edge #f)", "emboss"),

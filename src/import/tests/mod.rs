@@ -1,9 +1,11 @@
 //! Every test goes through real files and the functions that the command line calls.
 
 mod files;
+mod fractint;
 mod locations;
 mod mutation;
 mod palettes;
+mod pictures;
 
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
@@ -11,6 +13,20 @@ use std::path::{Path, PathBuf};
 use super::{Loaded, SCENE_KEYWORD};
 use crate::error::{Error, Result};
 use crate::scene::Palette;
+
+/// Other programs' locations, with something for each part of each reader.
+const SCENES: [&str; 10] = [
+    "valley.kfr",
+    "kf-plain-hybrid.kfr",
+    "valley.f3.toml",
+    "rust-fractal.toml",
+    "valley.xpf",
+    "palettecolors.xpf",
+    "tour.par",
+    "par-wide.par",
+    "par-hex-colours.par",
+    "id-ship.par",
+];
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/import").join(name)
@@ -32,7 +48,7 @@ fn load(name: &str, contents: impl AsRef<[u8]>) -> Result<Loaded> {
 }
 
 fn palette(name: &str, contents: impl AsRef<[u8]>) -> Result<Palette> {
-    with_file(name, contents, |path| super::palette(path.as_os_str(), None))
+    with_file(name, contents, |path| super::palette(path.as_os_str(), None)).map(|loaded| loaded.palette)
 }
 
 /// The stops as a scene file spells them.

@@ -9,7 +9,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use super::{fixture, png_of, with_file};
+use super::pictures::{Chunk, png_holding};
+use super::{SCENES, fixture, png_of, with_file};
 use crate::error::Error;
 use crate::import;
 use crate::scene::Scene;
@@ -88,9 +89,9 @@ fn survives_damage(name: &str, valid: &[u8]) {
 }
 
 fn check_every_reading(path: &Path) {
-    let with_palette = |palette| {
+    let with_palette = |loaded: import::LoadedPalette| {
         let mut scene = Scene::default();
-        scene.color.palette = palette;
+        scene.color.palette = loaded.palette;
         scene
     };
     let readings = [None, Some("2")].into_iter().flat_map(|entry| {
@@ -108,14 +109,14 @@ fn check_every_reading(path: &Path) {
 
 #[test]
 fn other_programs_scenes() {
-    for name in ["valley.kfr", "valley.f3.toml", "valley.xpf", "tour.par"] {
+    for name in SCENES {
         survives_damage(name, &std::fs::read(fixture(name)).unwrap());
     }
 }
 
 #[test]
 fn palettes() {
-    for name in ["dusk.map", "skies.ugr", "split.ggr", "flag.txt"] {
+    for name in ["dusk.map", "skies.ugr", "numbered-names.ugr", "split.ggr", "flag.txt"] {
         survives_damage(name, &std::fs::read(fixture(name)).unwrap());
     }
 }
@@ -125,5 +126,14 @@ fn our_own_scenes_and_pictures() {
     for preset in ["julia", "round-31", "lattice-ovals"] {
         survives_damage("a.toml", Scene::preset(preset).unwrap().to_toml().as_bytes());
     }
+    survives_damage("a.toml", &std::fs::read(fixture("../version-1/zero-to-zero.toml")).unwrap());
     survives_damage("a.png", &png_of("iterations = 5"));
+}
+
+#[test]
+fn other_programs_pictures() {
+    survives_damage("a.png", &std::fs::read(fixture("xaos.png")).unwrap());
+    for chunk in [Chunk::Packed, Chunk::PackedUnicode] {
+        survives_damage("a.png", &png_holding("Comment", "Re: 1\nIm: 2\nZoom: 3", chunk, true));
+    }
 }

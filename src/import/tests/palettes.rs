@@ -2,17 +2,17 @@
 
 use std::path::Path;
 
-use super::{assert_refused, fixture, load_fixture, palette, png_of, spelled};
+use super::{assert_refused, fixture, load_fixture, palette, png_of, spelled, with_file};
 use crate::import;
 use crate::scene::Palette;
 
 fn from_fixture(name: &str, entry: Option<&str>) -> Vec<String> {
-    spelled(&import::palette(fixture(name).as_os_str(), entry).unwrap())
+    spelled(&import::palette(fixture(name).as_os_str(), entry).unwrap().palette)
 }
 
 #[test]
 fn names_and_lists_need_no_file() {
-    let typed = |text: &str| import::palette(text.as_ref(), None);
+    let typed = |text: &str| import::palette(text.as_ref(), None).map(|loaded| loaded.palette);
     assert_eq!(typed("Ember").unwrap(), Palette::BuiltIn("ember"));
     assert_eq!(spelled(&typed("teal").unwrap()), ["#008080"]);
     assert_eq!(spelled(&typed("red, rgb(0, 0, 255) 62.5%").unwrap()), ["#ff0000", "#0000ff 62.5%"]);
@@ -30,6 +30,23 @@ fn files_give_their_colours() {
 }
 
 #[test]
+fn a_map_is_256_lines_of_values_mod_256() {
+    assert_eq!(from_fixture("value-256.map", None), ["#000000", "#643200", "#ffffff"]);
+    let text = format!("-1 300 0\n{}Made in 1994", "1 2 3\n".repeat(255));
+    with_file("a.map", text, |map| {
+        let loaded = import::palette(map.as_os_str(), None).unwrap();
+        assert_eq!(spelled(&loaded.palette)[0], "#ff2c00");
+        let [wrap, cut] = &loaded.warnings[..] else { panic!("{:?}", loaded.warnings) };
+        assert!(wrap.contains("a.map: line 1: -1 is read as 255 (and 1 more") && cut.contains("line 257: the rest"));
+
+        let par = map.with_extension("par");
+        std::fs::write(&par, "a { colors=@a.map }").unwrap();
+        assert!(import::load(par.as_os_str(), None).unwrap().warnings[0].ends_with(wrap));
+        assert!(import::palette(par.as_os_str(), None).unwrap().warnings[1].ends_with(cut));
+    });
+}
+
+#[test]
 fn ggr_is_sampled_with_or_without_a_name_and_with_decimal_commas() {
     let split = from_fixture("split.ggr", None);
     assert_eq!([0, 127, 128, 255].map(|index| &split[index]), ["#ff0000", "#ff0000", "#000001", "#0000fe"]);
@@ -44,6 +61,7 @@ fn scenes_lend_their_palettes_even_where_their_shape_is_refused() {
     assert_eq!(spelled(&palette("a.kfr", "Power: 5\nColors: 1,2,3").unwrap()), ["#030201"]);
     assert_eq!(spelled(&palette("a.png", png_of("color.palette = ['red']")).unwrap()), ["#ff0000"]);
     assert_eq!(palette("a.toml", "color.palette = 'gold'").unwrap(), Palette::BuiltIn("gold"));
+    assert_eq!(spelled(&palette("a.xpf", "(palettecolors \"010203\")(formula 'newton)").unwrap()), ["#010203"]);
     assert_refused(palette("a.xpf", "(palette 1 2 0)"), &["no list of colours"]);
 }
 
@@ -60,13 +78,14 @@ fn any_count_of_colours_works_but_none_or_too_many() {
     };
     for count in [1, 2, 1000, Palette::MAX_STOPS] {
         for (name, text) in files(count) {
-            assert_eq!(spelled(&palette(name, text).unwrap()).len(), count, "{name}");
+            let read = if name == "a.map" { count.min(256) } else { count };
+            assert_eq!(spelled(&palette(name, text).unwrap()).len(), read, "{name}");
         }
     }
     for (name, text) in files(0) {
         assert_refused(palette(name, text), &[name]);
     }
-    for (name, text) in files(Palette::MAX_STOPS + 1) {
+    for (name, text) in files(Palette::MAX_STOPS + 1).into_iter().filter(|&(name, _)| name != "a.map") {
         assert_refused(palette(name, text), &[name, "4096"]);
     }
 }
@@ -75,7 +94,7 @@ fn any_count_of_colours_works_but_none_or_too_many() {
 fn malformed_palettes_are_refused_with_the_line() {
     let cases = [
         ("a.map", "0 0 0\n1 2", "three numbers"),
-        ("a.map", "0 0 0\n1 2 300", "0 to 255"),
+        ("a.map", "0 0 0\n1 2 3.5", "0 to 255"),
         ("a.txt", "red\nbleu", "not a CSS colour"),
         ("a.txt", "red\n255 128 100", "not a CSS colour"),
         ("a.ugr", "a {\ncolor=1 }", "no position"),
