@@ -132,25 +132,26 @@ impl<'a, S: Simd, L: Lanes<S>, const VECTORS: usize, const MANDELBROT: bool> Wav
         let seeks_cycles = L::Mask::splat(*simd, self.run.job.cpu.shortcuts && !lanes.is_stochastic());
         let groups = live.slots.as_chunks_mut::<VECTORS>().0;
         for (number, group) in groups[..live.len.div_ceil(VECTORS * Self::LANES)].iter_mut().enumerate() {
-            let (mut z, mut a, mut outside) =
-                ([group[0].z; VECTORS], [*lanes; VECTORS], [L::Mask::splat(*simd, false); VECTORS]);
+            let mut a = Copies::new(*lanes, keys, group);
+            let (mut z, mut farthest) = ([group[0].z; VECTORS], [L::Vector::splat(*simd, lanes.decode(0)); VECTORS]);
             for k in 0..VECTORS {
-                (z[k], a[k]) = (group[k].z, with_dice(*lanes, keys, &group[k]));
+                z[k] = group[k].z;
             }
             for step in first..last {
                 for k in 0..VECTORS {
-                    let squares = square(&mut a[k], formula, step, &z[k]);
+                    let squares = square(a.of::<S>(k), formula, step, &z[k]);
                     if !LAST_ONLY {
-                        outside[k] |= a[k].escaped(&squares.norm);
+                        farthest[k] = lanes.farther(squares.norm, farthest[k]);
                     }
-                    z[k] = advance(&mut a[k], formula, &squares, &group[k].c);
+                    z[k] = advance(a.of::<S>(k), formula, &squares, &group[k].c);
                 }
             }
             let (mut escaped, mut finished) = ([0; VECTORS], [0; VECTORS]);
             for k in 0..VECTORS {
-                let squares = square(&mut a[k], formula, last, &z[k]);
-                let outside = outside[k] | a[k].escaped(&squares.norm);
-                let z = advance(&mut a[k], formula, &squares, &group[k].c);
+                let squares = square(a.of::<S>(k), formula, last, &z[k]);
+                let outside =
+                    lanes.escaped(&if LAST_ONLY { squares.norm } else { lanes.farther(squares.norm, farthest[k]) });
+                let z = advance(a.of::<S>(k), formula, &squares, &group[k].c);
                 let repeats = z[0].simd_eq(group[k].mark[0]) & z[1].simd_eq(group[k].mark[1]) & seeks_cycles;
                 (escaped[k], finished[k]) = (outside.to_bitmask(), (outside | repeats).to_bitmask());
                 // A pixel that escaped keeps the z from which it is walked again.
@@ -237,19 +238,19 @@ impl<'a, S: Simd, L: Lanes<S>, const VECTORS: usize, const MANDELBROT: bool> Wav
         leaving.slots.resize(leaving.slots.len().next_multiple_of(REPLAYED), filler);
         let (mut finish, mut left) = (Finish::new(), std::mem::take(&mut leaving.len));
         for group in leaving.slots.as_chunks::<REPLAYED>().0 {
-            let (mut z, mut a, mut inside) =
-                ([filler.z; REPLAYED], [*lanes; REPLAYED], [L::Mask::splat(*simd, true); REPLAYED]);
+            let mut a = Copies::new(*lanes, keys, group);
+            let (mut z, mut inside) = ([filler.z; REPLAYED], [L::Mask::splat(*simd, true); REPLAYED]);
             for k in 0..REPLAYED {
-                (z[k], a[k]) = (group[k].z, with_dice(*lanes, keys, &group[k]));
+                z[k] = group[k].z;
             }
             let mut taken = [L::Mask::splat(*simd, false).to_vector(); REPLAYED];
             for step in first..first + steps - 1 {
                 for k in 0..REPLAYED {
-                    let squares = square(&mut a[k], formula, step, &z[k]);
-                    let within = !a[k].escaped(&squares.norm);
+                    let squares = square(a.of::<S>(k), formula, step, &z[k]);
+                    let within = !a.of::<S>(k).escaped(&squares.norm);
                     // Other rolls could let a stopped orbit go on.
                     inside[k] = if lanes.is_stochastic() { inside[k] & within } else { within };
-                    let next = advance(&mut a[k], formula, &squares, &group[k].c);
+                    let next = advance(a.of::<S>(k), formula, &squares, &group[k].c);
                     z[k] = [inside[k].select(next[0], z[k][0]), inside[k].select(next[1], z[k][1])];
                     // A true lane is −1.
                     taken[k] -= inside[k].to_vector();
@@ -277,6 +278,36 @@ impl<'a, S: Simd, L: Lanes<S>, const VECTORS: usize, const MANDELBROT: bool> Wav
             }
         }
         leaving.slots.clear();
+    }
+}
+
+/// The arithmetic for each of `N` slots. Without dice they share one, so that its constants stay in registers.
+struct Copies<L, const N: usize> {
+    shared: L,
+    own: [L; N],
+}
+
+impl<L, const N: usize> Copies<L, N> {
+    #[inline(always)]
+    fn new<S: Simd>(lanes: L, keys: &[u32], slots: &[Slot<L::Vector>; N]) -> Self
+    where
+        L: Lanes<S>,
+    {
+        let mut own = [lanes; N];
+        if L::HAS_DICE {
+            for k in 0..N {
+                own[k] = with_dice(lanes, keys, &slots[k]);
+            }
+        }
+        Self { shared: lanes, own }
+    }
+
+    #[inline(always)]
+    fn of<S: Simd>(&mut self, slot: usize) -> &mut L
+    where
+        L: Lanes<S>,
+    {
+        if L::HAS_DICE { &mut self.own[slot] } else { &mut self.shared }
     }
 }
 

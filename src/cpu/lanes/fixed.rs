@@ -217,6 +217,8 @@ macro_rules! integer_lanes {
         impl<S: Simd, const COMMON: bool> Lanes<S> for $lanes<S, COMMON> {
             type Vector = S::i32s;
 
+            const HAS_DICE: bool = !COMMON;
+
             #[inline(always)]
             fn is_stochastic(&self) -> bool {
                 !COMMON && self.integers.stochastic

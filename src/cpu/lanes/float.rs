@@ -137,6 +137,8 @@ impl<S: Simd, const COMMON: bool> Arithmetic for FloatLanes<S, COMMON> {
 impl<S: Simd, const COMMON: bool> Lanes<S> for FloatLanes<S, COMMON> {
     type Vector = S::f64s;
 
+    const HAS_DICE: bool = !COMMON;
+
     #[inline(always)]
     fn is_stochastic(&self) -> bool {
         !COMMON && self.rounding == Rounding::Stochastic

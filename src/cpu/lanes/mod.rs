@@ -27,6 +27,9 @@ pub trait Lanes<S: Simd>:
 {
     type Vector: SimdBase<S, Mask = Self::Mask>;
 
+    /// Whether this build of the format can be stochastic at all.
+    const HAS_DICE: bool = false;
+
     fn decode(&self, raw: Raw) -> <Self::Vector as SimdBase<S>>::Element;
     /// As the scalar twin's `approximate`, then narrowed.
     fn approximate(&self, value: <Self::Vector as SimdBase<S>>::Element) -> f32;
@@ -44,6 +47,12 @@ pub trait Lanes<S: Simd>:
     #[inline(always)]
     fn escape_is_final(&self, _c: [Self::Vector; 2]) -> bool {
         false
+    }
+
+    /// One of two norms, which has escaped if either has.
+    #[inline(always)]
+    fn farther(&self, norm: Self::Vector, other: Self::Vector) -> Self::Vector {
+        self.escaped(&norm).select(norm, other)
     }
 
     /// How many steps to take between exit tests, from `step` on.

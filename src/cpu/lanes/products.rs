@@ -1,13 +1,21 @@
 //! Whole products of 32-bit lanes. Even and odd lanes go in turn, so that nothing crosses the vector.
 
 use fearless_simd::prelude::*;
+#[cfg(target_arch = "x86_64")]
+use fearless_simd::{Avx2, i32x8};
 
 const LOW: u64 = u32::MAX as u64;
 
 #[inline(always)]
 pub fn high_product<S: Simd>(a: S::u32s, b: S::u32s) -> S::u32s {
     let (a, b) = (a.bitcast::<S::u64s>(), b.bitcast::<S::u64s>());
-    (((a & LOW) * (b & LOW)) >> 32 | ((a >> 32) * (b >> 32)) & !LOW).bitcast()
+    halves::<S>(((a & LOW) * (b & LOW)) >> 32, (a >> 32) * (b >> 32))
+}
+
+/// The low half of each lane of `low`, and the high half of each of `high`.
+#[inline(always)]
+pub fn halves<S: Simd>(low: S::u64s, high: S::u64s) -> S::u32s {
+    (low & LOW | high & !LOW).bitcast()
 }
 
 /// Those of the even lanes, and those of the odd ones, in two's complement.
@@ -32,3 +40,24 @@ fn of_low_halves<S: Simd>(a: S::u64s, b: S::u64s) -> S::u64s {
 pub fn signed<S: Simd>(magnitude: S::u32s, negative: S::u32s) -> S::i32s {
     ((magnitude ^ negative) - negative).cast_signed()
 }
+
+/// `magnitude`, negated once for each negative factor. It must be zero where a factor is.
+#[inline(always)]
+pub fn with_signs_of<S: Simd>(magnitude: S::i32s, [a, b]: [S::i32s; 2]) -> S::i32s {
+    let simd = magnitude.token();
+    #[cfg(target_arch = "x86_64")]
+    if let fearless_simd::Level::Avx2(avx2) = simd.level() {
+        let [magnitude, a, b] = [magnitude, a, b].map(|lanes| i32x8::from_slice(avx2, lanes.as_slice()));
+        return S::i32s::from_slice(simd, with_signs_in_avx2(avx2, magnitude, a, b).as_slice());
+    }
+    (a ^ b).simd_lt(S::i32s::splat(simd, 0)).select(-magnitude, magnitude)
+}
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn with_signs_in_avx2(avx2: Avx2, magnitude: i32x8<Avx2>, a: i32x8<Avx2>, b: i32x8<Avx2>) -> i32x8<Avx2> {
+        use std::arch::x86_64::_mm256_sign_epi32;
+        _mm256_sign_epi32(_mm256_sign_epi32(magnitude.into(), a.into()), b.into()).simd_into(avx2)
+    }
+);

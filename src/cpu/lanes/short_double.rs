@@ -112,6 +112,8 @@ impl<S: Simd> Arithmetic for ShortDoubleLanes<S> {
 impl<S: Simd> Lanes<S> for ShortDoubleLanes<S> {
     type Vector = S::f64s;
 
+    const HAS_DICE: bool = true;
+
     #[inline(always)]
     fn is_stochastic(&self) -> bool {
         self.stochastic

@@ -32,6 +32,8 @@ where
                 operands[first + lane]
             );
         }
+        let (square, product) = ({ lanes }.square(&a), { lanes }.mul(&a, &a));
+        assert!((0..len).all(|lane| comparable(square[lane].into()) == comparable(product[lane].into())), "{system}");
     }
 }
 
@@ -43,6 +45,21 @@ fn assert_general_build_equals_scalar<S: Simd>(simd: S, system: System) {
             assert_equals_scalar(simd, ShortDoubleLanes::new(simd, system, 0), system)
         }
         _ => assert_equals_scalar(simd, FloatLanes::<S, false>::new(simd, system, 0), system),
+    }
+}
+
+#[test]
+fn extreme_operands_under_the_default_rules() {
+    let scales = (2..=40).chain([255, 256, 257, 1000, 7723, 8191, 32767, 32768, 32769, 46339, 46340]);
+    let layouts = ["q1.31", "q2.2", "q4.12", "q6.26", "q15.16", "q31.1", "q32.0"].map(String::from);
+    for name in scales.map(|scale| format!("fixed32:{scale}")).chain(layouts) {
+        let system = System::of(all_systems(&name).into_iter().next().unwrap().format);
+        for cpu in Cpu::all_levels() {
+            dispatch!(cpu.level, simd => match system.format {
+                Format::Fixed32 { .. } => assert_equals_scalar(simd, ArticleLanes::new(simd, system, 0), system),
+                _ => assert_equals_scalar(simd, FloorLanes::new(simd, system, 0), system),
+            });
+        }
     }
 }
 

@@ -4,18 +4,19 @@
 use fearless_simd::prelude::*;
 
 use super::Lanes;
-use super::products::{high_product, signed, signed_products};
+use super::products::{halves, high_product, signed_products, with_signs_of};
 use crate::number::{Arithmetic, Format, Raw, System};
 
 /// `fixed32`, as the article has it.
 #[derive(Clone, Copy)]
 pub struct ArticleLanes<S: Simd> {
     /// ⌈2³¹⁺ˡ / s⌉, with l = ⌈log₂ s⌉. Its excess is too small to change any quotient up to 2³¹ / s.
-    multiplier: S::u32s,
+    multiplier: u32,
     /// l − 1
-    shift: S::u32s,
-    limit: S::i32s,
+    shift: u32,
+    limit: i32,
     unit: f64,
+    simd: S,
 }
 
 impl<S: Simd> ArticleLanes<S> {
@@ -28,22 +29,28 @@ impl<S: Simd> ArticleLanes<S> {
         let Format::Fixed32 { scale } = system.format else { unreachable!("chosen by format") };
         let log2 = scale.next_power_of_two().ilog2();
         Self {
-            multiplier: S::u32s::splat(simd, (1u64 << (31 + log2)).div_ceil(scale.into()) as u32),
-            shift: S::u32s::splat(simd, log2 - 1),
-            limit: S::i32s::splat(simd, limit as i32),
+            multiplier: (1u64 << (31 + log2)).div_ceil(scale.into()) as u32,
+            shift: log2 - 1,
+            limit: limit as i32,
             unit: 1.0 / f64::from(scale * scale),
+            simd,
         }
     }
 
-    /// The compiler divides x and y once each a step, and drops the sign of a square.
+    /// With `square`, the compiler divides x and y once each a step.
     #[inline(always)]
     fn product(&self, a: S::i32s, b: S::i32s) -> S::i32s {
-        signed::<S>(self.quotient(a) * self.quotient(b), ((a ^ b) >> 31).cast_unsigned())
+        with_signs_of::<S>((self.quotient(a) * self.quotient(b)).cast_signed(), [a, b])
+    }
+
+    #[inline(always)]
+    fn own_square(&self, a: S::i32s) -> S::i32s {
+        (self.quotient(a) * self.quotient(a)).cast_signed()
     }
 
     #[inline(always)]
     fn quotient(&self, value: S::i32s) -> S::u32s {
-        high_product::<S>(value.unsigned_abs(), self.multiplier) >> self.shift
+        high_product::<S>(value.unsigned_abs(), S::u32s::splat(self.simd, self.multiplier)) >> self.shift
     }
 
     #[inline(always)]
@@ -57,12 +64,11 @@ impl<S: Simd> ArticleLanes<S> {
 pub struct FloorLanes<S: Simd> {
     /// The lane's bits below the format's.
     spare: u32,
-    /// The format's own bits.
-    kept: S::i32s,
-    /// How far a product is shifted to bring its result to the low half, and to the high one.
-    shifts: [S::u64s; 2],
-    limit: S::i32s,
+    /// The bits before the point.
+    integer: u32,
+    limit: i32,
     unit: f64,
+    simd: S,
 }
 
 impl<S: Simd> FloorLanes<S> {
@@ -73,21 +79,19 @@ impl<S: Simd> FloorLanes<S> {
     #[inline(always)]
     pub fn new(simd: S, system: System, limit: Raw) -> Self {
         let Format::Fixed(layout) = system.format else { unreachable!("chosen by format") };
-        let (spare, places) = (32 - layout.bits(), 32 - layout.integer);
-        Self {
-            spare,
-            kept: S::i32s::splat(simd, -1 << spare),
-            shifts: [S::u64s::splat(simd, places.into()), S::u64s::splat(simd, layout.integer.into())],
-            limit: S::i32s::splat(simd, (limit as i32) << spare),
-            unit: 0.5f64.powi(places as i32),
-        }
+        let (spare, integer) = (32 - layout.bits(), layout.integer);
+        Self { spare, integer, limit: (limit as i32) << spare, unit: 0.5f64.powi(32 - integer as i32), simd }
     }
 
     #[inline(always)]
     fn product(&self, a: S::i32s, b: S::i32s) -> S::i32s {
-        const LOW: u64 = u32::MAX as u64;
         let [even, odd] = signed_products::<S>(a, b);
-        ((even >> self.shifts[0]) & LOW | (odd << self.shifts[1]) & !LOW).bitcast::<S::i32s>() & self.kept
+        halves::<S>(even >> (32 - self.integer), odd << self.integer).cast_signed() & (-1 << self.spare)
+    }
+
+    #[inline(always)]
+    fn own_square(&self, a: S::i32s) -> S::i32s {
+        self.product(a, a)
     }
 
     #[inline(always)]
@@ -118,13 +122,18 @@ macro_rules! wrapping_lanes {
             }
 
             #[inline(always)]
+            fn square(&mut self, &a: &S::i32s) -> S::i32s {
+                self.own_square(a)
+            }
+
+            #[inline(always)]
             fn abs(&mut self, a: &S::i32s) -> S::i32s {
                 a.abs()
             }
 
             #[inline(always)]
             fn escaped(&self, norm: &S::i32s) -> S::mask32s {
-                norm.simd_gt(self.limit)
+                norm.simd_gt(S::i32s::splat(self.simd, self.limit))
             }
         }
 
@@ -139,6 +148,20 @@ macro_rules! wrapping_lanes {
             #[inline(always)]
             fn approximate(&self, value: i32) -> f32 {
                 (f64::from(value) * self.unit) as f32
+            }
+
+            #[inline(always)]
+            fn farther(&self, norm: S::i32s, other: S::i32s) -> S::i32s {
+                norm.max(other)
+            }
+
+            #[inline(always)]
+            fn block_length(step: u32) -> u32 {
+                match step {
+                    ..64 => 8,
+                    64..256 => 16,
+                    _ => 32,
+                }
             }
         }
     };
