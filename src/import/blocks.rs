@@ -28,7 +28,7 @@ pub fn split(text: &str) -> Result<Vec<Block>> {
                 Some((_, fields)) => fields.extend(fields_in(before, number)),
                 // The name may stand on the line above its brace.
                 None if before.trim().is_empty() => {}
-                None => name = before.trim().replace(char::is_control, " "),
+                None => name = before.trim().replace('\t', " "),
             }
             if end.is_some() {
                 match open.take() {

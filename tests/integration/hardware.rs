@@ -34,8 +34,12 @@ fn auto_finishes_on_the_cpu_and_says_why() {
     let expected = folder.read("out.npy");
     assert!(messages(mock.serve(folder.command(RENDER), ""), 0).contains("on the GPU"));
     let faults = [1, 2, 4, 8].map(|wait| (format!("MOCK_LOSE_AT={wait}"), "the device was lost"));
-    let others = [("MOCK_FAIL_PIPELINE=1", "would not compile"), ("MOCK_FAIL_DEVICE=1", "would not start")];
-    for (fault, cause) in faults.into_iter().chain(others.map(|(fault, cause)| (fault.into(), cause))) {
+    let others = [
+        (MockGpu::failing_kernel(1), "would not compile"),
+        ("MOCK_FAIL_PIPELINE=1".into(), "would not start"),
+        ("MOCK_FAIL_DEVICE=1".into(), "would not start"),
+    ];
+    for (fault, cause) in faults.into_iter().chain(others) {
         folder.write("out.npy", "");
         let message = messages(mock.serve(folder.command(RENDER), &fault), 0);
         assert!(message.contains(cause) && message.contains("on the CPU"), "{fault}: {message}");
@@ -74,7 +78,7 @@ fn a_shader_that_will_not_compile_spoils_only_its_own_scene() {
     let (mock, folder) = (MockGpu::new(), Folder::new());
     let run = |backend: &str, code| {
         let line = format!("render drift f16 crop-circles --size 16x16 --backend {backend} -o {backend}");
-        messages(mock.serve(folder.command(&line), "MOCK_FAIL_PIPELINE=2"), code)
+        messages(mock.serve(folder.command(&line), &MockGpu::failing_kernel(2)), code)
     };
     assert!(run("gpu", 1).contains("would not compile"));
     assert_eq!(folder.names("gpu"), ["crop-circles.png", "drift.png"]);

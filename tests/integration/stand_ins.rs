@@ -29,13 +29,17 @@ impl MockGpu {
         Self(folder)
     }
 
-    pub fn manifest(&self) -> PathBuf {
-        self.0.path("icd.json")
+    /// The setting under which a device's `nth` kernel does not compile. wgpu first makes two of its own.
+    pub fn failing_kernel(nth: u32) -> String {
+        format!("MOCK_FAIL_PIPELINE={}", nth + 2)
     }
 
     /// Makes it the only adapter, with `settings` such as `MOCK_LOSE_AT=3`.
     pub fn serve(&self, mut command: Command, settings: &str) -> Command {
-        command.env("VK_ICD_FILENAMES", self.manifest()).env("WGPU_BACKEND", "vulkan").env("WGPU_VALIDATION", "0");
+        command
+            .env("VK_ICD_FILENAMES", self.0.path("icd.json"))
+            .env("WGPU_BACKEND", "vulkan")
+            .env("WGPU_VALIDATION", "0");
         command.envs(settings.split_whitespace().map(|setting| setting.split_once('=').unwrap()));
         command
     }

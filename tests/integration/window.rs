@@ -94,18 +94,25 @@ impl Window<'_> {
 
     /// Waits for the window to show what `render` makes of the scene that it saves.
     fn assert_settles_as_rendered(&mut self, backend: &str) {
-        let (name, folder) = (self.save(), &self.desktop.folder);
+        let name = self.save();
+        self.assert_comes_to_show(&name, backend, 0);
+    }
+
+    /// Rows above `top` are left to messages.
+    fn assert_comes_to_show(&self, name: &str, backend: &str, top: u32) {
+        let folder = &self.desktop.folder;
         folder.run(&format!("render {name} --backend {backend} -o again.png"));
         let expected = folder.picture("again.png");
         assert!(expected.roughness(3) > 0.2, "the picture is flat");
-        assert!(expected == folder.picture(&name), "the saved picture is not the rendered one");
+        assert!(expected == folder.picture(name), "the saved picture is not the rendered one");
         let [width, height] = expected.size;
-        let grab = format!("import -silent -window {} -crop {width}x{height}+0+0 -depth 8 rgb:-", self.id);
+        let grab = format!("import -silent -window {} -crop {width}x{}+0+{top} -depth 8 rgb:-", self.id, height - top);
+        let expected = &expected.bytes[(3 * width * top) as usize..];
         wait_until(|| {
             let shown = finish(&mut self.desktop.tool(&grab), 0).stdout;
             // Rounding to bytes may go either way, and a GPU's logarithm is not the host's.
-            let apart = shown.iter().zip(&expected.bytes).filter(|(a, b)| a.abs_diff(**b) > 1).count();
-            shown.len() == expected.bytes.len() && apart <= shown.len() / 2000
+            let apart = shown.iter().zip(expected).filter(|(a, b)| a.abs_diff(**b) > 1).count();
+            shown.len() == expected.len() && apart <= shown.len() / 2000
         });
     }
 
@@ -256,18 +263,17 @@ fn with_its_only_device_lost_the_window_keeps_the_scene() {
 #[test]
 fn with_another_device_to_be_had_the_window_carries_on() {
     let mock = MockGpu::new();
-    // After a real loss, `auto` computes on the CPU. A shader's failure is held against that shader alone.
-    for (fault, backend) in [("MOCK_LOSE_AT=9 WGPU_BACKEND=vulkan,gl", "cpu"), ("MOCK_FAIL_PIPELINE=1", "gpu")] {
+    for (fault, backend) in [("MOCK_LOSE_AT=9 WGPU_BACKEND=vulkan,gl", "cpu"), (&MockGpu::failing_kernel(2), "gpu")] {
         let desktop = Desktop::new();
-        let command = desktop.program(&format!("{FRAGILE} --number q6.26"));
+        let command = desktop.program(&format!("{FRAGILE} --number q6.26 --backend {backend}"));
         let (program, _) = provoke_failure(&desktop, &mut mock.serve(command, fault));
-        let mut window = desktop.attend(program);
+        let window = desktop.attend(program);
         // Keys that are pressed while the device is being replaced may be dropped.
         wait_until(|| {
-            window.xdotool("key ctrl+c");
-            desktop.tool("xclip -selection clipboard -out").output().unwrap().status.success()
+            window.xdotool("key s sleep 0.5");
+            desktop.folder.path("roundoff-001.png").exists()
         });
-        window.assert_settles_as_rendered(backend);
+        window.assert_comes_to_show("roundoff-001.png", backend, 130);
         window.quit();
     }
 }

@@ -245,8 +245,9 @@ fn comparisons_have_their_share_and_their_legends() {
     window.0.state_mut().report.mismatch = Some(0.25);
     window.pick("Show", "the difference");
     assert!(window.says("fixed32:18918 against f64: 25.00% of pixels differ") && window.says("sooner"));
+    window.0.state_mut().report.steps = Some(crate::compare::steps::StepScale { first: 3, last: 77 });
     window.press(Key::V);
-    assert!(window.says("first overflows") && window.says("never"));
+    assert!(window.says("first overflows") && window.says("77") && window.says("never"));
 }
 
 #[test]

@@ -211,7 +211,7 @@ impl Schedule {
     /// A slice lasts as long as its slowest pixel. While others wait to begin, the longest orbit is
     /// spread over several slices, so that many such orbits overlap.
     fn most_passes(&self, allowance: Allowance, has_more: bool) -> u32 {
-        const SPREAD: u32 = 6;
+        const SPREAD: u32 = 10;
         const SHORT: u32 = 256;
         let Shape { longest_orbit, max_passes, .. } = self.shape;
         let useful = if has_more { longest_orbit.min((longest_orbit / SPREAD).max(SHORT)) } else { longest_orbit };

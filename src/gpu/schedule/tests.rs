@@ -100,8 +100,9 @@ fn long_tailed(longest: u32) -> impl Fn(u32) -> u32 {
 #[test]
 fn a_long_tail_never_runs_alone_before_the_end() {
     let longest = 1_000_000 / 8;
-    for device in [LARGE, SMALL] {
-        let outcome = run(device, shape(longest), RING_WORDS, &[3840 * 68; 64], long_tailed(longest));
+    for (device, pixels) in [(LARGE, 1), (LARGE, 4), (SMALL, 1)] {
+        let outcome =
+            run(device, Shape { pixels, ..shape(longest) }, RING_WORDS, &[3840 * 68; 64], long_tailed(longest));
         assert!(outcome.thin_before_end == 0 && outcome.unaccompanied <= 2, "{outcome:?}");
         assert!(outcome.longest <= BUDGET, "{outcome:?}");
         // One after another, the 64 tiles' longest orbits would take this long.

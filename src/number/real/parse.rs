@@ -32,8 +32,7 @@ impl FromStr for Real {
             return Err(too_long(text));
         }
         // A spelling is written back into lists and TOML strings, which have no room for these.
-        let is_unfit = |c: char| c == ',' || c.is_control() || !c.is_ascii();
-        let spelling = (!spelling.contains(is_unfit)).then(|| spelling.into());
+        let spelling = (!spelling.contains(|c: char| c == ',' || c.is_control())).then(|| spelling.into());
         Ok(Self { value: value.value, spelling })
     }
 }
