@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times whole roundoff processes beside XaoS, FractalNow and rust-fractal, and prints ratios of medians.
+"""Times whole roundoff processes beside XaoS, FractalNow, rust-fractal and Fractall, and prints ratios of medians.
 
 Each program first draws the scene once, untimed, and the script stops unless the pictures show the same view.
 Then they run in turn, on the same number of threads, so that noise hits them alike.
@@ -50,7 +50,7 @@ class Program(NamedTuple):
 
 
 def run(command, folder):
-    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "FRACTALL_NO_AUTO_ADJUST": "1"}
     words = [str(word) for word in command]
     result = subprocess.run(words, cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True)
     if result.returncode:
@@ -145,7 +145,14 @@ def shallow(args, folder):
 
 def deep(args, folder):
     size = f"{DEEP_SIZE}x{DEEP_SIZE}"
-    print(f"| {size} | roundoff, CPU | rust-fractal | Ratio |\n|---|---|---|---|")
+    if args.rust_fractal:
+        name, flags = "rust-fractal", []
+        peer = Program([args.rust_fractal, "-o", "options.toml", "v.toml"], "output/*.png")
+    else:
+        name, flags = "Fractall", ["--set", "escape.bailout=25"]
+        fractall = [args.fractall, "--toml", "v.toml", "--width", DEEP_SIZE, "--height", DEEP_SIZE, "--bailout", 25]
+        peer = Program([*fractall, "--no-gpu", "--output", "theirs.png"], "theirs.png")
+    print(f"| {size} | roundoff, CPU | {name} | Ratio |\n|---|---|---|---|")
     (folder / "options.toml").write_text(RUST_FRACTAL_OPTIONS)
     (folder / "output").mkdir()
     ratios = []
@@ -154,10 +161,7 @@ def deep(args, folder):
         re, im, zoom, iterations = (keys[key].strip() for key in ("Re", "Im", "Zoom", "Iterations"))
         (folder / "v.toml").write_text(f'real = "{re}"\nimag = "{im}"\nzoom = "{zoom}"\niterations = {iterations}\n')
         roundoff = [args.roundoff, "render", location, "--size", size, "--backend", "cpu", "--threads", args.threads]
-        programs = {
-            "roundoff": Program([*roundoff, "-o", "ours.png"], "ours.png"),
-            "rust-fractal": Program([args.rust_fractal, "-o", "options.toml", "v.toml"], "output/*.png"),
-        }
+        programs = {"roundoff": Program([*roundoff, *flags, "-o", "ours.png"], "ours.png"), name: peer}
         ours, theirs = median_seconds(location.stem, programs, size, args.runs, folder)
         ratios.append(theirs / ours)
         print(f"| {location.stem} | {ours:.2f} s | {theirs:.2f} s | {ratios[-1]:.1f}× |", flush=True)
@@ -172,20 +176,23 @@ def main():
     parser.add_argument("roundoff", type=path, help="a release build")
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--threads", type=int, default=os.cpu_count())
-    parser.add_argument(
-        "--rust-fractal", type=path, metavar="PATH", help="its program; times the deep locations in place of the shallow scenes"
-    )
+    deep_peers = parser.add_mutually_exclusive_group()
+    for flag in ("--rust-fractal", "--fractall"):
+        deep_peers.add_argument(
+            flag, type=path, metavar="PATH", help="its program; times the deep locations in place of the shallow scenes"
+        )
     parser.add_argument("--locations", type=path, nargs="+", metavar="FILE.kfr")
     args = parser.parse_args()
-    if bool(args.rust_fractal) != bool(args.locations):
-        parser.error("--rust-fractal and --locations go together")
-    packages = {"convert": "imagemagick"} | ({} if args.rust_fractal else {"xaos": "xaos", "fractalnow": "fractalnow"})
+    is_deep = bool(args.rust_fractal or args.fractall)
+    if is_deep != bool(args.locations):
+        parser.error("--locations goes with --rust-fractal or --fractall")
+    packages = {"convert": "imagemagick"} | ({} if is_deep else {"xaos": "xaos", "fractalnow": "fractalnow"})
     missing = [package for program, package in packages.items() if not shutil.which(program)]
     if missing:
         parser.error(f"install the packages {' and '.join(missing)}")
     os.environ["RAYON_NUM_THREADS"] = os.environ["LP_NUM_THREADS"] = str(args.threads)
     with tempfile.TemporaryDirectory() as folder:
-        (deep if args.rust_fractal else shallow)(args, Path(folder))
+        (deep if is_deep else shallow)(args, Path(folder))
 
 
 if __name__ == "__main__":
