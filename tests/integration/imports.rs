@@ -56,8 +56,8 @@ fn a_map_colours_a_par_entry_by_index_at_any_count() {
     }
     let seen = check("--size 640x480 --set iterations=2040");
     assert!(seen.contains(&1) && seen.contains(&256) && seen.iter().any(|&count| count > 1800));
-    let seen = check("--size 32x24 --center 0.2500000001,0 --span 1e-10 --iterations 1e6");
-    assert!(seen.iter().any(|&count| count > 200_000));
+    let seen = check("--size 32x1 --center 0.2500000001,0 --span 1e-13 --iterations 1e6");
+    assert!(seen.iter().all(|&count| count > 200_000));
 
     assert!(folder.messages("render a.par --size 8x6 --iterations 5000 -o a.png", 0).contains("one count in 2040"));
     folder.run("render a.par --size 8x6 --iterations 1000 --palette ember -o a.png");
