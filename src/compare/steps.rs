@@ -29,13 +29,18 @@ impl StepScale {
     pub fn legend(self) -> Vec<(Rgb, String)> {
         let (coloring, fit) = self.coloring();
         let table = ColorTable::new(&coloring.palette);
-        let swatch = |mark: u8| {
-            let step = (fit.origin * (f64::from(self.last) / fit.origin).powf(f64::from(mark) / 4.0)).round();
+        let swatch = |step: f64| {
             let position = coloring.offset + fit.gain * (step / fit.origin).log2();
             let [red, green, blue, _] = table.bytes[ColorTable::index(position as f32)];
             (Rgb([red, green, blue]), step.to_string())
         };
-        let mut swatches: Vec<_> = (0..=4).map(swatch).chain([(coloring.inside, "never".into())]).collect();
+        let sampled = |mark: u8| (fit.origin * (f64::from(self.last) / fit.origin).powf(f64::from(mark) / 4.0)).round();
+        // A few steps are a few distinct colours, and each needs its name.
+        let steps: Vec<f64> = match self.last - self.first {
+            ..8 => (self.first..=self.last).map(f64::from).collect(),
+            _ => (0..=4).map(sampled).collect(),
+        };
+        let mut swatches: Vec<_> = steps.into_iter().map(swatch).chain([(coloring.inside, "never".into())]).collect();
         swatches.dedup();
         swatches
     }
