@@ -6,7 +6,7 @@ use super::Job;
 use super::lanes::{
     ArticleLanes, Fixed32Lanes, FixedLanes, FloatLanes, FloorLanes, Lanes, NativeLanes, ShortDoubleLanes,
 };
-use super::wavefront::Wavefront;
+use super::wavefront::{Block, Record, Replay, Wavefront};
 use crate::engine::escape::Escape;
 use crate::engine::{Count, Points};
 use crate::number::{FloatLayout, Format, Overflow, Rounding, Scalar, WideFixed, with_scalar};
@@ -40,55 +40,70 @@ impl Run<'_> {
         macro_rules! emulated {
             ($lanes:ident) => {
                 match $lanes::<S, true>::suits(system) {
-                    true => self.in_lanes::<S, _, 3>(simd, $lanes::<S, true>::new(simd, system, limit), counts),
-                    false => self.in_lanes::<S, _, 3>(simd, $lanes::<S, false>::new(simd, system, limit), counts),
+                    true => self.emulated(simd, $lanes::<S, true>::new(simd, system, limit), counts),
+                    false => self.emulated(simd, $lanes::<S, false>::new(simd, system, limit), counts),
                 }
+            };
+        }
+        // The shorter a step is, the more vectors must be in flight to hide its latency.
+        macro_rules! native {
+            ($vector:ty) => {
+                self.short_step::<S, _, Replay<S, $vector, 5>, Replay<S, $vector, 4>>(
+                    simd,
+                    NativeLanes::<S, $vector>::new(simd, limit),
+                    counts,
+                )
             };
         }
         let rounds_to_even = system.rounding == Rounding::NearestEven;
         match system.format {
             // These two are the processor's own floats, bit for bit.
-            Format::F32 | Format::Float(FloatLayout::SINGLE) if rounds_to_even => {
-                self.short_step::<S, _, 5>(simd, NativeLanes::<S, S::f32s>::new(simd, limit), counts)
-            }
-            Format::F64 | Format::Float(FloatLayout::DOUBLE) if rounds_to_even => {
-                self.short_step::<S, _, 5>(simd, NativeLanes::<S, S::f64s>::new(simd, limit), counts)
-            }
+            Format::F32 | Format::Float(FloatLayout::SINGLE) if rounds_to_even => native!(S::f32s),
+            Format::F64 | Format::Float(FloatLayout::DOUBLE) if rounds_to_even => native!(S::f64s),
             _ if ArticleLanes::<S>::suits(system) => {
-                self.short_step::<S, _, 3>(simd, ArticleLanes::new(simd, system, limit), counts)
+                self.short_step::<S, _, Record<_>, Record<_>>(simd, ArticleLanes::new(simd, system, limit), counts)
             }
             _ if FloorLanes::<S>::suits(system) => {
-                self.short_step::<S, _, 3>(simd, FloorLanes::new(simd, system, limit), counts)
+                self.short_step::<S, _, Record<_>, Record<_>>(simd, FloorLanes::new(simd, system, limit), counts)
             }
             Format::Fixed32 { .. } => emulated!(Fixed32Lanes),
             Format::Fixed(layout) if layout.bits() <= 32 => emulated!(FixedLanes),
             Format::Float(layout) if FloatLanes::<S, false>::holds(layout) => emulated!(FloatLanes),
             Format::Float(layout) if ShortDoubleLanes::<S>::holds(layout) => {
-                self.in_lanes::<S, _, 3>(simd, ShortDoubleLanes::new(simd, system, limit), counts)
+                self.emulated(simd, ShortDoubleLanes::new(simd, system, limit), counts)
             }
             _ => self.without_vectors(counts),
         }
     }
 
-    /// For a step so short that a branch on the formula would show. The shorter it is, the more
-    /// vectors must be in flight to hide its latency.
+    /// For a step so short that a branch on the formula would show: the Mandelbrot set gets a loop of its own.
     #[inline(always)]
-    fn short_step<S: Simd, L: Lanes<S>, const VECTORS: usize>(self, simd: S, lanes: L, counts: &mut [Count]) {
+    fn short_step<S: Simd, L: Lanes<S>, Own: Block<S, L>, Other: Block<S, L>>(
+        self,
+        simd: S,
+        lanes: L,
+        counts: &mut [Count],
+    ) {
         if self.escape.formula != Formula::Mandelbrot {
-            return self.in_lanes::<S, L, 4>(simd, lanes, counts);
+            return self.in_lanes::<S, L, Other>(simd, lanes, counts);
         }
         simd.vectorize(
             #[inline(always)]
-            || Wavefront::<S, L, VECTORS, true>::new(self, simd, lanes, counts.len()).run(counts),
+            || Wavefront::run::<Own>(self, simd, lanes, Formula::Mandelbrot, counts),
         );
+    }
+
+    #[inline(always)]
+    fn emulated<S: Simd, L: Lanes<S>>(self, simd: S, lanes: L, counts: &mut [Count]) {
+        self.in_lanes::<S, L, Record<_>>(simd, lanes, counts);
     }
 
     /// `vectorize` gives each format a function of its own, which keeps compile times sane.
     #[inline(always)]
-    fn in_lanes<S: Simd, L: Lanes<S>, const VECTORS: usize>(self, simd: S, lanes: L, counts: &mut [Count]) {
+    fn in_lanes<S: Simd, L: Lanes<S>, B: Block<S, L>>(self, simd: S, lanes: L, counts: &mut [Count]) {
         simd.vectorize(
             #[inline(always)]
-            || Wavefront::<S, L, VECTORS, false>::new(self, simd, lanes, counts.len()).run(counts),
+            || Wavefront::run::<B>(self, simd, lanes, self.escape.formula, counts),
         );
     }
 

@@ -30,7 +30,7 @@ pub struct Squares<V> {
 pub fn square<A: Arithmetic>(a: &mut A, formula: Formula, step: u32, [x, y]: &[A::Value; 2]) -> Squares<A::Value> {
     a.begin_step(step);
     let [x, y] = if formula == Formula::BurningShip { [a.abs(x), a.abs(y)] } else { [x.clone(), y.clone()] };
-    let (xx, yy) = (a.square(&x), a.square(&y));
+    let (xx, yy) = (a.mul(&x, &x), a.mul(&y, &y));
     Squares { norm: a.add(&xx, &yy), z: [x, y], xx, yy }
 }
 

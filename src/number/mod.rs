@@ -49,11 +49,6 @@ pub trait Arithmetic {
     fn add(&mut self, a: &Self::Value, b: &Self::Value) -> Self::Value;
     fn sub(&mut self, a: &Self::Value, b: &Self::Value) -> Self::Value;
     fn mul(&mut self, a: &Self::Value, b: &Self::Value) -> Self::Value;
-    /// `mul(a, a)`, which some formats do in fewer operations.
-    #[inline(always)]
-    fn square(&mut self, a: &Self::Value) -> Self::Value {
-        self.mul(a, a)
-    }
     /// `sub(0, a)` where `a` is negative. It is never inexact, so it draws no random number.
     fn abs(&mut self, a: &Self::Value) -> Self::Value;
     fn escaped(&self, norm: &Self::Value) -> Self::Mask;

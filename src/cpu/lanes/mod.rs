@@ -43,22 +43,10 @@ pub trait Lanes<S: Simd>:
     #[inline(always)]
     fn set_keys(&mut self, _key_of_lane: impl Fn(usize) -> u32) {}
 
-    /// Whether an orbit with any of these `[re, im]` for c stays outside once it has escaped.
-    #[inline(always)]
-    fn escape_is_final(&self, _c: [Self::Vector; 2]) -> bool {
-        false
-    }
-
     /// One of two norms, which has escaped if either has.
     #[inline(always)]
     fn farther(&self, norm: Self::Vector, other: Self::Vector) -> Self::Vector {
         self.escaped(&norm).select(norm, other)
-    }
-
-    /// How many steps to take between exit tests, from `step` on.
-    #[inline(always)]
-    fn block_length(step: u32) -> u32 {
-        if step < 64 { 8 } else { 16 }
     }
 }
 

@@ -57,6 +57,12 @@ impl<S: Simd, V: SimdFloat<S, Element: NativeFloat>> NativeLanes<S, V> {
             simd: PhantomData,
         }
     }
+
+    /// Whether an orbit with any of these `[re, im]` for c stays outside once it has escaped.
+    #[inline(always)]
+    pub fn escape_is_final(&self, [re, im]: [V; 2]) -> bool {
+        (re * re + im * im).simd_lt(self.final_below).all_true()
+    }
 }
 
 impl<S: Simd, V: SimdFloat<S>> Arithmetic for NativeLanes<S, V> {
@@ -100,20 +106,5 @@ impl<S: Simd, V: SimdFloat<S, Element: NativeFloat + SimdElement<Mask: Into<i64>
     #[inline(always)]
     fn approximate(&self, value: V::Element) -> f32 {
         value.into() as f32
-    }
-
-    #[inline(always)]
-    fn escape_is_final(&self, [re, im]: [V; 2]) -> bool {
-        (re * re + im * im).simd_lt(self.final_below).all_true()
-    }
-
-    #[inline(always)]
-    fn block_length(step: u32) -> u32 {
-        match step {
-            ..8 => 8,
-            8..24 => 16,
-            24..512 => 32,
-            _ => 64,
-        }
     }
 }

@@ -12,6 +12,12 @@ pub fn high_product<S: Simd>(a: S::u32s, b: S::u32s) -> S::u32s {
     halves::<S>(((a & LOW) * (b & LOW)) >> 32, (a >> 32) * (b >> 32))
 }
 
+#[inline(always)]
+pub fn high_product_by<S: Simd>(a: S::u32s, factor: u32) -> S::u32s {
+    let (a, factor) = (a.bitcast::<S::u64s>(), u64::from(factor));
+    halves::<S>(((a & LOW) * factor) >> 32, (a >> 32) * factor)
+}
+
 /// The low half of each lane of `low`, and the high half of each of `high`.
 #[inline(always)]
 pub fn halves<S: Simd>(low: S::u64s, high: S::u64s) -> S::u32s {
@@ -41,23 +47,22 @@ pub fn signed<S: Simd>(magnitude: S::u32s, negative: S::u32s) -> S::i32s {
     ((magnitude ^ negative) - negative).cast_signed()
 }
 
-/// `magnitude`, negated once for each negative factor. It must be zero where a factor is.
+/// `magnitude`, negated where `value` is negative. It must be zero where `value` is.
 #[inline(always)]
-pub fn with_signs_of<S: Simd>(magnitude: S::i32s, [a, b]: [S::i32s; 2]) -> S::i32s {
+pub fn with_sign_of<S: Simd>(magnitude: S::i32s, value: S::i32s) -> S::i32s {
     let simd = magnitude.token();
     #[cfg(target_arch = "x86_64")]
     if let fearless_simd::Level::Avx2(avx2) = simd.level() {
-        let [magnitude, a, b] = [magnitude, a, b].map(|lanes| i32x8::from_slice(avx2, lanes.as_slice()));
-        return S::i32s::from_slice(simd, with_signs_in_avx2(avx2, magnitude, a, b).as_slice());
+        let [magnitude, value] = [magnitude, value].map(|lanes| i32x8::from_slice(avx2, lanes.as_slice()));
+        return S::i32s::from_slice(simd, with_sign_in_avx2(avx2, magnitude, value).as_slice());
     }
-    (a ^ b).simd_lt(S::i32s::splat(simd, 0)).select(-magnitude, magnitude)
+    value.simd_lt(S::i32s::splat(simd, 0)).select(-magnitude, magnitude)
 }
 
 #[cfg(target_arch = "x86_64")]
 fearless_simd::kernel!(
     #[inline(always)]
-    fn with_signs_in_avx2(avx2: Avx2, magnitude: i32x8<Avx2>, a: i32x8<Avx2>, b: i32x8<Avx2>) -> i32x8<Avx2> {
-        use std::arch::x86_64::_mm256_sign_epi32;
-        _mm256_sign_epi32(_mm256_sign_epi32(magnitude.into(), a.into()), b.into()).simd_into(avx2)
+    fn with_sign_in_avx2(avx2: Avx2, magnitude: i32x8<Avx2>, value: i32x8<Avx2>) -> i32x8<Avx2> {
+        std::arch::x86_64::_mm256_sign_epi32(magnitude.into(), value.into()).simd_into(avx2)
     }
 );

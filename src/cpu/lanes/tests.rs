@@ -32,8 +32,6 @@ where
                 operands[first + lane]
             );
         }
-        let (square, product) = ({ lanes }.square(&a), { lanes }.mul(&a, &a));
-        assert!((0..len).all(|lane| comparable(square[lane].into()) == comparable(product[lane].into())), "{system}");
     }
 }
 

@@ -4,7 +4,7 @@
 use fearless_simd::prelude::*;
 
 use super::Lanes;
-use super::products::{halves, high_product, signed_products, with_signs_of};
+use super::products::{halves, high_product_by, signed_products, with_sign_of};
 use crate::number::{Arithmetic, Format, Raw, System};
 
 /// `fixed32`, as the article has it.
@@ -37,20 +37,16 @@ impl<S: Simd> ArticleLanes<S> {
         }
     }
 
-    /// With `square`, the compiler divides x and y once each a step.
+    /// The compiler divides x and y once each a step.
     #[inline(always)]
     fn product(&self, a: S::i32s, b: S::i32s) -> S::i32s {
-        with_signs_of::<S>((self.quotient(a) * self.quotient(b)).cast_signed(), [a, b])
+        self.quotient(a) * self.quotient(b)
     }
 
     #[inline(always)]
-    fn own_square(&self, a: S::i32s) -> S::i32s {
-        (self.quotient(a) * self.quotient(a)).cast_signed()
-    }
-
-    #[inline(always)]
-    fn quotient(&self, value: S::i32s) -> S::u32s {
-        high_product::<S>(value.unsigned_abs(), S::u32s::splat(self.simd, self.multiplier)) >> self.shift
+    fn quotient(&self, value: S::i32s) -> S::i32s {
+        let magnitude = high_product_by::<S>(value.unsigned_abs(), self.multiplier) >> self.shift;
+        with_sign_of::<S>(magnitude.cast_signed(), value)
     }
 
     #[inline(always)]
@@ -90,11 +86,6 @@ impl<S: Simd> FloorLanes<S> {
     }
 
     #[inline(always)]
-    fn own_square(&self, a: S::i32s) -> S::i32s {
-        self.product(a, a)
-    }
-
-    #[inline(always)]
     fn lift(&self, raw: Raw) -> i32 {
         (raw as i32) << self.spare
     }
@@ -119,11 +110,6 @@ macro_rules! wrapping_lanes {
             #[inline(always)]
             fn mul(&mut self, &a: &S::i32s, &b: &S::i32s) -> S::i32s {
                 self.product(a, b)
-            }
-
-            #[inline(always)]
-            fn square(&mut self, &a: &S::i32s) -> S::i32s {
-                self.own_square(a)
             }
 
             #[inline(always)]
@@ -153,15 +139,6 @@ macro_rules! wrapping_lanes {
             #[inline(always)]
             fn farther(&self, norm: S::i32s, other: S::i32s) -> S::i32s {
                 norm.max(other)
-            }
-
-            #[inline(always)]
-            fn block_length(step: u32) -> u32 {
-                match step {
-                    ..64 => 8,
-                    64..256 => 16,
-                    _ => 32,
-                }
             }
         }
     };

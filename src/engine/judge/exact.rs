@@ -40,12 +40,12 @@ impl Arithmetic for Fractions {
 }
 
 /// The count, or else the step at which the numbers grew too long, and z there.
-pub fn follow(scene: &Scene, mut z: Complex, c: &Complex) -> Result<Count, (u32, Complex)> {
+pub fn follow(scene: &Scene, mut z: Complex, c: &Complex) -> Result<Count, (u32, Box<Complex>)> {
     let (EscapeSettings { formula, bailout, .. }, mut visited) = (&scene.escape, Vec::new());
     let mut fractions = Fractions(bailout * bailout);
     for step in 0..=scene.iterations {
         if step == MAX_STEPS || z.iter().any(|part| part.denominator().bit_len() > MAX_BITS) {
-            return Err((step, z));
+            return Err((step, z.into()));
         }
         let squares = square(&mut fractions, *formula, step, &z);
         if step >= 1 && fractions.escaped(&squares.norm) {
