@@ -17,9 +17,9 @@ fn factor(a: i32) -> u32 {
     var whole: u32;
     if ESTIMATES {
         // WGSL names no rounding mode. In any, the reciprocal's excess keeps the product from falling
-        // below the quotient, which is at most 2^20, or passing it by one. So the floor is right or
-        // one too many, and adding 2^23 to it is exact and leaves it in the low bits.
-        whole = bitcast<u32>(floor(abs(f32(a)) * constants.reciprocal) + 8388608.0) - 0x4b000000u;
+        // below the quotient, which is at most 2^20, or passing it by one. So its whole part is right,
+        // or one too many.
+        whole = bitcast<u32>(i32(abs(f32(a) * constants.reciprocal)));
         whole -= (magnitude - whole * scale()) >> 31u;
     } else {
         whole = magnitude / scale();

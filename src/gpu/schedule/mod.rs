@@ -180,8 +180,8 @@ impl Schedule {
     /// Loads what the next slice needs, or makes the slice. `None` if waiting would make a better one.
     fn fill(&mut self, next: Option<Extent>, allowance: Allowance) -> Option<Step> {
         let unbegun: u32 = self.ring.iter().map(|tile| tile.samples - tile.begun).sum();
-        let has_more = unbegun > 0 || next.is_some();
-        let allowance = Allowance { passes: self.most_passes(allowance, has_more), ..allowance };
+        let is_busy = unbegun > 0 || next.is_some() || self.ready_groups() >= THICK_GROUPS;
+        let allowance = Allowance { passes: self.most_passes(allowance, is_busy), ..allowance };
         let wanted = if self.cohorts < MAX_COHORTS { self.wanted(unbegun, next, allowance) } else { 0 };
         if let Some(extent) = next.filter(|_| unbegun < wanted)
             && let Some(place) = self.room_for(extent.words)
@@ -208,13 +208,13 @@ impl Schedule {
         self.ready.iter().map(|cohort| self.shape.groups(cohort.live)).sum()
     }
 
-    /// A slice lasts as long as its slowest pixel. While others wait to begin, the longest orbit is
-    /// spread over several slices, so that many such orbits overlap.
-    fn most_passes(&self, allowance: Allowance, has_more: bool) -> u32 {
+    /// A slice lasts as long as its slowest pixel, and so does each vector of lanes. While the device is
+    /// busy, the longest orbit is spread over several slices: then many such orbits overlap, and are packed together.
+    fn most_passes(&self, allowance: Allowance, is_busy: bool) -> u32 {
         const SPREAD: u32 = 10;
-        const SHORT: u32 = 256;
+        const SHORT: u32 = 64;
         let Shape { longest_orbit, max_passes, .. } = self.shape;
-        let useful = if has_more { longest_orbit.min((longest_orbit / SPREAD).max(SHORT)) } else { longest_orbit };
+        let useful = if is_busy { longest_orbit.min((longest_orbit / SPREAD).max(SHORT)) } else { longest_orbit };
         allowance.passes.max(LEAST_PASSES).min(useful).min(max_passes).max(1)
     }
 
