@@ -18,16 +18,26 @@ const S: i32 = 7723;
 
 /// The values of the definition, which is also what runs where there is no plainer loop.
 pub fn compute(kernel: &Kernel, grid: &Grid) -> Field {
-    let values = match kernel {
-        Kernel::Escape(escape @ Escape { formula: Formula::Mandelbrot, julia: None, .. })
-            if escape.system == System::of(Format::Fixed32 { scale: S as u32 }) =>
-        {
-            Values::Counts(each(
+    macro_rules! each {
+        ($loop:ident($settings:expr)) => {
+            each(
                 kernel,
                 grid,
                 #[inline(always)]
-                |point| article(escape, point.map(|raw| raw as i32)),
-            ))
+                |point| $loop($settings, point),
+            )
+        };
+    }
+    let values = match kernel {
+        Kernel::Escape(escape @ Escape { formula: Formula::Mandelbrot, julia: None, system, .. })
+            if *system == System::of(system.format) =>
+        {
+            Values::Counts(match system.format {
+                Format::Fixed32 { scale } if scale == S as u32 => each!(article(escape)),
+                Format::F32 => each!(escape_f32(escape)),
+                Format::F64 => each!(escape_f64(escape)),
+                _ => return compute_plain(kernel, grid, grid.whole()),
+            })
         }
         Kernel::Round(
             round @ Round {
@@ -38,26 +48,13 @@ pub fn compute(kernel: &Kernel, grid: &Grid) -> Field {
             },
         ) if round.spacings.len() == round.steps as usize && round.spacings.iter().all(|grid| grid.base[1] == 0.0) => {
             Values::Pairs(match round.format {
-                Format::F32 => each(
-                    kernel,
-                    grid,
-                    #[inline(always)]
-                    |point| round_f32(round, point),
-                ),
-                _ => each(
-                    kernel,
-                    grid,
-                    #[inline(always)]
-                    |point| round_f64(round, point),
-                ),
+                Format::F32 => each!(round_f32(round)),
+                _ => each!(round_f64(round)),
             })
         }
-        Kernel::Lattice(lattice) if lattice.settings.map == LatticeMap::Minsky => Values::Counts(each(
-            kernel,
-            grid,
-            #[inline(always)]
-            |point| minsky(lattice, point.map(|raw| raw as i32)),
-        )),
+        Kernel::Lattice(lattice) if lattice.settings.map == LatticeMap::Minsky => {
+            Values::Counts(each!(minsky(lattice)))
+        }
         _ => return compute_plain(kernel, grid, grid.whole()),
     };
     Field { width: grid.size[0], values }
@@ -71,9 +68,10 @@ fn each<T: Send>(kernel: &Kernel, grid: &Grid, value: impl Fn([Raw; 2]) -> T + S
 }
 
 #[inline(always)]
-fn article(escape: &Escape, c: [i32; 2]) -> Count {
+fn article(escape: &Escape, point: [Raw; 2]) -> Count {
+    let c = point.map(|raw| raw as i32);
     let [mut x, mut y] = c;
-    for steps in 1..=escape.iterations {
+    for steps in 1..escape.iterations + 1 {
         let (a, b) = (x / S, y / S);
         let (xx, yy) = (a.wrapping_mul(a), b.wrapping_mul(b));
         if xx.wrapping_add(yy) > escape.limit as i32 {
@@ -84,6 +82,27 @@ fn article(escape: &Escape, c: [i32; 2]) -> Count {
     }
     Count::INSIDE
 }
+
+macro_rules! escape_loop {
+    ($name:ident, $float:ty) => {
+        #[inline(always)]
+        fn $name(escape: &Escape, point: [Raw; 2]) -> Count {
+            let [re, im, limit] = [point[0], point[1], escape.limit].map(|raw| <$float>::from_bits(raw as _));
+            let (mut x, mut y) = (re, im);
+            for steps in 1..escape.iterations + 1 {
+                let (xx, yy) = (x * x, y * y);
+                if xx + yy > limit {
+                    let [z, c] = [[x, y], [re, im]].map(|pair| pair.map(|part| part as f32));
+                    return Count { steps, fraction: smooth::fraction(Formula::Mandelbrot, z, c) };
+                }
+                (x, y) = (xx - yy + re, (x + x) * y + im);
+            }
+            Count::INSIDE
+        }
+    };
+}
+escape_loop!(escape_f32, f32);
+escape_loop!(escape_f64, f64);
 
 macro_rules! round_loop {
     ($name:ident, $float:ty) => {
@@ -114,7 +133,8 @@ round_loop!(round_f64, f64);
 
 /// The map can be undone, so an orbit can only close on its start.
 #[inline(always)]
-fn minsky(lattice: &Lattice, start: Point) -> Count {
+fn minsky(lattice: &Lattice, point: [Raw; 2]) -> Count {
+    let start: Point = point.map(|raw| raw as i32);
     let orbit = std::iter::successors(lattice.next(start), |&point| lattice.next(point));
     let closing = orbit.take(lattice.iterations as usize).position(|point| point == start);
     Count::whole(closing.map_or(0, |steps| steps as u32 + 1))
