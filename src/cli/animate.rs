@@ -131,7 +131,7 @@ impl Animate {
 
     fn film(&self) -> Result<Film> {
         let sources = wildcards::expand(&self.scenes);
-        let mut keyframes = sources.iter().map(|source| self.options.load(Some(source))).collect::<Result<Vec<_>>>()?;
+        let mut keyframes = self.options.load_keyframes(&sources, &self.to)?;
         if let Some(last_file) = sources.iter().rposition(|source| find_preset(&source.to_string_lossy()).is_err()) {
             let file = keyframes[last_file].clone();
             if let Some(keys) = look::follow_file(&mut keyframes, &file) {

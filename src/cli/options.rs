@@ -1,5 +1,6 @@
 //! The flags that choose a scene and change it, which every drawing command shares.
 
+use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
@@ -7,7 +8,7 @@ use clap::Args;
 
 use super::terminal;
 use crate::error::{Result, bad_input, quoted};
-use crate::import::{self, Loaded};
+use crate::import::{self, Bands, Loaded};
 use crate::scene::Scene;
 
 /// One scene and its flags.
@@ -73,6 +74,34 @@ pub struct SceneOptions {
 impl SceneOptions {
     /// The scene that `source` names, or the default one, with these flags applied.
     pub fn load(&self, source: Option<&OsStr>) -> Result<Scene> {
+        let (mut scene, bands) = self.load_unpainted(source)?;
+        bands.and_then(|bands| bands.paint(&mut scene)).iter().for_each(terminal::note);
+        Ok(scene)
+    }
+
+    /// Likewise for a film's keyframes, where `to` is to change the last one further.
+    pub fn load_keyframes(&self, sources: &[OsString], to: &[String]) -> Result<Vec<Scene>> {
+        let loaded = sources.iter().map(|source| self.load_unpainted(Some(source))).collect::<Result<Vec<_>>>()?;
+        let (mut keyframes, bands): (Vec<_>, Vec<_>) = loaded.into_iter().unzip();
+        let mut views = keyframes.clone();
+        if let Some(mut last) = views.last().cloned() {
+            // What is wrong with a setting is reported when it is really applied.
+            to.iter().filter_map(|setting| setting.split_once('=')).for_each(|(key, value)| _ = last.set(key, value));
+            views.push(last);
+        }
+        let mut notes = BTreeSet::new();
+        for (scene, mut bands) in keyframes.iter_mut().zip(bands).filter_map(|(scene, bands)| Some((scene, bands?))) {
+            if to.iter().any(|setting| key_of(setting) == "color.period") {
+                bands.withdraw(scene);
+            }
+            notes.extend(bands.paint_for(&views, scene));
+        }
+        notes.iter().for_each(terminal::note);
+        Ok(keyframes)
+    }
+
+    /// Bands depend on the views that they are to serve, so they are given back to be painted.
+    fn load_unpainted(&self, source: Option<&OsStr>) -> Result<(Scene, Option<Bands>)> {
         let engine = self.set.iter().rfind(|setting| key_of(setting) == "engine");
         let loaded = match (source, engine.and_then(|setting| setting.split_once('='))) {
             // The Mandelbrot set's view and colours would not suit another engine.
@@ -109,7 +138,7 @@ impl SceneOptions {
             }
             scene.color.palette = loaded.palette;
         }
-        // Bands are made for one period, so they give way to a palette or a period that is set by hand.
+        // Bands are made for one period, so they give way to a palette or a period that is set by hand, and to smoothing.
         if let Some(bands) = bands.as_mut().filter(|_| self.sets("color.palette") || self.sets("color.period")) {
             bands.withdraw(&mut scene);
         }
@@ -117,8 +146,10 @@ impl SceneOptions {
         if let Some(extent) = extent.filter(|_| self.span.is_none() && !self.sets("view.span")) {
             scene.view.span = extent.span_in(scene.size);
         }
-        bands.and_then(|bands| bands.paint(&mut scene)).iter().for_each(terminal::note);
-        Ok(scene)
+        if let Some(bands) = bands.as_mut().filter(|_| scene.color.smooth) {
+            bands.withdraw(&mut scene);
+        }
+        Ok((scene, bands))
     }
 
     pub fn sets_size(&self) -> bool {
@@ -147,6 +178,6 @@ pub fn apply_settings(scene: &mut Scene, flag: &str, settings: &[String]) -> Res
 
 /// Whether `path` is a folder, or a new name that is written as a folder's would be.
 pub fn names_folder(path: &Path) -> bool {
-    let is_bare = !crate::output::has_extension(path) && !path.exists();
+    let is_bare = crate::output::extension(path).is_none() && !path.exists();
     is_bare || path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }

@@ -42,13 +42,20 @@ impl Bands {
 
     /// Sets the palette and its period. The note tells of counts whose colour is not Fractint's.
     pub fn paint(&self, scene: &mut Scene) -> Option<String> {
+        let views = [scene.clone()];
+        self.paint_for(&views, scene)
+    }
+
+    /// Likewise, but so that the one palette and period serve each of `views`, as in a film.
+    pub fn paint_for(&self, views: &[Scene], scene: &mut Scene) -> Option<String> {
         if self.colors.is_empty() {
             return None;
         }
         // Count 1 has the colour of count 2, and not the last one. No cycle can say that, so where it shows,
         // the cycle is written out until it covers the iterations.
-        let (lap, iterations) = (self.lap(), scene.iterations as usize);
-        let shows_exception = may_escape_at_once(scene) && indexed(&self.colors, 1) != indexed(&self.colors, lap);
+        let (lap, iterations) = (self.lap(), views.iter().map(|view| view.iterations as usize).max()?);
+        let shows_exception =
+            views.iter().any(may_escape_at_once) && indexed(&self.colors, 1) != indexed(&self.colors, lap);
         let period = lap * if shows_exception { iterations.div_ceil(lap).min(MAX_PERIOD / lap) } else { 1 };
         let color = |count: usize| match count {
             1 if shows_exception => indexed(&self.colors, 1),

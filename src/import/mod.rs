@@ -29,7 +29,7 @@ mod xaos;
 use std::ffi::OsStr;
 use std::path::Path;
 
-use fractint_bands::Bands;
+pub use fractint_bands::Bands;
 use fractint_colors::Map;
 use kind::Kind;
 

@@ -11,6 +11,7 @@ mod png;
 mod rename;
 mod windows;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::Path;
 
@@ -36,7 +37,7 @@ enum Kind {
 
 impl Kind {
     fn of(path: &Path, depth: Depth) -> Result<Self> {
-        let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+        let extension = extension(path).map(|extension| extension.to_string_lossy().to_lowercase());
         match (extension.as_deref(), depth) {
             (None | Some("png"), _) => Ok(Self::Png(depth)),
             (Some("jpg" | "jpeg"), Depth::Eight) => Ok(Self::Jpeg),
@@ -54,9 +55,9 @@ pub fn names_picture(path: &Path) -> bool {
     path.extension().is_some() && Kind::of(path, Depth::Eight).is_ok()
 }
 
-/// Whether `path` has an extension, or is a link to a name that has one.
-pub fn has_extension(path: &Path) -> bool {
-    path.extension().is_some() || place::follow(path).is_ok_and(|place| place.extension().is_some())
+/// That of `path` or, for a link without one, that of its target.
+pub fn extension(path: &Path) -> Option<OsString> {
+    path.extension().map(Into::into).or_else(|| Some(place::follow(path).ok()?.extension()?.into()))
 }
 
 /// The scene as a picture holds it: in ASCII, which every reader decodes alike. Other characters stand

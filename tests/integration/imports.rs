@@ -116,3 +116,31 @@ fn zero_to_the_zero_is_refused_when_typed_and_opens_where_it_was_saved() {
         }
     }
 }
+
+#[test]
+fn bands_hold_still_through_a_film_and_give_way_to_a_period_or_smoothing() {
+    let folder = Folder::new();
+    for (name, view) in [("wide", "-0.5/0/0.667"), ("deep", "-0.745/0.11/100")] {
+        let entry = format!("a {{ type=mandel center-mag={view} maxiter=1000 colors=000z00<252>0zzzzz }}");
+        folder.write(&format!("{name}.par"), entry);
+    }
+    let small = "--size 48x36 --backend cpu";
+    let still = |scene: &str| {
+        folder.run(&format!("render {scene} {small} -o still.png"));
+        folder.picture("still.png")
+    };
+    let films = [
+        ("wide.par deep.par", ["wide.par", "deep.par"]),
+        ("deep.par wide.par", ["deep.par", "wide.par"]),
+        ("wide.par --to color.period=100", ["wide.par --set color.period=255", "wide.par --set color.period=100"]),
+    ];
+    for (number, (film, ends)) in films.into_iter().enumerate() {
+        folder.run(&format!("animate {film} {small} --frames 2 -o {number}"));
+        for (frame, scene) in ends.into_iter().enumerate() {
+            assert!(folder.picture(&format!("{number}/frame-00000{frame}.png")) == still(scene), "{film}: {scene}");
+        }
+    }
+    assert!(
+        still("wide.par --set color.smooth=true") == still("wide.par --set color.smooth=true --set color.period=255")
+    );
+}

@@ -108,3 +108,11 @@ fn a_named_pipe_is_opened_once() {
     }
     assert!(film.wait().unwrap().success() && is_whole);
 }
+
+#[test]
+fn a_link_without_an_extension_takes_the_kind_of_its_target() {
+    let folder = Folder::new();
+    symlink("target.jpg", folder.path("link")).unwrap();
+    folder.run("render --size 8x8 --backend cpu -o link");
+    assert!(folder.read("target.jpg").starts_with(b"\xff\xd8"));
+}
