@@ -114,16 +114,24 @@ impl Case {
             }
             path.take_tally();
             let started = Instant::now();
-            let field = match path {
-                Path::Scalar => baseline::compute(&plan.kernel, &grid),
-                Path::Cpu | Path::Gpu(_) => plan.compute_whole(&grid, progress)?,
+            let (mut pixels, mut steps) = (0, Some(0));
+            let mut count = |field: Field| {
+                pixels += field.len();
+                steps = steps.zip(iterations(&plan.kernel, &field)).map(|(before, more)| before + more);
             };
+            match path {
+                Path::Scalar => count(baseline::compute(&plan.kernel, &grid)),
+                // Strips are not kept, as in `render`: fresh memory would cost whichever case came first.
+                Path::Cpu | Path::Gpu(_) => {
+                    plan.compute_strips(&grid, progress).try_for_each(|strip| strip.map(&mut count))?
+                }
+            }
             let elapsed = started.elapsed().as_secs_f64();
             progress.check()?;
             let speed = Speed {
                 size: scene.size,
-                pixels_per_second: field.len() as f64 / elapsed,
-                iterations_per_second: iterations(&plan.kernel, &field).filter(|_| !shortcuts).map(|all| all / elapsed),
+                pixels_per_second: pixels as f64 / elapsed,
+                iterations_per_second: steps.filter(|_| !shortcuts).map(|steps| steps as f64 / elapsed),
                 tally: path.take_tally(),
             };
             Ok((elapsed, speed))
@@ -150,17 +158,17 @@ impl Case {
 }
 
 /// The steps that the definition takes, for kernels that take every one of them.
-fn iterations(kernel: &Kernel, field: &Field) -> Option<f64> {
+fn iterations(kernel: &Kernel, field: &Field) -> Option<u64> {
     match kernel {
         Kernel::Escape(escape) => Some(
             field
                 .counts()?
                 .iter()
-                .map(|count| f64::from(if count.steps == 0 { escape.iterations } else { count.steps }))
+                .map(|count| u64::from(if count.steps == 0 { escape.iterations } else { count.steps }))
                 .sum(),
         ),
         // No orbit of the case's linear transform bails out.
-        Kernel::Round(round) => Some(field.len() as f64 * f64::from(round.steps)),
+        Kernel::Round(round) => Some(field.len() as u64 * u64::from(round.steps)),
         Kernel::Deep(_) | Kernel::Lattice(_) | Kernel::Judge(_) | Kernel::Failure(_) => None,
     }
 }

@@ -4,7 +4,7 @@ use fearless_simd::{Simd, dispatch};
 
 use super::Job;
 use super::lanes::{
-    ArticleLanes, Fixed32Lanes, FixedLanes, FloatLanes, FloorLanes, Lanes, NativeLanes, ShortDoubleLanes,
+    ArticleLanes, Fixed32Lanes, FixedLanes, FloatLanes, FloorLanes, Lanes, NativeLanes, Reciprocal, ShortDoubleLanes,
 };
 use super::wavefront::{Block, Record, Replay, Wavefront};
 use crate::engine::escape::Escape;
@@ -60,12 +60,11 @@ impl Run<'_> {
             // These two are the processor's own floats, bit for bit.
             Format::F32 | Format::Float(FloatLayout::SINGLE) if rounds_to_even => native!(S::f32s),
             Format::F64 | Format::Float(FloatLayout::DOUBLE) if rounds_to_even => native!(S::f64s),
-            _ if ArticleLanes::<S>::suits(system) => {
-                self.short_step::<S, _, Record<_>, Record<_>>(simd, ArticleLanes::new(simd, system, limit), counts)
-            }
-            _ if FloorLanes::<S>::suits(system) => {
-                self.short_step::<S, _, Record<_>, Record<_>>(simd, FloorLanes::new(simd, system, limit), counts)
-            }
+            _ if let Some(reciprocal) = Reciprocal::of(system) => match reciprocal.is_long() {
+                true => self.truncating(simd, ArticleLanes::<S, true>::new(simd, system, limit, reciprocal), counts),
+                false => self.truncating(simd, ArticleLanes::<S, false>::new(simd, system, limit, reciprocal), counts),
+            },
+            _ if FloorLanes::<S>::suits(system) => self.truncating(simd, FloorLanes::new(simd, system, limit), counts),
             Format::Fixed32 { .. } => emulated!(Fixed32Lanes),
             Format::Fixed(layout) if layout.bits() <= 32 => emulated!(FixedLanes),
             Format::Float(layout) if FloatLanes::<S, false>::holds(layout) => emulated!(FloatLanes),
@@ -91,6 +90,11 @@ impl Run<'_> {
             #[inline(always)]
             || Wavefront::run::<Own>(self, simd, lanes, Formula::Mandelbrot, counts),
         );
+    }
+
+    #[inline(always)]
+    fn truncating<S: Simd, L: Lanes<S>>(self, simd: S, lanes: L, counts: &mut [Count]) {
+        self.short_step::<S, L, Record<_>, Record<_>>(simd, lanes, counts);
     }
 
     #[inline(always)]

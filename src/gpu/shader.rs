@@ -69,6 +69,8 @@ pub struct Shape {
     pub max_passes: u32,
     /// About the most passes that a pixel can need.
     pub longest_orbit: u32,
+    /// After so many passes, packing the survivors together repays saving and loading them.
+    pub repack_after: u32,
 }
 
 impl Shape {
@@ -142,6 +144,10 @@ impl Shader {
             }
         };
         shader.shape.longest_orbit = (steps / unroll).saturating_add(1);
+        // Neighbours' counts differ most in fixed32, so its lanes are the soonest to idle.
+        let is_article =
+            matches!(kernel, Kernel::Escape(escape) if matches!(escape.system.format, Format::Fixed32 { .. }));
+        shader.shape.repack_after = if is_article { 256 } else { 512 } / unroll;
         shader.define("UNROLL", format_args!("{unroll}u"));
         Ok(shader.ending_with(files!("driver")))
     }
@@ -154,7 +160,15 @@ impl Shader {
     }
 
     fn new(result_words: usize, max_passes: u32) -> Self {
-        let shape = Shape { pixels: 1, point_limbs: 1, state_vectors: 2, result_words, max_passes, longest_orbit: 1 };
+        let shape = Shape {
+            pixels: 1,
+            point_limbs: 1,
+            state_vectors: 2,
+            result_words,
+            max_passes,
+            longest_orbit: 1,
+            repack_after: 1,
+        };
         Self { source: String::new(), shape }
     }
 

@@ -18,7 +18,7 @@ pub use fixed::{Fixed32Lanes, FixedLanes};
 pub use float::FloatLanes;
 pub use native::{NativeFloat, NativeLanes};
 pub use short_double::ShortDoubleLanes;
-pub use truncating::{ArticleLanes, FloorLanes};
+pub use truncating::{ArticleLanes, FloorLanes, Reciprocal};
 
 use crate::number::{Arithmetic, Dice, Raw, Rounding};
 

@@ -1,8 +1,6 @@
 //! Whole products of 32-bit lanes. Even and odd lanes go in turn, so that nothing crosses the vector.
 
 use fearless_simd::prelude::*;
-#[cfg(target_arch = "x86_64")]
-use fearless_simd::{Avx2, i32x8};
 
 const LOW: u64 = u32::MAX as u64;
 
@@ -13,9 +11,9 @@ pub fn high_product<S: Simd>(a: S::u32s, b: S::u32s) -> S::u32s {
 }
 
 #[inline(always)]
-pub fn high_product_by<S: Simd>(a: S::u32s, factor: u32) -> S::u32s {
-    let (a, factor) = (a.bitcast::<S::u64s>(), u64::from(factor));
-    halves::<S>(((a & LOW) * factor) >> 32, (a >> 32) * factor)
+pub fn signed_high_product<S: Simd>(a: S::i32s, factor: i32) -> S::i32s {
+    let (a, factor) = (a.bitcast::<S::u64s>(), S::u64s::splat(a.token(), factor as u64));
+    halves::<S>(of_low_halves::<S>(a, factor) >> 32, of_low_halves::<S>(a >> 32, factor)).cast_signed()
 }
 
 /// The low half of each lane of `low`, and the high half of each of `high`.
@@ -46,23 +44,3 @@ fn of_low_halves<S: Simd>(a: S::u64s, b: S::u64s) -> S::u64s {
 pub fn signed<S: Simd>(magnitude: S::u32s, negative: S::u32s) -> S::i32s {
     ((magnitude ^ negative) - negative).cast_signed()
 }
-
-/// `magnitude`, negated where `value` is negative. It must be zero where `value` is.
-#[inline(always)]
-pub fn with_sign_of<S: Simd>(magnitude: S::i32s, value: S::i32s) -> S::i32s {
-    let simd = magnitude.token();
-    #[cfg(target_arch = "x86_64")]
-    if let fearless_simd::Level::Avx2(avx2) = simd.level() {
-        let [magnitude, value] = [magnitude, value].map(|lanes| i32x8::from_slice(avx2, lanes.as_slice()));
-        return S::i32s::from_slice(simd, with_sign_in_avx2(avx2, magnitude, value).as_slice());
-    }
-    value.simd_lt(S::i32s::splat(simd, 0)).select(-magnitude, magnitude)
-}
-
-#[cfg(target_arch = "x86_64")]
-fearless_simd::kernel!(
-    #[inline(always)]
-    fn with_sign_in_avx2(avx2: Avx2, magnitude: i32x8<Avx2>, value: i32x8<Avx2>) -> i32x8<Avx2> {
-        std::arch::x86_64::_mm256_sign_epi32(magnitude.into(), value.into()).simd_into(avx2)
-    }
-);

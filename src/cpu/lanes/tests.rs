@@ -53,9 +53,12 @@ fn extreme_operands_under_the_default_rules() {
     for name in scales.map(|scale| format!("fixed32:{scale}")).chain(layouts) {
         let system = System::of(all_systems(&name).into_iter().next().unwrap().format);
         for cpu in Cpu::all_levels() {
-            dispatch!(cpu.level, simd => match system.format {
-                Format::Fixed32 { .. } => assert_equals_scalar(simd, ArticleLanes::new(simd, system, 0), system),
-                _ => assert_equals_scalar(simd, FloorLanes::new(simd, system, 0), system),
+            dispatch!(cpu.level, simd => match Reciprocal::of(system) {
+                Some(long) if long.is_long() => {
+                    assert_equals_scalar(simd, ArticleLanes::<_, true>::new(simd, system, 0, long), system)
+                }
+                Some(short) => assert_equals_scalar(simd, ArticleLanes::<_, false>::new(simd, system, 0, short), system),
+                None => assert_equals_scalar(simd, FloorLanes::new(simd, system, 0), system),
             });
         }
     }

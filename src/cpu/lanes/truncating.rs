@@ -4,37 +4,50 @@
 use fearless_simd::prelude::*;
 
 use super::Lanes;
-use super::products::{halves, high_product_by, signed_products, with_sign_of};
+use super::products::{halves, signed_high_product, signed_products};
 use crate::number::{Arithmetic, Format, Raw, System};
 
-/// `fixed32`, as the article has it.
+/// How to divide by s with a multiplication, after Granlund and Montgomery: for every 32-bit x, the
+/// quotient toward zero is ⌊x · multiplier / 2^(32 + shift)⌋, plus one if x is negative.
 #[derive(Clone, Copy)]
-pub struct ArticleLanes<S: Simd> {
-    /// ⌈2³¹⁺ˡ / s⌉, with l = ⌈log₂ s⌉. Its excess is too small to change any quotient up to 2³¹ / s.
+pub struct Reciprocal {
     multiplier: u32,
-    /// l − 1
     shift: u32,
+}
+
+impl Reciprocal {
+    /// `None` unless the system is `fixed32` under its default rules, with something to divide by.
+    pub fn of(system: System) -> Option<Self> {
+        let Format::Fixed32 { scale: scale @ 2.. } = system.format else { return None };
+        let exact = |shift: u32| {
+            let (power, scale) = (1u64 << (32 + shift), u64::from(scale));
+            let multiplier = power / scale + 1;
+            (multiplier * scale - power <= power >> 31).then_some(Self { multiplier: multiplier as u32, shift })
+        };
+        // One of the shifts below ⌈log₂ s⌉ is always exact, and the first has the smallest multiplier.
+        (0..scale.next_power_of_two().ilog2()).find_map(exact).filter(|_| system == System::of(system.format))
+    }
+
+    /// Whether a signed multiplication would take the multiplier for 2³² less.
+    pub fn is_long(self) -> bool {
+        self.multiplier.cast_signed() < 0
+    }
+}
+
+/// `fixed32`, as the article has it. `LONG` is [`Reciprocal::is_long`].
+#[derive(Clone, Copy)]
+pub struct ArticleLanes<S: Simd, const LONG: bool> {
+    reciprocal: Reciprocal,
     limit: i32,
     unit: f64,
     simd: S,
 }
 
-impl<S: Simd> ArticleLanes<S> {
-    pub fn suits(system: System) -> bool {
-        matches!(system.format, Format::Fixed32 { scale: 2.. }) && system == System::of(system.format)
-    }
-
+impl<S: Simd, const LONG: bool> ArticleLanes<S, LONG> {
     #[inline(always)]
-    pub fn new(simd: S, system: System, limit: Raw) -> Self {
+    pub fn new(simd: S, system: System, limit: Raw, reciprocal: Reciprocal) -> Self {
         let Format::Fixed32 { scale } = system.format else { unreachable!("chosen by format") };
-        let log2 = scale.next_power_of_two().ilog2();
-        Self {
-            multiplier: (1u64 << (31 + log2)).div_ceil(scale.into()) as u32,
-            shift: log2 - 1,
-            limit: limit as i32,
-            unit: 1.0 / f64::from(scale * scale),
-            simd,
-        }
+        Self { reciprocal, limit: limit as i32, unit: 1.0 / f64::from(scale * scale), simd }
     }
 
     /// The compiler divides x and y once each a step.
@@ -45,8 +58,8 @@ impl<S: Simd> ArticleLanes<S> {
 
     #[inline(always)]
     fn quotient(&self, value: S::i32s) -> S::i32s {
-        let magnitude = high_product_by::<S>(value.unsigned_abs(), self.multiplier) >> self.shift;
-        with_sign_of::<S>(magnitude.cast_signed(), value)
+        let high = signed_high_product::<S>(value, self.reciprocal.multiplier.cast_signed());
+        (if LONG { high + value } else { high } >> self.reciprocal.shift) - (value >> 31)
     }
 
     #[inline(always)]
@@ -92,8 +105,8 @@ impl<S: Simd> FloorLanes<S> {
 }
 
 macro_rules! wrapping_lanes {
-    ($lanes:ident) => {
-        impl<S: Simd> Arithmetic for $lanes<S> {
+    ($lanes:ident $(, $flag:ident)?) => {
+        impl<S: Simd $(, const $flag: bool)?> Arithmetic for $lanes<S $(, $flag)?> {
             type Value = S::i32s;
             type Mask = S::mask32s;
 
@@ -123,7 +136,7 @@ macro_rules! wrapping_lanes {
             }
         }
 
-        impl<S: Simd> Lanes<S> for $lanes<S> {
+        impl<S: Simd $(, const $flag: bool)?> Lanes<S> for $lanes<S $(, $flag)?> {
             type Vector = S::i32s;
 
             #[inline(always)]
@@ -143,5 +156,27 @@ macro_rules! wrapping_lanes {
         }
     };
 }
-wrapping_lanes!(ArticleLanes);
+wrapping_lanes!(ArticleLanes, LONG);
 wrapping_lanes!(FloorLanes);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// An estimate's error grows with x, so it would first show beside the farthest multiples of s.
+    #[test]
+    fn every_scale_has_an_exact_reciprocal() {
+        for scale in 2..=46340 {
+            let Reciprocal { multiplier, shift } = Reciprocal::of(System::of(Format::Fixed32 { scale })).unwrap();
+            let (scale, half) = (i64::from(scale), 1i64 << 31);
+            let multiples = [0, scale, -scale, half / scale * scale, -half / scale * scale, half, -half];
+            for x in multiples.into_iter().flat_map(|x| [x - 1, x, x + 1]).filter(|x| (-half..half).contains(x)) {
+                assert_eq!(
+                    ((x * i64::from(multiplier)) >> (32 + shift)) + i64::from(x < 0),
+                    x / scale,
+                    "{x} / {scale}"
+                );
+            }
+        }
+    }
+}

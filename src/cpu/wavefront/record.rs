@@ -8,13 +8,13 @@ use crate::cpu::lanes::Lanes;
 use crate::engine::escape::{advance, square};
 use crate::scene::Formula;
 
-/// A long step hides its own latency, and more vectors would not fit the registers.
-const VECTORS: usize = 3;
+/// Enough to hide the latency of a step. More would not fit the registers.
+const VECTORS: usize = 4;
 
 /// Written out, since the compiler leaves a long body in a loop, and then z in memory.
 macro_rules! each_vector {
     ($k:ident, $body:block) => {
-        each_vector!($k, $body, 0 1 2)
+        each_vector!($k, $body, 0 1 2 3)
     };
     ($k:ident, $body:block, $($number:literal)*) => {
         $({

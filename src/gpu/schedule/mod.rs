@@ -212,9 +212,9 @@ impl Schedule {
     /// busy, the longest orbit is spread over several slices: then many such orbits overlap, and are packed together.
     fn most_passes(&self, allowance: Allowance, is_busy: bool) -> u32 {
         const SPREAD: u32 = 10;
-        const SHORT: u32 = 64;
-        let Shape { longest_orbit, max_passes, .. } = self.shape;
-        let useful = if is_busy { longest_orbit.min((longest_orbit / SPREAD).max(SHORT)) } else { longest_orbit };
+        let Shape { longest_orbit, repack_after, max_passes, .. } = self.shape;
+        let useful =
+            if is_busy { longest_orbit.min((longest_orbit / SPREAD).max(repack_after)) } else { longest_orbit };
         allowance.passes.max(LEAST_PASSES).min(useful).min(max_passes).max(1)
     }
 

@@ -27,7 +27,15 @@ struct Outcome {
 }
 
 fn shape(longest_orbit: u32) -> Shape {
-    Shape { pixels: 1, point_limbs: 1, state_vectors: 1, result_words: 2, max_passes: 1 << 30, longest_orbit }
+    Shape {
+        pixels: 1,
+        point_limbs: 1,
+        state_vectors: 1,
+        result_words: 2,
+        max_passes: 1 << 30,
+        longest_orbit,
+        repack_after: 64,
+    }
 }
 
 /// `needs` gives the passes of each sample. It checks that memory is never shared and no pixel is lost.
