@@ -12,7 +12,6 @@ struct Cohort {
     first_re: u32,
     first_im: u32,
     first_result: u32,
-    first_group: u32,
     // How many pixels are not done yet.
     live: u32,
     // The most passes of the kernel's loop. Long loops are cut short, or reset the GPU.
@@ -24,11 +23,12 @@ struct Cohort {
     first_out: u32,
     // Its place in `survivors`.
     number: u32,
+    padding: u32,
 }
 
 struct Slice {
     cohorts: array<Cohort, MAX_COHORTS>,
-    // Each workgroup's cohort.
+    // For each workgroup: its number within its cohort times MAX_COHORTS, plus the cohort's.
     owners: array<u32>,
 }
 
@@ -44,8 +44,9 @@ var<private> cohort: Cohort;
 
 // Finds the invocation's cohort, and gives the number of its first pixel there.
 fn join_cohort(group: u32, lane: u32) -> u32 {
-    cohort = slice.cohorts[slice.owners[group]];
-    return ((group - cohort.first_group) * 64u + lane) * PIXELS;
+    let owner = slice.owners[group];
+    cohort = slice.cohorts[owner % MAX_COHORTS];
+    return (owner / MAX_COHORTS * 64u + lane) * PIXELS;
 }
 
 // A sample's column and row within the tile. Integer division is slow everywhere; an index is below

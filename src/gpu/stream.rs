@@ -180,7 +180,6 @@ impl<'a, I: Iterator<Item = Pending<'a>>> Stream<'a, I> {
         let (mut table, mut owners) = (Vec::new(), Vec::new());
         for (number, cohort) in (0u32..).zip(&cohorts) {
             table.push(layout::Cohort {
-                first_group: owners.len() as u32,
                 live: cohort.live,
                 passes: cohort.passes,
                 resumed: cohort.resumed.into(),
@@ -189,7 +188,12 @@ impl<'a, I: Iterator<Item = Pending<'a>>> Stream<'a, I> {
                 number,
                 ..self.loaded.0[cohort.tile - self.loaded.1]
             });
-            owners.extend(std::iter::repeat_n(number, shape.groups(cohort.live) as usize));
+            owners.extend((0..shape.groups(cohort.live)).map(|group| group * MAX_COHORTS as u32 + number));
+        }
+        // A software driver gives each thread one stretch of the workgroups, and the dear ones lie together.
+        if gpu.is_software() {
+            const HANDS: usize = 64;
+            owners = (0..HANDS).flat_map(|hand| owners.iter().skip(hand).step_by(HANDS)).copied().collect();
         }
         gpu.queue.write_buffer(&self.table, 0, cast_slice(&table));
         gpu.queue.write_buffer(&self.table, layout::OWNERS_OFFSET as u64, cast_slice(&owners));
