@@ -125,7 +125,10 @@ fn span(value: &Value) -> Result<Real> {
 }
 
 fn size(value: &Value) -> Result<[u32; 2]> {
-    let sides = value.as_str().map_or_else(|_| value.clone(), |text| Value::texts(text.split(['x', 'X', '×', ','])));
+    let sides = value.as_str().map_or_else(
+        |_| value.clone(),
+        |text| Value::List(text.split(['x', 'X', '×', ',']).map(Value::text).collect()),
+    );
     sides.array("a width and a height, such as 1920x1080", |side| side.whole(1..=MAX_SIDE))
 }
 

@@ -27,8 +27,9 @@ impl Value {
         Self::Text(value.to_string())
     }
 
-    pub fn texts<T: fmt::Display>(values: impl IntoIterator<Item = T>) -> Self {
-        Self::List(values.into_iter().map(Self::text).collect())
+    /// Not of any `IntoIterator`: on macOS, inferring that for a reference recurses without end in objc2's impls.
+    pub fn texts<T: fmt::Display>(values: &(impl AsRef<[T]> + ?Sized)) -> Self {
+        Self::List(values.as_ref().iter().map(Self::text).collect())
     }
 
     pub fn from_toml(value: &DeValue) -> Result<Self> {
