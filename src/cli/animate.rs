@@ -16,7 +16,7 @@ use crate::animate::video::Video;
 use crate::animate::{Camera, Film, MAX_FRAMES, look};
 use crate::color::Depth;
 use crate::error::{Error, Result, bad_input};
-use crate::output::{self, Outputs, PendingFile};
+use crate::output::{self, Fitting, Outputs, PendingFile};
 use crate::progress::{Progress, Stage};
 use crate::scene::find_preset;
 
@@ -160,8 +160,12 @@ impl Animate {
         for &frame in frames {
             let within = progress.uncounted();
             let (scene, plan, fit) = camera.frame(frame, &within)?;
-            let late_notes = Outputs::create(&scene, &folder.frame_path(frame), Depth::Eight, None)?
-                .write(&scene, &plan, fit, &within)?;
+            let late_notes = Outputs::create(&scene, &folder.frame_path(frame), Depth::Eight, None)?.write(
+                &scene,
+                &plan,
+                Fitting::Known(fit),
+                &within,
+            )?;
             progress.advance(1);
             backends.insert(format!("drawn on the {}", plan.backend()));
             let of_picture = plan.notes.iter().filter(|note| !plan.mishaps.contains(note));

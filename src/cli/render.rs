@@ -10,10 +10,10 @@ use super::backend::BackendOption;
 use super::options::{self, SceneOptions};
 use super::{terminal, wildcards};
 use crate::color::{Depth, Fit};
+use crate::engine::Field;
 use crate::error::{Error, Result, bad_input};
-use crate::output::{self, Batch, Outputs};
-use crate::progress::Progress;
-use crate::render::{Plan, Renderer};
+use crate::output::{self, Batch, Fitting, Outputs};
+use crate::render::Renderer;
 use crate::scene::{Engine, Scene};
 
 #[derive(Args)]
@@ -90,9 +90,9 @@ impl Render {
             renderer.plan(&scene, progress).map(|plan| (outputs, plan)).map_err(named)
         })?;
         plan.notes.iter().for_each(terminal::note);
-        let notes = terminal::with_progress(|progress| {
-            outputs.write(&scene, &plan, fit_with_hint(&scene, &plan, progress)?, progress)
-        })?;
+        let may_need_hint = scene.engine == Engine::Escape && plan.notes.is_empty();
+        let fitting = if may_need_hint { Fitting::Probed(fit_with_hint) } else { Fitting::of(&scene) };
+        let notes = terminal::with_progress(|progress| outputs.write(&scene, &plan, fitting, progress))?;
         notes.iter().for_each(terminal::note);
 
         let ([width, height], seconds) = (scene.size, started.elapsed().as_secs_f64());
@@ -108,13 +108,9 @@ impl Render {
 }
 
 /// The palette's fit. Its probe also shows a view that is all inside for no stated reason.
-fn fit_with_hint(scene: &Scene, plan: &Plan, progress: &Progress) -> Result<Fit> {
-    if scene.engine != Engine::Escape || !plan.notes.is_empty() {
-        return plan.fit(scene, progress);
-    }
-    let probe = plan.probe(scene, progress)?;
+fn fit_with_hint(scene: &Scene, probe: &Field) -> Fit {
     if probe.counts().is_some_and(|counts| counts.iter().all(|count| count.steps == 0)) {
         terminal::note("this view seems all inside the set; if it should not be, raise --iterations");
     }
-    Ok(Fit::of_scene(scene, &probe))
+    Fit::of_scene(scene, probe)
 }

@@ -84,6 +84,11 @@ impl Painter {
         u32::from(self.distance > 0.0 || self.light > 0.0)
     }
 
+    /// The same before there is a fit, on which it does not depend.
+    pub fn apron_of(scene: &Scene) -> u32 {
+        Self::new(scene, Fit { origin: 0.0, knee: 1.0, gain: 1.0, logarithmic: false }).apron()
+    }
+
     /// Pixel row `row` of the field as sRGB; 16-bit channels have their high byte first.
     pub fn paint_bytes(&self, field: &Field, row: u32, depth: Depth, bytes: &mut [u8]) {
         static TO_BYTE: LazyLock<Vec<u8>> = LazyLock::new(|| {

@@ -10,7 +10,7 @@ use crate::color::Depth;
 use crate::engine::deep::locate::{self, Minibrot};
 use crate::error::{Error, Result, bad_input};
 use crate::import::{self, Loaded, LoadedPalette};
-use crate::output::Outputs;
+use crate::output::{Fitting, Outputs};
 use crate::progress::Progress;
 use crate::render::Renderer;
 use crate::scene::Scene;
@@ -59,7 +59,7 @@ impl Tasks {
         let outputs = Outputs::create(&scene, &path, Depth::Eight, None)?;
         self.start(format!("Saving {}", path.display()), Some(path.clone()), move |progress| {
             let plan = renderer.plan(&scene, progress)?;
-            let notes = outputs.write(&scene, &plan, plan.fit(&scene, progress)?, progress)?;
+            let notes = outputs.write(&scene, &plan, Fitting::of(&scene), progress)?;
             Ok(Outcome::Saved(path, [plan.mishaps, notes].concat()))
         })
     }

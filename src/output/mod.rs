@@ -23,6 +23,7 @@ pub use png::is_whole as is_whole_png;
 pub use windows::check_path;
 
 use crate::color::{Depth, Fit, Painter};
+use crate::engine::Field;
 use crate::error::{Error, Result, bad_input};
 use crate::progress::Progress;
 use crate::render::{Plan, Strip, Strips};
@@ -81,6 +82,20 @@ pub struct Outputs {
     data: Option<PendingFile>,
 }
 
+/// Where a picture's palette gets its fit.
+#[derive(Clone, Copy)]
+pub enum Fitting {
+    Known(Fit),
+    /// From a few thousand samples of the view.
+    Probed(fn(&Scene, &Field) -> Fit),
+}
+
+impl Fitting {
+    pub fn of(scene: &Scene) -> Self {
+        Fit::given(scene).map_or(Self::Probed(Fit::of_scene), Self::Known)
+    }
+}
+
 /// What a picture's writer draws from.
 struct Source<'a> {
     scene: &'a Scene,
@@ -106,14 +121,19 @@ impl Outputs {
 
     /// Computes the picture strip by strip, and puts the files in place once all is written.
     /// Returns notes for the user.
-    pub fn write(mut self, scene: &Scene, plan: &Plan, fit: Fit, progress: &Progress) -> Result<Vec<String>> {
-        let painter = Painter::new(scene, fit);
+    pub fn write(mut self, scene: &Scene, plan: &Plan, fitting: Fitting, progress: &Progress) -> Result<Vec<String>> {
         let with_centers = self.data.is_some() || self.kind == Kind::Exr;
         if let Some(data) = &mut self.data {
             data.write_all(&npy::header(scene)).map_err(Error::writing(data.path()))?;
         }
-        let strips = Strips { scene, plan, painter: &painter, with_centers, row_multiple: png::segment_rows(scene) };
-        let note = strips.stream(progress, |strips| {
+        let with_probe = matches!(fitting, Fitting::Probed(_));
+        let strips = Strips { scene, plan, with_probe, with_centers, row_multiple: png::segment_rows(scene) };
+        let note = strips.stream(progress, |probe, strips| {
+            let fit = match fitting {
+                Fitting::Known(fit) => fit,
+                Fitting::Probed(fit) => fit(scene, &probe.expect("it was asked for")),
+            };
+            let painter = Painter::new(scene, fit);
             let mut strips = strips.map(|strip| {
                 let strip = strip?;
                 if let Some(data) = &mut self.data {

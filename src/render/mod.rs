@@ -21,7 +21,7 @@ use crate::engine::deep::{Reference, Request};
 use crate::engine::{Field, Grid};
 use crate::error::{Error, Result, bad_input};
 use crate::gpu::{Gpu, Preference, Program, cause_of};
-use crate::output::Outputs;
+use crate::output::{Fitting, Outputs};
 use crate::progress::Progress;
 use crate::scene::Scene;
 
@@ -116,7 +116,7 @@ impl Renderer {
         let progress = Progress::default();
         let outputs = Outputs::create(scene, path.as_ref(), Depth::Eight, None)?;
         let plan = self.plan(scene, &progress)?;
-        outputs.write(scene, &plan, plan.fit(scene, &progress)?, &progress).map(|notes| self.notes.extend(notes))
+        outputs.write(scene, &plan, Fitting::of(scene), &progress).map(|notes| self.notes.extend(notes))
     }
 
     /// What a user should be told about the last scene, such as that its format has run out of bits.

@@ -144,14 +144,10 @@ impl Plan {
         Field::join(grid.size[0], self.compute_strips(grid, progress))
     }
 
-    /// A few thousand samples of the scene's view.
-    pub fn probe(&self, scene: &Scene, progress: &Progress) -> Result<Field> {
-        self.compute_whole(&Fit::probe(scene), &progress.uncounted())
-    }
-
     /// The palette's fit to the scene's view.
     pub fn fit(&self, scene: &Scene, progress: &Progress) -> Result<Fit> {
-        let probed = || Ok(Fit::of_probe(&self.probe(scene, progress)?, &scene.color));
+        let probed =
+            || Ok(Fit::of_probe(&self.compute_whole(&Fit::probe(scene), &progress.uncounted())?, &scene.color));
         Fit::given(scene).map_or_else(probed, Ok)
     }
 }

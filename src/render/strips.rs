@@ -4,7 +4,7 @@
 use std::sync::mpsc;
 
 use super::Plan;
-use crate::color::Painter;
+use crate::color::{Fit, Painter};
 use crate::engine::{Field, Grid, Tile};
 use crate::error::Result;
 use crate::progress::{Progress, Stage};
@@ -28,26 +28,29 @@ impl Strip {
 pub struct Strips<'a> {
     pub scene: &'a Scene,
     pub plan: &'a Plan,
-    pub painter: &'a Painter,
+    /// Whether the palette's probe goes first. In the one stream, its tail does not leave a GPU idle.
+    pub with_probe: bool,
     pub with_centers: bool,
     /// Every strip but the last has a multiple of this many rows.
     pub row_multiple: u32,
 }
 
 impl Strips<'_> {
-    /// Hands `consume` the strips, from the top.
+    /// Hands `consume` the probe, if that was asked for, and the strips from the top.
     pub fn stream<T>(
         &self,
         progress: &Progress,
-        consume: impl FnOnce(&mut dyn Iterator<Item = Result<Strip>>) -> Result<T>,
+        consume: impl FnOnce(Option<Field>, &mut dyn Iterator<Item = Result<Strip>>) -> Result<T>,
     ) -> Result<T> {
         let Self { scene, plan, .. } = self;
         let (pixels, samples, side) = (Grid::new(scene, scene.size), Grid::of_samples(scene), scene.samples);
         let own_centers = self.with_centers && side > 1;
         let rows = (Plan::STRIP_SAMPLES / (scene.size[0] * side * side) / self.row_multiple).max(1) * self.row_multiple;
-        progress.begin(Stage::Pixels, pixels.whole().len() as u64 * u64::from(side * side + u32::from(own_centers)));
+        let probe = self.with_probe.then(|| Fit::probe(scene));
+        let in_strips = pixels.whole().len() as u64 * u64::from(side * side + u32::from(own_centers));
+        progress.begin(Stage::Pixels, in_strips + probe.as_ref().map_or(0, |probe| probe.whole().len() as u64));
 
-        let (strips, apron) = (pixels.whole().strips(rows), self.painter.apron());
+        let (strips, apron) = (pixels.whole().strips(rows), Painter::apron_of(scene));
         let tiles = strips.clone().flat_map(|strip| {
             let sampled = Tile {
                 left: 0,
@@ -57,12 +60,18 @@ impl Strips<'_> {
             };
             [(&samples, sampled)].into_iter().chain(own_centers.then_some((&pixels, strip)))
         });
+        let (tiles, with_probe) = (probe.iter().map(|probe| (probe, probe.whole())).chain(tiles), self.with_probe);
         std::thread::scope(|scope| {
-            let (sender, receiver) = mpsc::sync_channel(0);
+            let ((probe_sender, probed), (sender, receiver)) = (mpsc::channel(), mpsc::sync_channel(0));
             // It stops at the first error, or when the consumer does, which drops the receiver.
             scope.spawn(move || {
                 let mut fields = plan.compute_each(tiles, progress);
                 let mut next = || fields.next().expect("each tile has its field");
+                let probe = with_probe.then(&mut next).transpose();
+                let failed = probe.is_err();
+                if probe_sender.send(probe).is_err() || failed {
+                    return;
+                }
                 for Tile { height: rows, .. } in strips {
                     let strip = next().and_then(|samples| {
                         Ok(Strip { rows, samples, own_centers: own_centers.then(&mut next).transpose()? })
@@ -73,7 +82,7 @@ impl Strips<'_> {
                     }
                 }
             });
-            consume(&mut receiver.into_iter())
+            consume(probed.recv().expect("the probe is sent first")?, &mut receiver.into_iter())
         })
     }
 }

@@ -170,3 +170,15 @@ fn bench_counts_the_dispatches_and_the_waits() {
     assert!((0.0..=1.0).contains(&results[1]["thin_dispatch_share"].as_f64().unwrap()));
     assert!(results[1]["blocking_waits"].is_u64() && results[1]["early_thin_dispatches"].is_u64());
 }
+
+#[test]
+fn a_render_has_thin_dispatches_only_at_its_end() {
+    let (mock, folder) = (MockGpu::new(), Folder::new());
+    let command = folder.command("render mandelbrot --size 1280x720 --iterations 1e5 -o out.png");
+    let trace = messages(mock.serve(command, "MOCK_TRACE=1"), 0);
+    let groups: Vec<u32> = trace.lines().filter_map(|line| line.strip_prefix("dispatch ")?.parse().ok()).collect();
+    let thick = groups.iter().take_while(|&&groups| groups >= 256).count();
+    // Once every pixel has begun, the two slices in flight may take turns at being thin.
+    let begun: u32 = groups[..thick].iter().map(|groups| 64 * groups).sum();
+    assert!(begun >= 1280 * 720 * 9 / 10 && thick > 2, "{groups:?}");
+}
