@@ -23,6 +23,29 @@ SHALLOW = {
     "drift": ("-0.754682", "0.05526", "0.001464", 1024),
     "seahorse": ("-0.743643887037151", "0.131825904205330", "0.000003", 3000),
 }
+# XaoS's commands; our start, formula and test; the view's centre and span; the iterations.
+FORMULAS = {
+    "cubic": ("(formula 'mandel3)", "z = c", "z^3 + c", "", "0.4205,0.6395", "0.02", 2000),
+    "newton": (
+        "(formula 'newton)", "z = pixel", "t = z; z = (2*z + 1/z^2)/3", "norm(z - t) <= 1e-6", "-0.79,0.01", "0.3", 200
+    ),
+    "magnet": (
+        "(formula 'magnet)", "", "((z^2 + c - 1)/(2*z + c - 2))^2", "norm(z) >= 1e4 or norm(z - 1) <= 0.01",
+        "1.2,1.35", "0.6", 1000,
+    ),
+    "phoenix": (
+        "(formula 'phoenix)", "z = pixel; c = 0.56667 - 0.5i", "t = z; z = z^2 + re(c) + im(c)*w; w = t", "",
+        "0.1,0.3", "1", 1000,
+    ),
+    "typed": (
+        '(formula \'user) (usrform "z^3-0.4*p+c")', "z = c", "t = z; z = z^3 - 0.4*p + c; p = t", "",
+        "0.1,0.4", "1.6", 300,
+    ),
+    "sine": (
+        '(formula \'user) (usrform "sin(z)*c") (bailout 2500)', "z = c", "sin(z)*c", "norm(z) >= 2500",
+        "1.2,0.7", "1", 200,
+    ),
+}
 # f32 cannot tell their pixels apart, so it draws another picture.
 BEYOND_F32 = {"seahorse"}
 # The tuning that it ships with, and none of the work that roundoff does not do.
@@ -143,6 +166,23 @@ def shallow(args, folder):
         )
 
 
+def formulas(args, folder):
+    size, ratios = f"{SHALLOW_SIZE}x{SHALLOW_SIZE}", []
+    print(f"| {size} | roundoff f64, CPU | XaoS | Ratio |\n|---|---|---|---|")
+    for name, (commands, start, formula, until, center, span, iterations) in FORMULAS.items():
+        view = f"(view {center.replace(',', ' ')} {span} {span})"
+        (folder / "v.xpf").write_text(f"(initstate) {commands} (maxiter {iterations}) {view}\n")
+        ours = [args.roundoff, "render", "--start", start, "--formula", formula, "--until", until, "--center", center]
+        ours += ["--span", span, "--iterations", iterations, "--set", "view.mirror=true", "--size", size]
+        ours += ["--threads", args.threads, "--number", "f64", "--backend", "cpu", "-o", "ours.png"]
+        xaos = ["xaos", "-render", "v.xpf", "-size", size, "-basename", "xaos", "-threads", args.threads]
+        programs = {"roundoff": Program(ours, "ours.png"), "XaoS": Program(xaos, "xaos*.png")}
+        ours, theirs = median_seconds(name, programs, size, args.runs, folder)
+        ratios.append(theirs / ours)
+        print(f"| {name} | {ours:.3f} s | {theirs:.2f} s | {ratios[-1]:.1f}× |", flush=True)
+    print(f"| geometric mean | | | {statistics.geometric_mean(ratios):.1f}× |")
+
+
 def deep(args, folder):
     size = f"{DEEP_SIZE}x{DEEP_SIZE}"
     if args.rust_fractal:
@@ -176,9 +216,10 @@ def main():
     parser.add_argument("roundoff", type=path, help="a release build")
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--threads", type=int, default=os.cpu_count())
-    deep_peers = parser.add_mutually_exclusive_group()
+    choices = parser.add_mutually_exclusive_group()
+    choices.add_argument("--formulas", action="store_true", help="times typed formulas beside XaoS")
     for flag in ("--rust-fractal", "--fractall"):
-        deep_peers.add_argument(
+        choices.add_argument(
             flag, type=path, metavar="PATH", help="its program; times the deep locations in place of the shallow scenes"
         )
     parser.add_argument("--locations", type=path, nargs="+", metavar="FILE.kfr")
@@ -192,7 +233,7 @@ def main():
         parser.error(f"install the packages {' and '.join(missing)}")
     os.environ["RAYON_NUM_THREADS"] = os.environ["LP_NUM_THREADS"] = str(args.threads)
     with tempfile.TemporaryDirectory() as folder:
-        (deep if is_deep else shallow)(args, Path(folder))
+        (deep if is_deep else formulas if args.formulas else shallow)(args, Path(folder))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 // Colours a patch of values into a texture. Twin of src/color/paint.rs.
 
-// Mirrored in src/explore/canvas/brush.rs.
+// Mirrored in src/gpu/brush.rs.
 struct Paint {
     inside: vec4<f32>,
     // The first pixel to colour, counted within the patch, and how many from there.
@@ -32,6 +32,11 @@ struct Paint {
     relief: f32,
     // Under a straight fit, how far each 4096 steps go round the palette, in 2^-32 of LAPS.
     stride: u32,
+    root_range: vec2<f32>,
+    // Whether a sample has four words, the last two of which are a root or a pair.
+    wide: u32,
+    by_roots: u32,
+    @size(16) laps_a_doubling: f32,
 }
 
 const COUNTS = 0u;
@@ -46,7 +51,7 @@ const TABLE_LEN = 4096u;
 const UNFINISHED = vec3(0.2, 0.0, 0.2);
 
 @group(0) @binding(0) var<uniform> paint: Paint;
-// As the results in tile.wgsl.
+// As src/gpu/results.rs has them.
 @group(0) @binding(1) var<storage, read> values: array<vec2<u32>>;
 // The palette in linear light, in one row.
 @group(0) @binding(2) var table: texture_2d<f32>;
@@ -59,6 +64,7 @@ struct Value {
     position: f32,
     // Shaders may assume that there is no NaN, so this stands for it.
     inside: bool,
+    root: vec2<f32>,
     finished: bool,
 }
 
@@ -79,9 +85,10 @@ fn part(pair: vec2<f32>) -> f32 {
 }
 
 fn value_at(index: u32) -> Value {
-    let stored = values[index];
+    let stored = values[index << paint.wide];
+    let last = values[(index << paint.wide) + paint.wide];
     let words = vec2(~stored.x, stored.y);
-    var value = Value(bitcast<i32>(words.x), bitcast<f32>(words.y), 0.0, words.x == 0u, stored.x != 0u);
+    var value = Value(bitcast<i32>(words.x), bitcast<f32>(words.y), 0.0, words.x == 0u, bitcast<vec2<f32>>(last), stored.x != 0u);
     var curved: f32;
     var offset = paint.offset;
     if paint.source == COUNTS {
@@ -90,8 +97,11 @@ fn value_at(index: u32) -> Value {
         let x = (f32(steps - paint.whole) + (paint.smoothness * value.fraction - paint.rest)) * paint.per_knee;
         curved = select(x, sign(x) * log2(1.0 + abs(x)), paint.logarithmic != 0u);
     } else {
-        value.inside = any((words & vec2(0x7f800000u)) == vec2(0x7f800000u));
-        curved = (part(bitcast<vec2<f32>>(words)) - paint.rest) * paint.per_knee;
+        let pair = select(words, last, paint.wide != 0u);
+        let has_stopped = (paint.wide != 0u) & (words.x != 0u);
+        value.inside = !has_stopped & any((pair & vec2(0x7f800000u)) == vec2(0x7f800000u));
+        curved = select((part(bitcast<vec2<f32>>(pair)) - paint.rest) * paint.per_knee, 0.0, has_stopped);
+        offset += select(0.0, log2(f32(max(words.x, 1u))) * paint.laps_a_doubling, has_stopped);
     }
     value.position = select(curved * paint.gain + offset, 0.0, value.inside);
     return value;
@@ -104,6 +114,14 @@ fn linear_at(position: f32) -> vec3<f32> {
     let before = textureLoad(table, vec2(index & (TABLE_LEN - 1u), 0u), 0).rgb;
     let after = textureLoad(table, vec2((index + 1u) & (TABLE_LEN - 1u), 0u), 0).rgb;
     return mix(before, after, place - f32(index));
+}
+
+fn basin_color(here: Value) -> vec3<f32> {
+    let size = abs(here.root.x) + abs(here.root.y);
+    let quarters = select(select(here.root.y / size, 2.0 - here.root.y / size, here.root.x < 0.0), 0.0, size < 0.03);
+    let turn = 0.25 * quarters + 0.38 * log2(1.0 + dot(here.root, here.root)) - 0.31;
+    let slowness = select(fract(here.position - paint.offset), max(here.position - paint.offset, 0.0), paint.logarithmic != 0u);
+    return linear_at(paint.offset + paint.root_range.x + paint.root_range.y * fract(turn)) / (1.0 + 12.0 * slowness * slowness);
 }
 
 fn lit(color: vec3<f32>, here: Value, right: Value, below: Value) -> vec3<f32> {
@@ -122,7 +140,11 @@ fn outline(here: Value, right: Value, below: Value) -> f32 {
 
 fn sample_color(index: u32) -> vec3<f32> {
     let here = value_at(index);
-    var color = select(linear_at(here.position), paint.inside.rgb, here.inside);
+    var color = linear_at(here.position);
+    if paint.by_roots != 0u {
+        color = basin_color(here);
+    }
+    color = select(color, paint.inside.rgb, here.inside);
     if SHADED {
         let right = value_at(index + 1u);
         let below = value_at(index + paint.width);

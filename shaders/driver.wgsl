@@ -1,9 +1,11 @@
 // The resumable loop round every engine. An engine defines Pixel, with `index` and `done`, and
-// begin, load, store, advance, review and result_of.
+// begin, load, store, advance, review and put_result.
 //
 // An invocation carries PIXELS pixels (1 to 4), to hide latency, and takes UNROLL steps (1, 2, 4 or 8)
 // between exit tests. Both are written out: drivers do not reliably unroll loops. Pixels that are not
 // done are packed together for the next slice.
+// Needs: Pixel
+// Imports: tile
 
 fn fetch(wanted: u32) -> Pixel {
     let slot = cohort.first_in + min(wanted, cohort.live - 1u);
@@ -40,9 +42,7 @@ fn retire(pixel: Pixel, slot: u32) {
         return;
     }
     if pixel.done {
-        let result = result_of(pixel);
-        tiles[cohort.first_result + 2u * pixel.index] = ~result.x;
-        tiles[cohort.first_result + 2u * pixel.index + 1u] = result.y;
+        put_result(pixel);
     } else {
         store(pixel, cohort.first_out + atomicAdd(&survivors[cohort.number], 1u));
     }

@@ -1,5 +1,6 @@
 // What every kernel is given: one slice of work, on pixels of several tiles. Mirrored in
-// src/gpu/layout.rs. The host defines MAX_COHORTS, PIXELS and POINT_LIMBS.
+// src/gpu/layout.rs. The host defines MAX_COHORTS, PIXELS, POINT_LIMBS and RESULT_WORDS.
+// Needs: Constants
 
 // Pixels of one tile that were begun together. They fill whole workgroups of their own.
 struct Cohort {
@@ -34,7 +35,7 @@ struct Slice {
 
 @group(0) @binding(0) var<storage, read> slice: Slice;
 @group(0) @binding(1) var<uniform> constants: Constants;
-// Points and results. A result is two words, and the first is inverted, so zero means "not finished".
+// Points and results. A result's first word is inverted, so zero means "not finished".
 @group(0) @binding(2) var<storage, read_write> tiles: array<u32>;
 // No slot is both loaded and stored in one slice.
 @group(0) @binding(3) var<storage, read_write> states: array<vec4<u32>>;
@@ -77,4 +78,13 @@ fn point_limbs(index: u32, part: u32) -> vec4<u32> {
         limbs.w = tiles[first + 3u];
     }
     return limbs;
+}
+
+fn put_word(index: u32, place: u32, value: u32) {
+    tiles[cohort.first_result + RESULT_WORDS * index + place] = value;
+}
+
+fn put_first_pair(index: u32, pair: vec2<u32>) {
+    put_word(index, 0u, ~pair.x);
+    put_word(index, 1u, pair.y);
 }

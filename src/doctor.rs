@@ -1,10 +1,11 @@
 //! The checks of `roundoff doctor`: every kernel on a real GPU against its scalar twin.
 
 use crate::engine::escape::Escape;
-use crate::engine::{Grid, Values, compute_plain};
+use crate::engine::iteration::{Iteration, LastState};
+use crate::engine::{Grid, Points, Values, compute_plain};
 use crate::error::Result;
 use crate::gpu::{Gpu, Program};
-use crate::number::{Arithmetic, Dice, Raw, Scalar, System, Traced, with_scalar};
+use crate::number::{Arithmetic, Definition, Raw, Rng, Scalar, System, with_scalar};
 use crate::progress::Progress;
 use crate::render::{Backend, Renderer};
 use crate::scene::Scene;
@@ -41,10 +42,15 @@ pub const CHECKS: &[Check] = &[
     exact("f32-cells", "number=e8m23 rounding=stochastic"),
     exact("julia", "number=e11m52"),
     exact("mandelbrot", "number=e11m52 rounding=stochastic iterations=100"),
+    exact("newton-f16", "iterations=30"),
+    exact("newton-fixed", "rounding=stochastic iterations=30"),
+    exact("mandelbrot", "escape.formula=phoenix number=fixed32 iterations=100"),
+    exact("lattice-henon", "iterations=200"),
     exact("lattice-spirals", ""),
     exact("lattice-ovals", "lattice.wrap=0 rounding=nearest-even"),
     exact("minsky", "rounding=toward-zero iterations=2000"),
     rough("mandelbrot", "number=f32"),
+    rough("mandelbrot", "escape.formula=sine number=f32 iterations=20"),
     rough("round-radian", "number=f32"),
     rough("mandelbrot", "view.center=0,1 view.span=1e-9"),
     rough("mandelbrot", "view.center=0,1 view.span=1e-400 iterations=2000"),
@@ -53,7 +59,7 @@ pub const CHECKS: &[Check] = &[
 pub struct Finding {
     /// The share of pixels on which the kernel agreed with its twin.
     pub agreement: f64,
-    /// Operand pairs with a wrong sum, difference, product or magnitude, where the format is exact.
+    /// Operand pairs on which an operation went wrong, where the format is exact.
     pub wrong_operations: usize,
 }
 
@@ -84,6 +90,17 @@ impl Check {
                     (Program::operations(gpu, escape, &operands)?, scalar_operations(escape, &operands));
                 found.iter().zip(&expected).filter(|(found, expected)| found != expected).count()
             }
+            crate::engine::Kernel::Iteration(iteration) if !iteration.system().format.is_native() => {
+                let system = iteration.system();
+                let (iteration, operands) =
+                    (formula_operations(system, FORMULA_OPERATIONS)?, awkward_operands(system, 1024));
+                let found = Program::last_states(gpu, &iteration, &Points::in_a_row(&operands))?;
+                found
+                    .iter()
+                    .zip(scalar_states(&iteration, &operands))
+                    .filter(|&(found, expected)| !is_same(system, *found, expected))
+                    .count()
+            }
             _ => 0,
         };
         Ok(Finding { agreement: agreeing as f64 / expected.len() as f64, wrong_operations })
@@ -94,13 +111,37 @@ impl Check {
     }
 }
 
+/// What a formula can ask of a format that the escape loop does not.
+const FORMULA_OPERATIONS: &str = "complex(x / y, max(fma(x, y, floor(x)), cast(y, 'e4m3')))";
+
+/// One step that takes the point's parts x and y to `expression`.
+pub fn formula_operations(system: System, expression: &str) -> Result<Iteration> {
+    let builder = Scene::builder(crate::scene::Engine::Escape).iterations(1).start("x = re(c); y = im(c)");
+    Iteration::of_last_z(&builder.formula(expression).build()?, system)
+}
+
+/// The twin of [`Program::last_states`], for points in a row.
+pub fn scalar_states(iteration: &Iteration, points: &[[Raw; 2]]) -> Vec<LastState> {
+    let orbits = (0..).zip(points).map(|(column, &point)| iteration.follow(point, [column, 0]));
+    orbits.map(|(steps, z)| LastState { steps, value: [z[0], z[1]] }).collect()
+}
+
+/// Bit for bit, but for the sign of a zero and the kind of a NaN, which never show.
+pub fn is_same(system: System, a: LastState, b: LastState) -> bool {
+    let is_alike = |a: f64, b: f64| (a == 0.0 && b == 0.0) || (a.is_nan() && b.is_nan());
+    let is_same_part = |part: usize| {
+        a.value[part] == b.value[part] || is_alike(system.to_f64(a.value[part]), system.to_f64(b.value[part]))
+    };
+    a.steps == b.steps && is_same_part(0) && is_same_part(1)
+}
+
 /// The twin of [`Program::operations`]. Results have only the format's own bits.
 pub fn scalar_operations(escape: &Escape, operands: &[[Raw; 2]]) -> Vec<[Raw; 4]> {
     let mask = Raw::MAX >> (Raw::BITS - escape.system.format.bits());
     with_scalar!(escape.system, escape.limit, |arithmetic| {
         let results = |(column, pair): (i64, &[Raw; 2])| {
             let (mut math, [a, b]) =
-                (arithmetic.with_dice(escape.dice([column, 0])), pair.map(|raw| arithmetic.decode(raw)));
+                (arithmetic.with_rng(escape.rng([column, 0])), pair.map(|raw| arithmetic.decode(raw)));
             math.begin_step(0);
             [math.add(&a, &b), math.sub(&a, &b), math.mul(&a, &b), math.abs(&a)].map(|value| math.encode(value) & mask)
         };
@@ -113,9 +154,9 @@ pub fn scalar_operations(escape: &Escape, operands: &[[Raw; 2]]) -> Vec<[Raw; 4]
 pub fn awkward_operands(system: System, count: usize) -> Vec<[Raw; 2]> {
     let bits = system.format.bits();
     let pair = |number: usize| {
-        let mut dice = Dice::new(bits, number as i64, 0);
-        dice.begin_step(0);
-        let mut below = |bound: u32| (dice.roll() >> 16) % bound;
+        let mut rng = Rng::new(bits, number as i64, 0);
+        rng.begin_step(0);
+        let mut below = |bound: u32| (rng.roll() >> 16) % bound;
         let [a, b] = [(); 2].map(|()| {
             let noise = (0..8).fold(0, |noise: Raw, _| noise << 16 | Raw::from(below(1 << 16)));
             let runs = (0..below(4)).fold(Raw::from(below(2)).wrapping_neg(), |runs, _| runs ^ Raw::MAX << below(bits));

@@ -22,7 +22,7 @@ macro_rules! named_enum {
     ($(#[$meta:meta])* $type:ident, $kind:literal { $($(#[$doc:meta])* $variant:ident = $name:literal,)* }) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum $type { $($(#[$doc])* $variant,)* }
+        pub enum $type { $($(#[$doc])* #[doc = concat!("`", $name, "`")] $variant,)* }
 
         impl $crate::names::Named for $type {
             const KIND: &'static str = $kind;

@@ -18,7 +18,9 @@ pub enum Stage {
     Kernels,
 }
 
-/// Shared between the work and whoever watches it; clones see the same state.
+/// How far some work is, and a way to stop it from another thread. Clones share their state.
+///
+/// Give it to [`Renderer::watch`](crate::Renderer::watch).
 #[derive(Clone, Debug, Default)]
 pub struct Progress {
     counters: Arc<Counters>,
@@ -33,43 +35,56 @@ struct Counters {
 }
 
 impl Progress {
+    /// Nothing is done yet, and nothing cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// From 0 to 1. A deep view goes through it twice: for its reference orbit, then for its pixels.
+    pub fn share_done(&self) -> f64 {
+        let (_, done, total) = self.read();
+        done as f64 / total.max(1) as f64
+    }
+
     /// A handle that is cancelled with this one but counts for itself.
-    pub fn uncounted(&self) -> Self {
+    pub(crate) fn uncounted(&self) -> Self {
         Self::cancelled_by(self.cancelled.clone())
     }
 
-    pub fn cancelled_by(cancelled: Arc<AtomicBool>) -> Self {
+    pub(crate) fn cancelled_by(cancelled: Arc<AtomicBool>) -> Self {
         Self { counters: Arc::default(), cancelled }
     }
 
-    pub fn begin(&self, stage: Stage, total: u64) {
+    pub(crate) fn begin(&self, stage: Stage, total: u64) {
         self.counters.done.store(0, Relaxed);
         self.counters.total.store(total, Relaxed);
         *self.counters.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
     }
 
-    pub fn advance(&self, units: u64) {
+    pub(crate) fn advance(&self, units: u64) {
         self.counters.done.fetch_add(units, Relaxed);
     }
 
     /// The stage, the units done and the units in all.
-    pub fn read(&self) -> (Stage, u64, u64) {
+    pub(crate) fn read(&self) -> (Stage, u64, u64) {
         let Counters { stage, done, total } = &*self.counters;
         let stage = *stage.lock().unwrap_or_else(PoisonError::into_inner);
         let total = total.load(Relaxed);
         (stage, done.load(Relaxed).min(total), total)
     }
 
+    /// Stops the work within a moment. It cannot be undone; later work needs a new handle.
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }
 
+    /// Whether [`Progress::cancel`] has been called.
     #[inline]
     pub fn is_cancelled(&self) -> bool {
         self.cancelled.load(Relaxed)
     }
 
-    pub fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
 }

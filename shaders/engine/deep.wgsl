@@ -1,7 +1,8 @@
 // Perturbation in f32. Twin of src/engine/deep/mod.rs.
 //
-// With only 24 bits, a pixel starts anew as soon as |z| < |δ|. A tile has no points here, but the
+// With only 24 bits, a pixel is rebased as soon as |z| < |δ|. A tile has no points here, but the
 // numbers of src/engine/deep's Offsets. The host defines BLOCK and INSIDE_EXPONENT.
+// Imports: tile, number/complex, number/floatexp, engine/smooth
 
 struct Constants {
     center: vec2<f32>,
@@ -20,7 +21,7 @@ struct Base {
     margin_exponent: i32,
 }
 
-struct Skip {
+struct Bla {
     a: vec2<f32>,
     b: vec2<f32>,
     a_exponent: i32,
@@ -31,36 +32,36 @@ struct Skip {
 
 @group(0) @binding(5) var<storage, read> orbit: array<Base>;
 // One level after another, each half as long as the one before.
-@group(0) @binding(6) var<storage, read> skips: array<Skip>;
+@group(0) @binding(6) var<storage, read> blas: array<Bla>;
 
 // δ has an exponent of its own only below 2 to this power, where its square would underflow.
 const PLAIN_EXPONENT = -48;
 
 struct Pixel {
-    offset: Scaled,
+    offset: FloatExp,
     // With an exponent of 0, a plain number. Once the pixel has escaped, z itself.
-    delta: Scaled,
-    gain: Scaled,
+    delta: FloatExp,
+    gain: FloatExp,
     m: u32,
     n: u32,
     index: u32,
     done: bool,
 }
 
-fn plain_if_large(delta: Scaled) -> Scaled {
+fn plain_if_large(delta: FloatExp) -> FloatExp {
     if delta.exponent > PLAIN_EXPONENT {
-        return Scaled(in_units_of(delta, 0), 0);
+        return FloatExp(in_units_of(delta, 0), 0);
     }
     return delta;
 }
 
-fn magnified(gain: Scaled, norm: f32, exponent: i32) -> Scaled {
-    return scaled(vec2(gain.mantissa.x * norm, 0.0), gain.exponent + exponent);
+fn magnified(gain: FloatExp, norm: f32, exponent: i32) -> FloatExp {
+    return floatexp(vec2(gain.mantissa.x * norm, 0.0), gain.exponent + exponent);
 }
 
 fn escaped(before: Pixel, z: vec2<f32>) -> Pixel {
     var pixel = before;
-    pixel.delta = Scaled(z, 0);
+    pixel.delta = FloatExp(z, 0);
     pixel.done = true;
     return pixel;
 }
@@ -73,22 +74,22 @@ fn plain_step(before: Pixel, base: vec2<f32>) -> Pixel {
     if norm > constants.limit {
         return escaped(pixel, z);
     }
-    let anew = (pixel.m == constants.last) | (norm < dot(delta, delta));
-    let next = times(select(base + z, z, anew), select(delta, z, anew)) + in_units_of(pixel.offset, 0);
-    pixel.delta = plain_if_large(scaled(next, 0));
+    let rebases = (pixel.m == constants.last) | (norm < dot(delta, delta));
+    let next = times(select(base + z, z, rebases), select(delta, z, rebases)) + in_units_of(pixel.offset, 0);
+    pixel.delta = plain_if_large(floatexp(next, 0));
     pixel.gain = magnified(pixel.gain, norm, 2);
-    pixel.m = select(pixel.m + 1u, 1u, anew);
+    pixel.m = select(pixel.m + 1u, 1u, rebases);
     pixel.n += 1u;
     return pixel;
 }
 
-fn scaled_step(before: Pixel, point: Base) -> Pixel {
+fn floatexp_step(before: Pixel, point: Base) -> Pixel {
     var pixel = before;
-    let base = scaled(vec2(point.re, point.im), point.exponent);
-    let delta = scaled(pixel.delta.mantissa, pixel.delta.exponent);
-    let z = scaled_sum(base, delta);
-    let sum = scaled_sum(base, z);
-    if scaled_sum(scaled_dot(sum, delta), Scaled(vec2(-point.margin, 0.0), point.margin_exponent)).mantissa.x > 0.0 {
+    let base = floatexp(vec2(point.re, point.im), point.exponent);
+    let delta = floatexp(pixel.delta.mantissa, pixel.delta.exponent);
+    let z = floatexp_sum(base, delta);
+    let sum = floatexp_sum(base, z);
+    if floatexp_sum(floatexp_dot(sum, delta), FloatExp(vec2(-point.margin, 0.0), point.margin_exponent)).mantissa.x > 0.0 {
         return escaped(pixel, in_units_of(z, 0));
     }
     var product = loose_product(sum, delta);
@@ -97,14 +98,14 @@ fn scaled_step(before: Pixel, point: Base) -> Pixel {
         product = loose_product(z, z);
         pixel.m = 1u;
     }
-    pixel.delta = plain_if_large(scaled_sum(product, pixel.offset));
+    pixel.delta = plain_if_large(floatexp_sum(product, pixel.offset));
     pixel.gain = magnified(pixel.gain, dot(z.mantissa, z.mantissa), 2 * z.exponent + 2);
     pixel.n += 1u;
     return pixel;
 }
 
-// The place in `skips` of the longest one that holds, and its steps: 0 if there is none.
-fn longest_skip(pixel: Pixel, delta: Scaled) -> vec2<u32> {
+// The place in `blas` of the longest one that holds, and its steps: 0 if there is none.
+fn longest_bla(pixel: Pixel, delta: FloatExp) -> vec2<u32> {
     var found = vec2(0u);
     var level_start = 0u;
     var level_length = constants.blocks;
@@ -114,7 +115,7 @@ fn longest_skip(pixel: Pixel, delta: Scaled) -> vec2<u32> {
             break;
         }
         let place = level_start + index;
-        if f32(delta.exponent) >= skips[place].delta_bound || f32(pixel.offset.exponent) >= skips[place].offset_bound {
+        if f32(delta.exponent) >= blas[place].delta_bound || f32(pixel.offset.exponent) >= blas[place].offset_bound {
             break;
         }
         found = vec2(place, steps);
@@ -126,13 +127,13 @@ fn longest_skip(pixel: Pixel, delta: Scaled) -> vec2<u32> {
 
 fn advance(before: Pixel) -> Pixel {
     var pixel = before;
-    let delta = scaled(pixel.delta.mantissa, pixel.delta.exponent);
-    let found = longest_skip(pixel, delta);
+    let delta = floatexp(pixel.delta.mantissa, pixel.delta.exponent);
+    let found = longest_bla(pixel, delta);
     if found.y != 0u {
-        let skip = skips[found.x];
-        let carried = loose_product(Scaled(skip.a, skip.a_exponent), delta);
-        pixel.delta = plain_if_large(scaled_sum(carried, loose_product(Scaled(skip.b, skip.b_exponent), pixel.offset)));
-        pixel.gain = magnified(pixel.gain, dot(skip.a, skip.a), 2 * skip.a_exponent);
+        let bla = blas[found.x];
+        let carried = loose_product(FloatExp(bla.a, bla.a_exponent), delta);
+        pixel.delta = plain_if_large(floatexp_sum(carried, loose_product(FloatExp(bla.b, bla.b_exponent), pixel.offset)));
+        pixel.gain = magnified(pixel.gain, dot(bla.a, bla.a), 2 * bla.a_exponent);
         pixel.m += found.y;
         pixel.n += found.y;
         return pixel;
@@ -141,7 +142,7 @@ fn advance(before: Pixel) -> Pixel {
     if point.exponent == 0 && pixel.delta.exponent == 0 {
         return plain_step(pixel, vec2(point.re, point.im));
     }
-    return scaled_step(pixel, point);
+    return floatexp_step(pixel, point);
 }
 
 fn review(before: Pixel, pass_number: u32) -> Pixel {
@@ -159,15 +160,15 @@ fn pair_at(first: u32) -> vec2<f32> {
 
 fn begin(index: u32) -> Pixel {
     let from_middle = vec2<f32>(position_of(index)) - pair_at(2u);
-    let offset = scaled(pair_at(0u) + pair_at(4u) * from_middle.x + pair_at(6u) * from_middle.y, bitcast<i32>(tiles[cohort.first_re + 8u]));
-    return Pixel(offset, plain_if_large(offset), Scaled(vec2(1.0, 0.0), 0), 1u, 1u, index, false);
+    let offset = floatexp(pair_at(0u) + pair_at(4u) * from_middle.x + pair_at(6u) * from_middle.y, bitcast<i32>(tiles[cohort.first_re + 8u]));
+    return Pixel(offset, plain_if_large(offset), FloatExp(vec2(1.0, 0.0), 0), 1u, 1u, index, false);
 }
 
 fn load(slot: u32) -> Pixel {
     let head = states[2u * slot];
     let rest = states[2u * slot + 1u];
-    let delta = Scaled(bitcast<vec2<f32>>(rest.xy), bitcast<i32>(rest.z));
-    let gain = Scaled(vec2(bitcast<f32>(rest.w), 0.0), bitcast<i32>(head.w));
+    let delta = FloatExp(bitcast<vec2<f32>>(rest.xy), bitcast<i32>(rest.z));
+    let gain = FloatExp(vec2(bitcast<f32>(rest.w), 0.0), bitcast<i32>(head.w));
     return Pixel(begin(head.x).offset, delta, gain, head.y, head.z, head.x, false);
 }
 
@@ -177,7 +178,7 @@ fn store(pixel: Pixel, slot: u32) {
     states[2u * slot + 1u] = vec4(delta, bitcast<u32>(pixel.delta.exponent), bitcast<u32>(pixel.gain.mantissa.x));
 }
 
-fn result_of(pixel: Pixel) -> vec2<u32> {
+fn put_result(pixel: Pixel) {
     let fraction = smooth_fraction(pixel.delta.mantissa, constants.center + in_units_of(pixel.offset, 0));
-    return select(vec2(pixel.n, bitcast<u32>(fraction)), vec2(0u), pixel.n == 0u);
+    put_first_pair(pixel.index, select(vec2(pixel.n, bitcast<u32>(fraction)), vec2(0u), pixel.n == 0u));
 }

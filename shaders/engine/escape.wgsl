@@ -1,4 +1,6 @@
 // The escape engine, over any Num. Twin of src/engine/escape.rs.
+// Needs: Num, num_mul
+// Imports: tile, number/constants, number/rng, engine/smooth
 
 struct Pixel {
     x: Num,
@@ -61,7 +63,7 @@ fn pixel_at(index: u32, x: Num, y: Num, n: u32) -> Pixel {
         c_re = num_from(point_limbs(index, 0u));
         c_im = num_from(point_limbs(index, 1u));
     }
-    return Pixel(x, y, c_re, c_im, x, y, x, y, n, n, false, dice_key(constants.seed, position_of(index)), index, false);
+    return Pixel(x, y, c_re, c_im, x, y, x, y, n, n, false, rng_key(constants.seed, position_of(index)), index, false);
 }
 
 fn begin(index: u32) -> Pixel {
@@ -105,7 +107,7 @@ fn review(before: Pixel, pass_number: u32) -> Pixel {
     return keep(pixel);
 }
 
-fn result_of(last: Pixel) -> vec2<u32> {
+fn put_result(last: Pixel) {
     var pixel = last;
     pixel.x = pixel.kept_x;
     pixel.y = pixel.kept_y;
@@ -116,5 +118,5 @@ fn result_of(last: Pixel) -> vec2<u32> {
     }
     let z = vec2(num_approximate(pixel.kept_x), num_approximate(pixel.kept_y));
     let fraction = smooth_fraction(z, vec2(num_approximate(pixel.c_re), num_approximate(pixel.c_im)));
-    return select(vec2(pixel.kept_n, bitcast<u32>(fraction)), vec2(0u), pixel.kept_n > constants.iterations);
+    put_first_pair(pixel.index, select(vec2(pixel.kept_n, bitcast<u32>(fraction)), vec2(0u), pixel.kept_n > constants.iterations));
 }

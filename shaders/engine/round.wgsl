@@ -1,4 +1,5 @@
 // The round engine in f32. Twin of src/engine/round.rs. The host defines MEASURE and TRANSFORM.
+// Imports: tile, number/complex, number/rng, formula/single
 
 struct Constants {
     turn: vec2<f32>,
@@ -28,26 +29,6 @@ struct Pixel {
     done: bool,
 }
 
-fn round_by_rule(value: f32) -> f32 {
-    let below = floor(value);
-    if RULE == DOWN {
-        return below;
-    } else if RULE == UP {
-        return ceil(value);
-    } else if RULE == TOWARD_ZERO {
-        return trunc(value);
-    } else if RULE == NEAREST_EVEN {
-        return round(value);
-    } else if RULE == NEAREST_AWAY {
-        return trunc(value) + select(0.0, sign(value), abs(value - trunc(value)) >= 0.5);
-    }
-    var threshold = 0.5;
-    if RULE == STOCHASTIC {
-        threshold = f32((0u - roll()) >> 15u) / 131072.0;
-    }
-    return below + f32((value >= below + threshold) & (value > below));
-}
-
 fn advance(before: Pixel) -> Pixel {
     var pixel = before;
     // Compared as bits, so that NaN bails out too.
@@ -58,8 +39,8 @@ fn advance(before: Pixel) -> Pixel {
     begin_step(pixel.key, pixel.n);
     let spacing = spacings[min(pixel.n, constants.last_spacing)];
     let cells = times(pixel.z, spacing.inverse);
-    let across = round_by_rule(cells.x);
-    let snapped = times(vec2(across, round_by_rule(cells.y)), spacing.base);
+    let across = single_whole(cells.x, RULE);
+    let snapped = times(vec2(across, single_whole(cells.y, RULE)), spacing.base);
     let error = snapped - pixel.z;
     if MEASURE == RELATIVE_ERROR {
         pixel.total += times(error, spacing.inverse);
@@ -81,7 +62,7 @@ fn advance(before: Pixel) -> Pixel {
 
 fn begin(index: u32) -> Pixel {
     let point = bitcast<vec2<f32>>(vec2(point_limbs(index, 0u).x, point_limbs(index, 1u).x));
-    return Pixel(point, point, vec2(0.0), 0u, dice_key(constants.seed, position_of(index)), index, false);
+    return Pixel(point, point, vec2(0.0), 0u, rng_key(constants.seed, position_of(index)), index, false);
 }
 
 fn load(slot: u32) -> Pixel {
@@ -103,8 +84,8 @@ fn review(pixel: Pixel, pass_number: u32) -> Pixel {
     return pixel;
 }
 
-fn result_of(pixel: Pixel) -> vec2<u32> {
+fn put_result(pixel: Pixel) {
     let bits = bitcast<vec2<u32>>(select(pixel.total, pixel.z, MEASURE == FINAL));
     // One NaN has all bits set, and would read as "not finished"; its neighbour is a NaN too.
-    return vec2(min(bits.x, 0xfffffffeu), bits.y);
+    put_first_pair(pixel.index, vec2(min(bits.x, 0xfffffffeu), bits.y));
 }

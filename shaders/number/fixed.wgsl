@@ -1,4 +1,6 @@
-// qI.F. Twin of src/number/fixed.rs. Follows integer.wgsl; the host defines PLACES, which is F.
+// qI.F. Twin of src/number/fixed.rs. The host defines PLACES, which is F.
+// Needs: Word
+// Imports: number/word, number/integer, number/rounding
 
 fn magnitude_of(a: Num) -> Word {
     return word_down(word_signed(a, word_is_negative(a)), SPARE);

@@ -1,14 +1,16 @@
-// The article's fixed point. Twin of src/number/fixed32.rs. Follows integer.wgsl.
+// The article's fixed point. Twin of src/number/fixed32.rs.
 //
 // s is in a buffer, so that dragging it compiles nothing, unless the host defines a KNOWN_SCALE. With
 // ESTIMATES, the quotient is first guessed in floats, and integers then make it exact.
+// Needs: Word
+// Imports: tile, number/word, number/integer, number/rounding
 
 fn scale() -> u32 {
     return select(KNOWN_SCALE, constants.scale, KNOWN_SCALE == 0u);
 }
 
 fn num_approximate(a: Num) -> f32 {
-    return f32(bitcast<i32>(a)) / f32(scale() * scale());
+    return f32(bitcast<i32>(word_top(a))) / f32(scale() * scale());
 }
 
 // The magnitude of R(a / s).
@@ -28,10 +30,10 @@ fn factor(a: i32) -> u32 {
 }
 
 fn num_mul(a: Num, b: Num) -> Num {
-    let left = factor(bitcast<i32>(a));
-    let right = factor(bitcast<i32>(b));
+    let left = factor(bitcast<i32>(word_top(a)));
+    let right = factor(bitcast<i32>(word_top(b)));
     let negative = word_is_negative(a ^ b);
     // The top bit shows a product from 2^31 to 2^32, and the roughest float product any beyond.
-    let outside = (f32(left) * f32(right) > 3e9) | word_is_negative(left * right);
-    return select(word_signed(left * right, negative), extreme(negative), SATURATES & outside);
+    let outside = (f32(left) * f32(right) > 3e9) | (left * right >= 0x80000000u);
+    return select(word_signed(word_up(word(left * right), SPARE), negative), extreme(negative), SATURATES & outside);
 }

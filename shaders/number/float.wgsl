@@ -2,6 +2,8 @@
 //
 // The host defines EXPONENT_BITS and MANTISSA_BITS, and picks a Word with room below the significand
 // for every bit that the rounding rule looks at. Nothing branches: special values are selected last.
+// Needs: Word
+// Imports: tile, number/constants, number/word, number/rounding
 
 alias Num = Word;
 const GUARD = WORD_BITS - 1u - MANTISSA_BITS;

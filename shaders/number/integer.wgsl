@@ -1,5 +1,7 @@
 // Sums of two's complement numbers that fill a Word from the top, where wrapping costs nothing.
 // The host defines SATURATES, and WIDTH, the format's bits.
+// Needs: Word
+// Imports: tile, number/constants, number/word
 
 alias Num = Word;
 const SPARE = WORD_BITS - WIDTH;

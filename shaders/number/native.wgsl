@@ -2,6 +2,7 @@
 //
 // Every format defines Num and these functions. `constants.limit` is the largest norm that has not
 // escaped, in the form that `num_from` reads.
+// Imports: tile, number/constants
 
 alias Num = f32;
 

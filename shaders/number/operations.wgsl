@@ -1,4 +1,6 @@
 // Runs each operation of a format once on pairs of operands, for `roundoff doctor` and the tests.
+// Needs: Num, num_mul
+// Imports: tile, number/rng
 
 fn put(first: u32, value: Num) {
     let limbs = num_limbs(value);
@@ -18,7 +20,7 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
     let a = num_from(point_limbs(index, 0u));
     let b = num_from(point_limbs(index, 1u));
     let first = cohort.first_result + 16u * index;
-    begin_step(dice_key(constants.seed, position_of(index)), 0u);
+    begin_step(rng_key(constants.seed, position_of(index)), 0u);
     put(first, num_add(a, b));
     put(first + 4u, num_sub(a, b));
     put(first + 8u, num_mul(a, b));

@@ -1,4 +1,5 @@
 // What follows from the functions of any Word.
+// Needs: Word
 
 struct DoubleWord {
     low: Word,

@@ -1,5 +1,6 @@
 // Word: an unsigned integer of 32 bits. word64.wgsl and word128.wgsl have the same functions, so a
 // format is written once and pays only for the width it needs. Shift counts are below WORD_BITS.
+// Imports: number/limb, number/word
 
 alias Word = u32;
 const WORD_BITS = 32u;

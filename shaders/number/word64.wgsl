@@ -1,4 +1,5 @@
 // Word: an unsigned integer of 64 bits, low limb first. See word32.wgsl.
+// Imports: number/limb, number/word
 
 alias Word = vec2<u32>;
 const WORD_BITS = 64u;

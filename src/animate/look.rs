@@ -2,17 +2,14 @@
 
 use super::between;
 use crate::error::{Result, bad_input};
-use crate::scene::Scene;
-
-/// The keys that `share_first` holds still.
-const LOOK: [&str; 4] = ["image.size", "image.samples", "color.palette", "color.inside"];
+use crate::scene::{Motion, Scene};
 
 /// Refuses a change that a film would not show.
 pub fn check_move(from: &Scene, to: &Scene) -> Result<()> {
-    if let Some(key) = changed_keys(from, to).find(|key| LOOK.contains(key)) {
-        return Err(between::immovable(key));
+    if let Some(key) = changed_keys(from, to).find(|key| from.motion(key) == Motion::Still) {
+        return Err(between::immovable(&key));
     }
-    if from.entries().eq(to.entries()) {
+    if from.entries() == to.entries() {
         return Err(bad_input!("this changes nothing in the picture; give a key of the scene a new value"));
     }
     Ok(())
@@ -58,9 +55,9 @@ fn change_all(keyframes: &mut [Scene], change: impl Fn(&mut Scene)) -> Option<St
 }
 
 /// The keys of `to` that `from` lacks, or has another value for.
-fn changed_keys(from: &Scene, to: &Scene) -> impl Iterator<Item = &'static str> {
-    let before: Vec<_> = from.entries().collect();
-    to.entries().filter(move |entry| !before.contains(entry)).map(|(key, _)| key)
+fn changed_keys(from: &Scene, to: &Scene) -> impl Iterator<Item = String> + use<> {
+    let before = from.entries();
+    to.entries().into_iter().filter(move |entry| !before.contains(entry)).map(|(key, _)| key)
 }
 
 #[cfg(test)]

@@ -7,11 +7,11 @@ use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use crate::engine::escape::Escape;
-use crate::engine::lattice::{Lattice, Point};
+use crate::engine::lattice::{Lattice, Map, Point};
 use crate::engine::round::{Round, Spacing};
 use crate::engine::{Count, Field, Grid, Kernel, Points, Values, compute_plain, smooth};
 use crate::number::{Format, Raw, Rounding, System};
-use crate::scene::{Formula, LatticeMap, Measure, Transform};
+use crate::scene::{LatticeMap, Measure, Quadratic, Transform};
 
 /// The article's s.
 const S: i32 = 7723;
@@ -29,7 +29,7 @@ pub fn compute(kernel: &Kernel, grid: &Grid) -> Field {
         };
     }
     let values = match kernel {
-        Kernel::Escape(escape @ Escape { formula: Formula::Mandelbrot, julia: None, system, .. })
+        Kernel::Escape(escape @ Escape { formula: Quadratic::Mandelbrot, julia: None, system, .. })
             if *system == System::of(system.format) =>
         {
             Values::Counts(match system.format {
@@ -52,12 +52,12 @@ pub fn compute(kernel: &Kernel, grid: &Grid) -> Field {
                 _ => each!(round_f64(round)),
             })
         }
-        Kernel::Lattice(lattice) if lattice.settings.map == LatticeMap::Minsky => {
+        Kernel::Lattice(lattice) if matches!(lattice.map, Map::Named(LatticeMap::Minsky)) => {
             Values::Counts(each!(minsky(lattice)))
         }
         _ => return compute_plain(kernel, grid, grid.whole()),
     };
-    Field { width: grid.size[0], values }
+    Field::new(grid.size[0], values)
 }
 
 fn each<T: Send>(kernel: &Kernel, grid: &Grid, value: impl Fn([Raw; 2]) -> T + Sync) -> Vec<T> {
@@ -76,7 +76,7 @@ fn article(escape: &Escape, point: [Raw; 2]) -> Count {
         let (xx, yy) = (a.wrapping_mul(a), b.wrapping_mul(b));
         if xx.wrapping_add(yy) > escape.limit as i32 {
             let [z, c] = [[x, y], c].map(|pair| pair.map(|part| (f64::from(part) * (1.0 / f64::from(S * S))) as f32));
-            return Count { steps, fraction: smooth::fraction(Formula::Mandelbrot, z, c) };
+            return Count { steps, fraction: smooth::fraction(Quadratic::Mandelbrot, z, c) };
         }
         (x, y) = (xx.wrapping_sub(yy).wrapping_add(c[0]), a.wrapping_mul(2 * b).wrapping_add(c[1]));
     }
@@ -93,7 +93,7 @@ macro_rules! escape_loop {
                 let (xx, yy) = (x * x, y * y);
                 if xx + yy > limit {
                     let [z, c] = [[x, y], [re, im]].map(|pair| pair.map(|part| part as f32));
-                    return Count { steps, fraction: smooth::fraction(Formula::Mandelbrot, z, c) };
+                    return Count { steps, fraction: smooth::fraction(Quadratic::Mandelbrot, z, c) };
                 }
                 (x, y) = (xx - yy + re, (x + x) * y + im);
             }

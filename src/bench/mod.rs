@@ -35,6 +35,9 @@ pub const CASES: &[Case] = &[
     case("fixed32", "drift", "", true),
     case("f32", "drift", "number=f32", true),
     case("f64", "drift", "number=f64", true),
+    case("formula fixed32", "drift", "escape.formula=z^2+c", false),
+    case("formula f32", "drift", "escape.formula=z^2+c number=f32", false),
+    case("formula f64", "drift", "escape.formula=z^2+c number=f64", false),
     case("round f32", "round-snowflakes", "number=f32", true),
     case("round f64", "round-snowflakes", "number=f64", true),
     case("lattice-ovals", "lattice-ovals", "image.size=600x600", true),
@@ -106,6 +109,7 @@ impl Case {
             }
             Path::Scalar | Path::Cpu => Renderer::new(Backend::Cpu),
         };
+        renderer.takes_fast_paths = false;
         let mut run = |scene: &Scene| -> Result<(f64, Speed)> {
             // A new plan each time, so that no run finds the last one's torus solved.
             let (mut plan, grid) = (renderer.plan(scene, progress)?, Grid::of_samples(scene));
@@ -159,16 +163,14 @@ impl Case {
 
 /// The steps that the definition takes, for kernels that take every one of them.
 fn iterations(kernel: &Kernel, field: &Field) -> Option<u64> {
+    let up_to = |most| {
+        Some(field.counts()?.iter().map(|count| u64::from(if count.steps == 0 { most } else { count.steps })).sum())
+    };
     match kernel {
-        Kernel::Escape(escape) => Some(
-            field
-                .counts()?
-                .iter()
-                .map(|count| u64::from(if count.steps == 0 { escape.iterations } else { count.steps }))
-                .sum(),
-        ),
+        Kernel::Escape(escape) => up_to(escape.iterations),
+        Kernel::Iteration(iteration) => up_to(iteration.iterations),
         // No orbit of the case's linear transform bails out.
         Kernel::Round(round) => Some(field.len() as u64 * u64::from(round.steps)),
-        Kernel::Deep(_) | Kernel::Lattice(_) | Kernel::Judge(_) | Kernel::Failure(_) => None,
+        Kernel::Deep(_) | Kernel::Lattice(_) | Kernel::Survey(_) => None,
     }
 }

@@ -57,7 +57,7 @@ impl Bench {
         terminal::print(|out| {
             if self.json {
                 let result = |((case, path, _), speed): (&(&Case, String, _), _)| as_json(case, path, speed);
-                let gpu = gpu.as_ref().map(|gpu| json!({ "name": gpu.adapter.name, "software": software }));
+                let gpu = gpu.as_ref().map(|gpu| json!({ "name": &*gpu.name, "software": software }));
                 return writeln!(
                     out,
                     "{:#}",

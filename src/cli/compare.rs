@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 use super::backend::BackendOption;
 use super::options::SceneArguments;
 use super::terminal;
+use crate::compare::failure::{Failure, FailureMap};
 use crate::compare::sheet::{self, percent};
 use crate::compare::{self, Comparison, Side, sweep};
-use crate::engine::failure::{Failure, FailureMap};
 use crate::error::{Error, Result, bad_input};
 use crate::number::{Number, Real};
 use crate::output::PendingFile;
@@ -58,7 +58,7 @@ impl Compare {
         let scene = self.scene.load()?;
         let against = self.against.as_deref().map_or(Ok(compare::default_reference(&scene)), str::parse)?;
         if self.maps {
-            FailureMap::new(Failure::Overflow, &compare::subject_of(&scene), &scene)?;
+            FailureMap::plan(Failure::Overflow, &compare::subject_of(&scene), &scene)?;
         }
         let mut renderer = self.backend.renderer();
         renderer.favours_gpu = true;

@@ -8,8 +8,9 @@ use clap::{Args, CommandFactory};
 use super::options::SceneOptions;
 use super::{Arguments, terminal};
 use crate::error::{Result, bad_input};
+use crate::formula::{self, BuiltIn};
 use crate::import;
-use crate::scene::{PRESETS, Palette, find_preset};
+use crate::scene::{PRESETS, Palette, Scene, find_preset};
 
 #[derive(Args)]
 pub struct Presets {
@@ -28,6 +29,33 @@ impl Presets {
         }
         let rows: Vec<_> = PRESETS.iter().map(|preset| vec![preset.name.into(), preset.summary().into()]).collect();
         terminal::print(|out| terminal::write_table(out, &rows))
+    }
+}
+
+#[derive(Args)]
+pub struct Formulas {
+    /// The formula to print, written out as a scene to start from
+    name: Option<String>,
+    /// List the functions of the formula language
+    #[arg(long, conflicts_with = "name")]
+    functions: bool,
+}
+
+impl Formulas {
+    pub fn run(self) -> Result<()> {
+        if self.functions {
+            return terminal::print(|out| formula::usages().try_for_each(|usage| writeln!(out, "{usage}")));
+        }
+        let Some(name) = self.name else {
+            let row = |known: &BuiltIn| vec![known.name.clone(), known.summary.clone()];
+            let rows = BuiltIn::all()
+                .iter()
+                .flat_map(|known| [row(known), vec![String::new(), format!("  {}", known.formula)]]);
+            return terminal::print(|out| terminal::write_table(out, &rows.collect::<Vec<_>>()));
+        };
+        let built_in = BuiltIn::find(&name)?;
+        let scene = Scene::home_of(built_in)?.written_out();
+        terminal::print(|out| write!(out, "# {}.\n{}", built_in.summary, scene.to_toml()))
     }
 }
 

@@ -6,6 +6,7 @@ mod bench;
 mod compare;
 mod doctor;
 mod escape;
+#[cfg(feature = "window")]
 mod explore;
 mod listing;
 mod locate;
@@ -37,11 +38,13 @@ const EXAMPLES: &str = "Examples:
   roundoff                                           explore in a window
   roundoff render crop-circles -o crop-circles.png   draw a preset
   roundoff render --number f16 --span 1 -o f16.png   change any part of a scene
+  roundoff render --formula z^3+c -o cubic.png       type a formula
   roundoff compare drift -o sheet.png                set a format against f64";
 
 #[derive(Subcommand)]
 enum Command {
     /// Explore a scene in a window; plain `roundoff` opens the Mandelbrot set
+    #[cfg(feature = "window")]
     Explore(explore::Explore),
     /// Draw scenes to PNG, JPEG or OpenEXR files
     Render(render::Render),
@@ -61,6 +64,8 @@ enum Command {
     Doctor(backend::AdapterOption),
     /// List the built-in scenes, or print any scene as TOML to start from
     Presets(listing::Presets),
+    /// List the built-in formulas, or print one as a scene to start from
+    Formulas(listing::Formulas),
     /// List the built-in palettes
     Palettes,
     /// List the entries of a .par or .ugr file
@@ -85,7 +90,7 @@ pub fn run() -> ExitCode {
         // This fails only if a pool exists already, which is then as good.
         _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
     }
-    match dispatch(arguments.command.unwrap_or_else(|| Command::Explore(Default::default()))) {
+    match arguments.command.map_or_else(without_command, dispatch) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             terminal::report(&error);
@@ -94,8 +99,18 @@ pub fn run() -> ExitCode {
     }
 }
 
+fn without_command() -> Result<()> {
+    #[cfg(feature = "window")]
+    return explore::Explore::default().run();
+    #[cfg(not(feature = "window"))]
+    Err(crate::error::bad_input!(
+        "this roundoff was built without its window; name a command, as `roundoff --help` lists them"
+    ))
+}
+
 fn dispatch(command: Command) -> Result<()> {
     match command {
+        #[cfg(feature = "window")]
         Command::Explore(explore) => explore.run(),
         Command::Render(render) => render.run(),
         Command::Compare(compare) => compare.run(),
@@ -106,6 +121,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Bench(bench) => bench.run(),
         Command::Doctor(adapter) => doctor::run(&adapter.get()),
         Command::Presets(presets) => presets.run(),
+        Command::Formulas(formulas) => formulas.run(),
         Command::Palettes => listing::palettes(),
         Command::List(list) => list.run(),
         Command::Completions(completions) => completions.run(),

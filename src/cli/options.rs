@@ -8,8 +8,9 @@ use clap::Args;
 
 use super::terminal;
 use crate::error::{Result, bad_input, quoted};
+use crate::formula::BuiltIn;
 use crate::import::{self, Bands, Loaded};
-use crate::scene::Scene;
+use crate::scene::{Scene, Value};
 
 /// One scene and its flags.
 #[derive(Args, Default)]
@@ -45,6 +46,18 @@ pub struct SceneOptions {
     /// The most steps of an orbit, from 1 to 2147483647
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     pub iterations: Option<String>,
+    /// A name from `roundoff formulas`, or a text such as "z^3 + c"; repeated, the formulas take turns
+    #[arg(long, value_name = "NAME|TEXT", allow_hyphen_values = true)]
+    formula: Vec<String>,
+    /// Statements that run once for each pixel, such as "z = pixel"
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    start: Option<String>,
+    /// The test that ends an orbit, such as "norm(z) > 100"
+    #[arg(long, value_name = "TEST", allow_hyphen_values = true)]
+    until: Option<String>,
+    /// Draw the Julia set of this c; "" goes back to the parameter plane
+    #[arg(long, value_name = "RE,IM", allow_hyphen_values = true)]
+    julia: Option<String>,
     /// auto, f32, f64, f16, bf16, fixed32:s, qI.F (such as q4.28) or eEmM (such as e4m3)
     #[arg(long, value_name = "FORMAT")]
     number: Option<String>,
@@ -110,6 +123,13 @@ impl SceneOptions {
                 scene.set(key, engine)?;
                 Scene::new(scene.engine).into()
             }
+            // Nor those of another formula.
+            (None, None)
+                if let [name] = &self.formula[..]
+                    && let Some(built_in) = BuiltIn::named(name) =>
+            {
+                Scene::home_of(built_in)?.into()
+            }
             _ => import::load(&super::wildcards::one(source.unwrap_or("mandelbrot".as_ref()))?, self.entry.as_deref())?,
         };
         loaded.warnings.iter().for_each(terminal::note);
@@ -128,6 +148,7 @@ impl SceneOptions {
         for (key, value) in flags {
             value.iter().try_for_each(|value| scene.set(key, value))?;
         }
+        self.apply_formulas(&mut scene)?;
         if let Some(palette) = &self.palette {
             let loaded = import::palette(palette, self.palette_entry.as_deref())?;
             loaded.warnings.iter().for_each(terminal::note);
@@ -150,6 +171,36 @@ impl SceneOptions {
             bands.withdraw(&mut scene);
         }
         Ok((scene, bands))
+    }
+
+    /// They go to the keys of the engine that the scene is to have.
+    fn apply_formulas(&self, scene: &mut Scene) -> Result<()> {
+        let engine =
+            self.set.iter().rfind(|setting| key_of(setting) == "engine").and_then(|setting| setting.split_once('='));
+        let engine = engine.and_then(|(_, name)| Value::from_setting(name).ok()?.choice().ok()).unwrap_or(scene.engine);
+        let formula = match &self.formula[..] {
+            [] => None,
+            [only] => Some(Value::text(only)),
+            turns => Some(Value::texts(turns)),
+        };
+        let flags = [
+            ("--formula", formula, [Some("escape.formula"), Some("round.transform"), Some("lattice.map")]),
+            ("--start", self.start.as_ref().map(Value::text), [Some("escape.start"), Some("round.start"), None]),
+            ("--until", self.until.as_ref().map(Value::text), [Some("escape.until"), None, None]),
+            (
+                "--julia",
+                self.julia.as_deref().map(Value::from_setting).transpose()?,
+                [Some("escape.julia"), None, None],
+            ),
+        ];
+        for (flag, value, keys) in flags {
+            let key = || {
+                keys[engine as usize]
+                    .ok_or_else(|| bad_input!("the {engine} engine has no use for {flag}; leave it out"))
+            };
+            value.map_or(Ok(()), |value| scene.assign(key()?, &value))?;
+        }
+        Ok(())
     }
 
     pub fn sets_size(&self) -> bool {

@@ -4,14 +4,15 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use super::backend::BackendOption;
 use super::options::{self, SceneOptions};
 use super::{terminal, wildcards};
 use crate::color::{Depth, Fit};
-use crate::engine::Field;
+use crate::engine::{Channel, Field};
 use crate::error::{Error, Result, bad_input};
+use crate::names::{self, Named};
 use crate::output::{self, Batch, Fitting, Outputs};
 use crate::render::Renderer;
 use crate::scene::{Engine, Scene};
@@ -27,13 +28,26 @@ pub struct Render {
     /// Also write the value at each pixel's centre, as a NumPy array
     #[arg(long, value_name = "FILE.npy")]
     data: Option<PathBuf>,
+    /// Make the data a structured array of these channels, such as count,fraction; or of all
+    #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "data")]
+    channels: Vec<String>,
     /// Bits a channel of a PNG
     #[arg(long, value_enum, default_value_t, value_name = "BITS")]
-    depth: Depth,
+    depth: DepthName,
     #[command(flatten)]
     backend: BackendOption,
     #[command(flatten)]
     options: SceneOptions,
+}
+
+/// Apart from [`Depth`], so that colour needs no clap.
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum DepthName {
+    #[default]
+    #[value(name = "8")]
+    Eight,
+    #[value(name = "16")]
+    Sixteen,
 }
 
 impl Render {
@@ -80,15 +94,33 @@ impl Render {
         }
     }
 
+    /// Those that the flag chooses, if it is given.
+    fn channels(&self, known: &[Channel]) -> Result<Option<Vec<Channel>>> {
+        let mut chosen = Vec::new();
+        for name in self.channels.iter().map(|name| name.trim()) {
+            let named: Vec<Channel> =
+                known.iter().copied().filter(|channel| name == "all" || channel.name() == name).collect();
+            if named.is_empty() {
+                let choices = known.iter().map(|channel| channel.name()).chain(["all"]);
+                return Err(names::unknown("channel", name, choices).within("--channels, for this scene"));
+            }
+            let fresh: Vec<Channel> = named.into_iter().filter(|channel| !chosen.contains(channel)).collect();
+            chosen.extend(fresh);
+        }
+        Ok((!chosen.is_empty()).then_some(chosen))
+    }
+
     fn draw(&self, renderer: &mut Renderer, source: Option<&OsStr>, picture: &Path) -> Result<()> {
         let started = Instant::now();
         let scene = self.options.load(source)?;
         let named = |error: Error| error.within(Path::new(source.unwrap_or("mandelbrot".as_ref())).display());
         scene.check().map_err(named)?;
-        let (outputs, plan) = terminal::with_progress(|progress| {
-            let outputs = Outputs::create(&scene, picture, self.depth, self.data.as_deref())?;
+        let depth = if let DepthName::Eight = self.depth { Depth::Eight } else { Depth::Sixteen };
+        let (mut outputs, plan) = terminal::with_progress(|progress| {
+            let outputs = Outputs::create(&scene, picture, depth, self.data.as_deref())?;
             renderer.plan(&scene, progress).map(|plan| (outputs, plan)).map_err(named)
         })?;
+        outputs.channels = self.channels(&plan.kernel.channels())?;
         plan.notes.iter().for_each(terminal::note);
         let may_need_hint = scene.engine == Engine::Escape && plan.notes.is_empty();
         let fitting = if may_need_hint { Fitting::Probed(fit_with_hint) } else { Fitting::of(&scene) };

@@ -14,6 +14,7 @@ use signal_hook::flag;
 
 use super::escape;
 use crate::error::{Error, Result};
+use crate::formula::EXCERPT_MARGIN;
 use crate::progress::{Progress, Stage};
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic if nobody listens.
@@ -28,7 +29,13 @@ pub fn note(text: impl Display) {
 pub fn report(error: &Error) {
     let text = format!("error: {error}");
     // A driver's report and a rescued scene have lines of their own. Elsewhere a break is part of a name.
-    if matches!(error, Error::Gpu(_)) { text.lines().for_each(say) } else { say(text) }
+    if matches!(error, Error::Gpu(_)) {
+        return text.lines().for_each(say);
+    }
+    // So has the excerpt of a formula.
+    let mut lines = text.split(EXCERPT_MARGIN);
+    lines.next().into_iter().for_each(say);
+    lines.for_each(|line| say(format_args!("{}{line}", EXCERPT_MARGIN.trim_start_matches('\n'))));
 }
 
 /// Writes a result to standard output. A reader that has had enough, like `head`, is no failure.

@@ -8,8 +8,9 @@ use serde_json::json;
 use super::options::SceneArguments;
 use super::terminal;
 use crate::compare;
-use crate::compare::trace::{self, Entry, Row};
+use crate::compare::trace::{self, Entry, Figure, Row, Taken};
 use crate::error::Result;
+use crate::number::Number;
 use crate::scene::Value;
 
 #[derive(Args)]
@@ -20,6 +21,9 @@ pub struct Trace {
     /// The second format: any format, or auto
     #[arg(long, value_name = "FORMAT", default_value = "f64")]
     against: String,
+    /// Also show each real operation: its operands, its result and its error
+    #[arg(long, conflicts_with = "csv")]
+    operations: bool,
     /// Print CSV in place of the table
     #[arg(long, conflicts_with = "json")]
     csv: bool,
@@ -37,10 +41,13 @@ impl Trace {
             self.point.as_deref().map_or(Ok(scene.view.center.clone()), |text| Value::from_setting(text)?.point());
         let point = point.map_err(|error| error.within("--point"))?;
         let (subject, against) = (compare::subject_of(&scene), self.against.parse()?);
-        let trace = trace::Trace::new(&scene, &point, against)?;
+        let trace = trace::Trace::new(&scene, &point, against, self.operations)?;
         let notes = compare::dropped_rules(&scene).into_iter().chain(subject.notes());
         notes.chain(compare::unfit_reference(&subject, against)).for_each(terminal::note);
         let names = trace.systems.map(|system| system.map_or("auto".into(), |system| system.to_string()));
+        if against == Number::Auto && trace.systems[1].is_some() {
+            terminal::note("for this formula, auto is f64");
+        }
         terminal::print(|out| match (self.csv, self.json) {
             (true, _) => write_csv(out, trace),
             (_, true) => write_json(out, trace, &names, point.map(|part| part.to_string())),
@@ -62,9 +69,7 @@ fn write_table(out: &mut dyn Write, trace: trace::Trace, names: &[String; 2]) ->
     };
     line("step", ours, ["re bits", "im bits"].map(Into::into), theirs, "error", "")?;
     for Row { step, sides, error } in trace {
-        let number = |value: f64| if value.abs() < 1e4 { format!("{value:.10}") } else { format!("{value:.8e}") };
-        let [z, other] =
-            sides.each_ref().map(|side| side.as_ref().map(|entry| entry.rough.map(number)).unwrap_or_default());
+        let [z, other] = sides.each_ref().map(|side| side.as_ref().map(|entry| rough(&entry.z)).unwrap_or_default());
         let events = sides.iter().zip(names).filter_map(|(side, name)| Some((side.as_ref()?, name))).flat_map(
             |(entry, name)| {
                 [(entry.overflowed, "overflows"), (entry.escaped, "escapes")]
@@ -74,7 +79,7 @@ fn write_table(out: &mut dyn Write, trace: trace::Trace, names: &[String; 2]) ->
             },
         );
         let marks = events.collect::<Vec<_>>().join(", ");
-        let bits = sides[0].as_ref().and_then(|entry| entry.bits.clone()).unwrap_or_default();
+        let bits = sides[0].as_ref().map(|entry| bits_of(&entry.z)).unwrap_or_default();
         line(
             &step.to_string(),
             z,
@@ -83,27 +88,108 @@ fn write_table(out: &mut dyn Write, trace: trace::Trace, names: &[String; 2]) ->
             &error.map(|error| format!("{error:.2e}")).unwrap_or_default(),
             &marks,
         )?;
+
+        let variables = sides.each_ref().map(|side| side.as_ref().map_or(&[][..], |entry| &entry.variables));
+        for place in 0..variables[0].len().max(variables[1].len()) {
+            let [ours, theirs] = variables.map(|variables| variables.get(place));
+            let [parts, other] = [ours, theirs].map(|variable| variable.map_or(&[][..], |variable| &variable.1));
+            line(
+                ours.or(theirs).map_or("", |variable| &variable.0),
+                rough(parts),
+                bits_of(parts),
+                rough(other),
+                "",
+                "",
+            )?;
+        }
+        for taken in sides[0].iter().flat_map(|entry| &entry.operations) {
+            let (result, error) =
+                (std::slice::from_ref(&taken.result), taken.error.map(|error| format!("{error:.2e}")));
+            line(
+                "",
+                rough(result),
+                bits_of(result),
+                Default::default(),
+                &error.unwrap_or_default(),
+                &described(taken),
+            )?;
+        }
     }
     Ok(())
 }
 
+/// A real's second cell is empty.
+fn cells(parts: &[Figure], cell: impl Fn(&Figure) -> String) -> [String; 2] {
+    [0, 1].map(|part| parts.get(part).map(&cell).unwrap_or_default())
+}
+
+fn rough(parts: &[Figure]) -> [String; 2] {
+    cells(
+        parts,
+        |&Figure { rough, .. }| if rough.abs() < 1e4 { format!("{rough:.10}") } else { format!("{rough:.8e}") },
+    )
+}
+
+fn bits_of(parts: &[Figure]) -> [String; 2] {
+    cells(parts, |part| part.bits.clone().unwrap_or_default())
+}
+
+fn described(taken: &Taken) -> String {
+    let operands: Vec<&str> = taken.operands.iter().map(|operand| &*operand.text).collect();
+    let source = taken.source.as_ref().map(|source| format!(" in {source}")).unwrap_or_default();
+    format!("{}({}){source}{}", taken.name, operands.join(", "), if taken.overflowed { ", overflows" } else { "" })
+}
+
+/// A formula's other variables come last, so that the first columns are the same for every scene.
 fn write_csv(out: &mut dyn Write, trace: trace::Trace) -> io::Result<()> {
     const COLUMNS: [&str; 6] = ["re", "im", "re_bits", "im_bits", "overflow", "escaped"];
-    writeln!(out, "step,{},{},error", COLUMNS.join(","), COLUMNS.map(|name| format!("reference_{name}")).join(","))?;
+    let mut names: Vec<String> = Vec::new();
     for Row { step, sides, error } in trace {
-        let cells = |entry: Entry| {
-            format!(
-                "{},{},{},{}",
-                entry.z.join(","),
-                entry.bits.unwrap_or_default().join(","),
-                u8::from(entry.overflowed),
-                u8::from(entry.escaped)
-            )
-        };
-        let [ours, theirs] = sides.map(|side| side.map_or(",".repeat(COLUMNS.len() - 1), cells));
-        writeln!(out, "{step},{ours},{theirs},{}", error.map(|error| format!("{error:e}")).unwrap_or_default())?;
+        if step == 0 {
+            names.extend(sides[0].iter().flat_map(|entry| &entry.variables).map(|variable| variable.0.clone()));
+            let of_variable = |name| {
+                ["", "reference_"]
+                    .map(|side| COLUMNS[..4].iter().map(|column| format!(",{side}{name}.{column}")).collect::<String>())
+            };
+            let [reference, variables] = [
+                COLUMNS.map(|name| format!("reference_{name}")).join(","),
+                names.iter().flat_map(of_variable).collect(),
+            ];
+            writeln!(out, "step,{},{reference},error{variables}", COLUMNS.join(","))?;
+        }
+        let four = |parts: &[Figure]| [cells(parts, |part| part.text.clone()), bits_of(parts)].concat().join(",");
+        let six =
+            |entry: &Entry| format!("{},{},{}", four(&entry.z), u8::from(entry.overflowed), u8::from(entry.escaped));
+        let [ours, theirs] = sides.each_ref().map(|side| side.as_ref().map_or(",".repeat(COLUMNS.len() - 1), six));
+        write!(out, "{step},{ours},{theirs},{}", error.map(|error| format!("{error:e}")).unwrap_or_default())?;
+        for (place, side) in (0..names.len()).flat_map(|place| sides.iter().map(move |side| (place, side))) {
+            write!(
+                out,
+                ",{}",
+                four(side.as_ref().and_then(|entry| entry.variables.get(place)).map_or(&[], |variable| &variable.1))
+            )?;
+        }
+        writeln!(out)?;
     }
     Ok(())
+}
+
+fn entry_json(entry: Entry) -> serde_json::Value {
+    let texts = |parts: &[Figure]| parts.iter().map(|part| part.text.clone()).collect::<Vec<_>>();
+    let bits = |parts: &[Figure]| parts.iter().map(|part| part.bits.clone()).collect::<Option<Vec<_>>>();
+    let mut json =
+        json!({ "z": texts(&entry.z), "bits": bits(&entry.z), "overflow": entry.overflowed, "escaped": entry.escaped });
+    for (name, parts) in &entry.variables {
+        json["variables"][name] = json!({ "value": texts(parts), "bits": bits(parts) });
+    }
+    let operation = |taken: &Taken| {
+        let Taken { name, source, operands, result, error, overflowed } = taken;
+        json!({ "operation": name, "in": source, "operands": texts(operands), "result": result.text, "bits": result.bits, "error": error, "overflow": overflowed })
+    };
+    if !entry.operations.is_empty() {
+        json["operations"] = entry.operations.iter().map(operation).collect();
+    }
+    json
 }
 
 fn write_json(out: &mut dyn Write, trace: trace::Trace, names: &[String; 2], point: [String; 2]) -> io::Result<()> {
@@ -115,8 +201,7 @@ fn write_json(out: &mut dyn Write, trace: trace::Trace, names: &[String; 2], poi
         json!(names[1])
     )?;
     for Row { step, sides, error } in trace {
-        let entry = |entry: Entry| json!({ "z": entry.z, "bits": entry.bits, "overflow": entry.overflowed, "escaped": entry.escaped });
-        let [subject, reference] = sides.map(|side| side.map(entry));
+        let [subject, reference] = sides.map(|side| side.map(entry_json));
         let row = json!({ "step": step, "subject": subject, "reference": reference, "error": error });
         write!(out, "{}\n  {row}", if step == 0 { "" } else { "," })?;
     }

@@ -1,7 +1,7 @@
 //! Fitting the palette to a view, from one small probe of it, so that every tile is coloured alike.
 
 use crate::engine::{Field, Grid, Values};
-use crate::scene::{Coloring, Engine, Scene, Source};
+use crate::scene::{ColorSource, Coloring, Engine, Scene};
 
 /// A value v lies `gain · curve((v − origin) / knee)` of the way round the palette.
 ///
@@ -24,7 +24,7 @@ impl Fit {
 
     /// The fit, if the scene settles it without a look at the view.
     pub fn given(scene: &Scene) -> Option<Self> {
-        let by_angle = scene.engine == Engine::Round && scene.color.source == Source::Angle;
+        let by_angle = scene.engine == Engine::Round && scene.color.source == ColorSource::Angle;
         let period = scene.color.period.or(by_angle.then_some(std::f64::consts::TAU));
         let one_color = scene.color.palette.stops().0.len() == 1 && scene.color.light == 0.0;
         period.or(one_color.then_some(1.0)).map(|period| Self::straight(0.0, period))
@@ -92,12 +92,12 @@ impl Fit {
 
 /// The number that a round engine's value is coloured by.
 #[inline(always)]
-pub fn part([re, im]: [f64; 2], source: Source) -> f64 {
+pub fn part([re, im]: [f64; 2], source: ColorSource) -> f64 {
     match source {
-        Source::Magnitude => (re * re + im * im).sqrt(),
-        Source::Angle => libm::atan2(im, re),
-        Source::Real => re,
-        Source::Imaginary => im,
+        ColorSource::Magnitude => (re * re + im * im).sqrt(),
+        ColorSource::Angle => libm::atan2(im, re),
+        ColorSource::Real => re,
+        ColorSource::Imaginary => im,
     }
 }
 

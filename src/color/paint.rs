@@ -5,8 +5,9 @@ use std::sync::LazyLock;
 use fearless_simd::{Level, dispatch};
 
 use super::{ColorTable, Fit, fit, to_linear, to_srgb};
-use crate::engine::{Count, Field, Values, smooth};
-use crate::scene::{Engine, Scene, Source};
+use crate::engine::{Channel, Count, Field, Values};
+use crate::number::log2;
+use crate::scene::{ColorSource, Engine, Scene};
 
 /// Positions on the palette are kept up to a multiple of so many laps. It is far more than lies
 /// between two neighbours in a picture that is not noise, so lighting can still tell their difference.
@@ -15,12 +16,10 @@ const LAPS: f64 = 16.0;
 const LOW_BITS: u32 = 12;
 
 /// Bits a channel.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Depth {
     #[default]
-    #[value(name = "8")]
     Eight,
-    #[value(name = "16")]
     Sixteen,
 }
 
@@ -46,14 +45,21 @@ pub struct Painter {
     pub stride: u32,
     /// 1 to use the fractions of counts, 0 not to.
     pub smoothness: f32,
-    pub source: Source,
+    pub source: ColorSource,
     pub samples: u32,
+    apron: u32,
     pub distance: f32,
     pub light: f32,
     /// Towards the light, in columns and rows.
     pub light_direction: [f32; 2],
     /// Turns a step in palette position between samples into a slope, whatever the picture's size.
     pub relief: f32,
+    /// Whether a field's roots, if it has any, pick the colour. The count then only darkens it.
+    pub by_roots: bool,
+    /// Where on the palette the roots' colours begin, and how much of it they take.
+    pub root_range: [f32; 2],
+    /// For a round orbit that has stopped, how far the palette turns each time its count doubles.
+    pub laps_a_doubling: f32,
 }
 
 impl Painter {
@@ -72,21 +78,26 @@ impl Painter {
             smoothness: f32::from(coloring.smooth),
             source: coloring.source,
             samples: scene.samples,
+            apron: Self::apron_of(scene),
             distance: if scene.engine == Engine::Escape { coloring.distance as f32 } else { 0.0 },
             light: coloring.light as f32,
             light_direction: [cos as f32, -sin as f32],
             relief: 0.5 * (scene.size[1] * scene.samples) as f32,
+            by_roots: coloring.roots.unwrap_or_else(|| scene.has_basins()),
+            // Most palettes begin and end near black, and a ramp comes back in its second half.
+            root_range: if coloring.palette.stops().1 { [0.16, 0.64] } else { [0.1, 0.4] },
+            laps_a_doubling: 0.25 * coloring.density as f32,
         }
     }
 
     /// The extra columns and rows, 0 or 1, that a field needs on its right and below.
     pub fn apron(&self) -> u32 {
-        u32::from(self.distance > 0.0 || self.light > 0.0)
+        self.apron
     }
 
     /// The same before there is a fit, on which it does not depend.
     pub fn apron_of(scene: &Scene) -> u32 {
-        Self::new(scene, Fit { origin: 0.0, knee: 1.0, gain: 1.0, logarithmic: false }).apron()
+        u32::from(scene.color.light > 0.0 || (scene.color.distance > 0.0 && scene.engine == Engine::Escape))
     }
 
     /// Pixel row `row` of the field as sRGB; 16-bit channels have their high byte first.
@@ -98,7 +109,7 @@ impl Painter {
             let channels = self.paint_linear(field, row).into_flattened();
             let levels = channels.into_iter().map(|channel| (to_srgb(channel) * 65535.0 + 0.5) as u16);
             bytes.as_chunks_mut().0.iter_mut().zip(levels).for_each(|(bytes, level)| *bytes = level.to_be_bytes());
-        } else if self.samples > 1 || self.apron() > 0 {
+        } else if self.samples > 1 || self.apron() > 0 || self.roots(field).is_some() {
             let (channels, to_byte) = (self.paint_linear(field, row).into_flattened(), &*TO_BYTE);
             bytes
                 .iter_mut()
@@ -136,11 +147,21 @@ impl Painter {
         let positions = self.positions(field, line);
         let below = if self.light > 0.0 { self.positions(field, line + 1) } else { Vec::new() };
         let counts = field.counts().filter(|_| self.distance > 0.0).map(|counts| &counts[line as usize * width..]);
+        let basins = match self.roots(field) {
+            Some(roots) => Some(self.basins(roots.map(|part| &part[line as usize * width..]), &positions)),
+            None => None,
+        };
         for (number, pixel) in pixels.iter_mut().enumerate() {
             for column in number * samples..(number + 1) * samples {
                 let position = positions[column];
-                let mut color =
-                    if position.is_nan() { inside } else { self.table.linear_at(position - position.floor()) };
+                let mut color = match &basins {
+                    _ if position.is_nan() => inside,
+                    None => self.table.linear_at(position - position.floor()),
+                    Some([places, shades]) => {
+                        let [red, green, blue] = self.table.linear[ColorTable::index(places[column])];
+                        [red * shades[column], green * shades[column], blue * shades[column]]
+                    }
+                };
                 if self.light > 0.0 {
                     color = self.lit(color, [positions[column + 1] - position, below[column] - position]);
                 }
@@ -161,8 +182,12 @@ impl Painter {
         let mut positions = vec![0.0; line.len()];
         match &field.values {
             Values::Pairs(pairs) => {
-                for (position, &pair) in positions.iter_mut().zip(&pairs[line]) {
+                for (position, &pair) in positions.iter_mut().zip(&pairs[line.clone()]) {
                     *position = self.fitted(pair) * self.gain + self.offset;
+                }
+                let counts = field.extra(Channel::Count).map_or(&[][..], |counts| &counts[line]);
+                for (position, &count) in positions.iter_mut().zip(counts).filter(|(_, count)| **count > 0.0) {
+                    *position = log2(count) * self.laps_a_doubling + self.offset;
                 }
             }
             Values::Counts(counts) => {
@@ -176,12 +201,41 @@ impl Painter {
                     let x = (((count.steps & low_bits) as i32).wrapping_sub(whole) as f32
                         + (self.smoothness * count.fraction - rest))
                         * per_knee;
-                    let curved = if logarithmic { smooth::log2(1.0 + x.abs()).copysign(x) } else { x };
+                    let curved = if logarithmic { log2(1.0 + x.abs()).copysign(x) } else { x };
                     *position = if count.steps == 0 { f32::NAN } else { curved * self.gain + offset };
                 }
             }
         }
         positions
+    }
+
+    fn roots<'a>(&self, field: &'a Field) -> Option<[&'a [f32]; 2]> {
+        Some([field.extra(Channel::RootRe)?, field.extra(Channel::RootIm)?]).filter(|_| self.by_roots)
+    }
+
+    /// For each sample, the place on the palette of its root, and how bright its count leaves that.
+    #[inline(always)]
+    fn basins(&self, [re, im]: [&[f32]; 2], positions: &[f32]) -> [Vec<f32>; 2] {
+        let (mut places, mut shades) = (vec![0.0; positions.len()], vec![0.0; positions.len()]);
+        for ((place, shade), ((&x, &y), &position)) in
+            places.iter_mut().zip(&mut shades).zip(re.iter().zip(im).zip(positions))
+        {
+            // It grows with the angle, and is quicker. Near zero the angle is noise.
+            let (size, slowness) = (x.abs() + y.abs(), position - self.offset);
+            let quarters = if size < 0.03 {
+                0.0
+            } else if x < 0.0 {
+                2.0 - y / size
+            } else {
+                y / size
+            };
+            // Roots on one ray differ by their length.
+            let turn = 0.25 * quarters + 0.38 * log2(1.0 + x * x + y * y) - 0.31;
+            let slowness = if self.fit.logarithmic { slowness.max(0.0) } else { slowness - slowness.floor() };
+            let position = self.offset + self.root_range[0] + self.root_range[1] * (turn - turn.floor());
+            (*place, *shade) = (position - position.floor(), 1.0 / (1.0 + 12.0 * slowness * slowness));
+        }
+        [places, shades]
     }
 
     /// A round value in knees from the fit's origin, less any whole [`LAPS`], which `f32` has no bits for.
@@ -220,7 +274,7 @@ mod tests {
     use crate::testing::scene;
 
     fn colors(preset: &str, settings: &str, values: Values) -> Vec<[f32; 3]> {
-        let (scene, field) = (scene(preset, &format!("image.samples=1 {settings}")), Field { width: 33, values });
+        let (scene, field) = (scene(preset, &format!("image.samples=1 {settings}")), Field::new(33, values));
         Painter::new(&scene, Fit::given(&scene).unwrap()).paint_linear(&field, 0)
     }
 

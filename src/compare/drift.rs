@@ -24,10 +24,9 @@ pub fn measure(subject: &Side, reference: &Side) -> Option<[f64; 2]> {
     }
     let pixels = shift(&Plane::of(subject), &Plane::of(reference))?;
     let grid = Grid::new(&subject.scene, subject.scene.size);
+    let axes = grid.rough_axes();
     // Adding zero turns −0 into 0.
-    Some(
-        [0, 1].map(|part| grid.step.to_f64() * (pixels[0] * grid.axes[0][part] + pixels[1] * grid.axes[1][part]) + 0.0),
-    )
+    Some([0, 1].map(|part| grid.step.to_f64() * (pixels[0] * axes[0][part] + pixels[1] * axes[1][part]) + 0.0))
 }
 
 fn shift(moved: &Plane, still: &Plane) -> Option<[f64; 2]> {

@@ -2,6 +2,7 @@
 //! that differ, drift, and cells.
 
 mod drift;
+pub(crate) mod failure;
 pub(crate) mod gaps;
 mod plot;
 pub(crate) mod sheet;
@@ -93,10 +94,16 @@ pub(crate) fn dropped_rules(scene: &Scene) -> Option<String> {
 /// Says so if the reference is no finer than the format that it is to judge.
 pub(crate) fn unfit_reference(subject: &Scene, against: Number) -> Option<String> {
     let Number::Named(format) = subject.number else { return None };
+    let has_true_counts = subject.as_reference(Number::Auto).tuned_formula().is_some();
     let (judge, remedy) = match (subject.engine, against) {
-        (Engine::Escape, Number::Named(judge)) => (judge, "; use --against auto for the true counts"),
-        (Engine::Round, Number::Named(judge)) => (judge, ""),
+        (Engine::Escape, Number::Named(judge)) if has_true_counts => {
+            (judge, "; use --against auto for the true counts")
+        }
+        (Engine::Escape | Engine::Round, Number::Named(judge)) => (judge, ""),
         (Engine::Round, Number::Auto) => (Format::F64, ""),
+        (Engine::Escape, Number::Auto) if !has_true_counts => {
+            (Format::F64, "; that is all that auto has for this formula")
+        }
         (Engine::Escape, Number::Auto) | (Engine::Lattice, _) => return None,
     };
     (!is_finer(judge, format, subject)).then(|| {
@@ -137,7 +144,7 @@ impl Comparison {
     /// the format that `against` names, such as `"f64"` or `"auto"`. [`Renderer::notes`] then has the
     /// notes on both.
     pub fn new(renderer: &mut Renderer, scene: &Scene, against: &str) -> Result<Self> {
-        Self::watched(renderer, scene, against.parse()?, &Progress::default())
+        Self::watched(renderer, scene, against.parse()?, &renderer.progress.clone())
     }
 
     pub(crate) fn watched(

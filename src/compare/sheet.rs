@@ -1,14 +1,14 @@
 //! Labelled sheets: panels side by side, each with a title, a caption and perhaps a legend.
 
+use super::gaps::Verdict;
 use super::steps::StepScale;
 use super::{Comparison, Side};
 use crate::color::{Depth, Fit, Painter};
-use crate::engine::failure::{Failure, PARTING_DISTANCE};
+use crate::compare::failure::{Failure, FailureMap, PARTING_DISTANCE};
 use crate::engine::{Field, Grid};
 use crate::error::Result;
 use crate::output::{Canvas, Color};
 use crate::progress::Progress;
-use crate::render::Plan;
 use crate::scene::Scene;
 
 pub const PAPER: Color = [24, 26, 33];
@@ -38,30 +38,16 @@ impl Panel {
     }
 
     fn of_difference(comparison: &Comparison) -> Self {
-        const FLIPPED: Color = [255, 255, 255];
-        let largest = comparison.differences.largest;
-        let color = |gap: f64| {
-            let strength = 0.35 + 0.65 * (1.0 + 64.0 * gap.abs() / largest).log(65.0);
-            let full = if gap > 0.0 { [255.0, 150.0, 40.0] } else { [60.0, 160.0, 255.0] };
-            match gap {
-                0.0 => [0; 3],
-                f64::INFINITY => FLIPPED,
-                _ => full.map(|channel| (channel * strength) as u8),
+        let (Comparison { subject, reference, .. }, largest) = (comparison, comparison.differences.largest);
+        // Here the size of a difference shows too, as its brightness.
+        let color = |(index, gap): (usize, f64)| match Verdict::of(gap, &reference.field, index) {
+            verdict @ (Verdict::Sooner | Verdict::Later) => {
+                let strength = 0.35 + 0.65 * (1.0 + 64.0 * gap.abs() / largest).log(65.0).min(1.0);
+                verdict.color().0.map(|channel| (f64::from(channel) * strength) as u8)
             }
+            verdict => verdict.color().0,
         };
-        let picture = Canvas::from_pixels(
-            comparison.subject.scene.size,
-            comparison.subject.gaps(&comparison.reference).map(color).collect(),
-        );
-        let legend = match comparison.subject.field.counts() {
-            Some(_) => vec![
-                ([0; 3], "same"),
-                ([60, 160, 255], "sooner"),
-                ([255, 150, 40], "later"),
-                (FLIPPED, "one is inside"),
-            ],
-            None => vec![([0; 3], "within 1%"), ([255, 150, 40], "further apart")],
-        };
+        let picture = Canvas::from_pixels(subject.scene.size, subject.gaps(reference).enumerate().map(color).collect());
         Self {
             title: "difference".into(),
             caption: format!(
@@ -69,7 +55,10 @@ impl Panel {
                 percent(comparison.mismatched() as f64 / comparison.pixels() as f64)
             ),
             picture,
-            legend: legend.into_iter().map(|(color, meaning)| (color, meaning.into())).collect(),
+            legend: Verdict::legend(subject.scene.engine)
+                .into_iter()
+                .map(|(color, meaning)| (color.0, meaning))
+                .collect(),
         }
     }
 
@@ -77,7 +66,7 @@ impl Panel {
         let subject = &comparison.subject.scene;
         // These maps are slow, so they get no more pixels than the sheet shows.
         let size = subject.size.map(|side| side.div_ceil(shrinkage(subject.size)));
-        let field = Plan::of_failure(failure, subject, &comparison.reference.scene)?
+        let field = FailureMap::plan(failure, subject, &comparison.reference.scene)?
             .compute_whole(&Grid::new(subject, size), progress)?;
         let (title, one, many) = match failure {
             Failure::Overflow => ("step of the first overflow", "overflows".into(), "overflow".into()),

@@ -3,7 +3,7 @@
 use dashu_int::ops::BitTest;
 
 use super::subject_of;
-use crate::engine::orbit::{self, Pass, Passes, Stored};
+use crate::engine::orbit::{Detail, Operation, Orbits, Pass, Passes, Stored};
 use crate::error::{Result, bad_input};
 use crate::number::{Complex, Number, Raw, Real, System};
 use crate::scene::{Engine, Scene};
@@ -12,13 +12,13 @@ use crate::scene::{Engine, Scene};
 const MAX_CHAOTIC_STEPS: u32 = 2048;
 
 pub struct Trace {
-    /// The scene's format, then the reference. `None` is `auto`.
+    /// The scene's format, then the reference. `None` is `auto`, where that has bits without end.
     pub systems: [Option<System>; 2],
-    orbits: [Passes<'static>; 2],
+    orbits: [Passes; 2],
     step: u32,
 }
 
-/// Both orbits as step `step` begins. One that has escaped has no more.
+/// Both orbits after `step` steps. One that has escaped has no more.
 pub struct Row {
     pub step: u32,
     pub sides: [Option<Entry>; 2],
@@ -27,17 +27,37 @@ pub struct Row {
 }
 
 pub struct Entry {
-    /// Exact, to the digits that tell the format's values apart.
-    pub z: [String; 2],
-    /// In hexadecimal, as wide as the format; `auto` has none.
-    pub bits: Option<[String; 2]>,
-    pub rough: [f64; 2],
+    pub z: [Figure; 2],
     pub overflowed: bool,
     pub escaped: bool,
+    /// The formula's other variables, each with its one or two parts.
+    pub variables: Vec<(String, Vec<Figure>)>,
+    pub operations: Vec<Taken>,
+}
+
+/// One real value.
+#[derive(Clone)]
+pub struct Figure {
+    /// Exact, to the digits that tell the format's values apart.
+    pub text: String,
+    /// In hexadecimal, as wide as the format; `auto` has none.
+    pub bits: Option<String>,
+    pub rough: f64,
+}
+
+/// One real operation.
+pub struct Taken {
+    pub name: String,
+    pub source: Option<String>,
+    pub operands: Vec<Figure>,
+    pub result: Figure,
+    /// The result less the exact one, where that is a fraction.
+    pub error: Option<f64>,
+    pub overflowed: bool,
 }
 
 impl Trace {
-    pub fn new(scene: &Scene, point: &Complex, against: Number) -> Result<Self> {
+    pub fn new(scene: &Scene, point: &Complex, against: Number, with_operations: bool) -> Result<Self> {
         if scene.engine != Engine::Escape {
             return Err(bad_input!(
                 "trace follows the escape engine, not {}; the window draws every engine's orbits",
@@ -45,17 +65,14 @@ impl Trace {
             ));
         }
         scene.check()?;
-        let scenes = [subject_of(scene), scene.as_reference(against)];
-        let system =
-            |scene: &Scene| if let Number::Named(format) = scene.number { Some(scene.system(format)) } else { None };
         // A chaotic orbit loses about a bit a step, and a typed point may have any number of digits.
         let digits = point.iter().map(|part| part.denominator().bit_len()).max().unwrap_or(0);
         let more_places = 2 * (digits + scene.iterations.min(MAX_CHAOTIC_STEPS) as usize);
-        let orbit = |scene: Scene| match scene.number {
-            Number::Auto => orbit::true_orbit(&scene, point, more_places),
-            Number::Named(_) => orbit::of_point(&scene, point, [0, 0]),
-        };
-        Ok(Self { systems: scenes.each_ref().map(system), orbits: scenes.map(orbit), step: 0 })
+        let sides =
+            [Orbits::new(&subject_of(scene), more_places)?, Orbits::new(&scene.as_reference(against), more_places)?];
+        let details = [if with_operations { Detail::Operations } else { Detail::Variables }, Detail::Variables];
+        let orbits = [0, 1].map(|side| sides[side].of_point(point, [0, 0], details[side]));
+        Ok(Self { systems: sides.each_ref().map(Orbits::system), orbits, step: 0 })
     }
 }
 
@@ -87,21 +104,59 @@ fn exact(pass: &Pass, system: Option<System>) -> [Option<Real>; 2] {
 
 impl Entry {
     fn new(pass: &Pass, exact: &[Option<Real>; 2], system: Option<System>) -> Self {
-        let digits = system.map_or(128, |system| system.format.bits()).div_ceil(3).max(9);
-        let text = |part: usize| match &exact[part] {
-            Some(value) if !value.is_zero() => value.rounded_to_digits(digits).to_string(),
-            // An exact number has no infinity, NaN or sign of zero.
-            _ => pass.z[part].to_string(),
+        let part = |part: usize| match (&pass.stored, system) {
+            (Stored::Bits(raw), Some(system)) => Figure::of(raw[part], system),
+            _ => Figure { text: spelled(exact[part].as_ref(), 128, pass.z[part]), bits: None, rough: pass.z[part] },
         };
-        let bits = match (&pass.stored, system) {
-            (Stored::Bits(raw), Some(system)) => Some(raw.map(|raw| hexadecimal(raw, system))),
-            _ => None,
+        let variable = |(name, parts): &(String, Vec<Raw>)| {
+            Some((name.clone(), parts.iter().map(|&raw| Some(Figure::of(raw, system?))).collect::<Option<_>>()?))
         };
-        Self { z: [text(0), text(1)], bits, rough: pass.z, overflowed: pass.overflowed, escaped: pass.escaped }
+        Self {
+            z: [part(0), part(1)],
+            overflowed: pass.overflowed,
+            escaped: pass.escaped,
+            variables: pass.variables.iter().filter_map(variable).collect(),
+            operations: pass.operations.iter().filter_map(|operation| Some(Taken::of(operation, system?))).collect(),
+        }
     }
 }
 
-fn hexadecimal(raw: Raw, system: System) -> String {
-    let bits = system.format.bits();
-    format!("0x{:01$x}", raw & Raw::MAX >> (Raw::BITS - bits), bits.div_ceil(4) as usize)
+impl Figure {
+    fn of(raw: Raw, system: System) -> Self {
+        let (width, rough) = (system.format.bits(), system.to_f64(raw));
+        let bits = format!("0x{:01$x}", raw & Raw::MAX >> (Raw::BITS - width), width.div_ceil(4) as usize);
+        Self { text: spelled(system.exact(raw).as_ref(), width, rough), bits: Some(bits), rough }
+    }
+}
+
+fn spelled(exact: Option<&Real>, bits: u32, rough: f64) -> String {
+    match exact {
+        Some(value) if !value.is_zero() => value.rounded_to_digits(bits.div_ceil(3).max(9)).to_string(),
+        // An exact number has no infinity, NaN or sign of zero.
+        _ => rough.to_string(),
+    }
+}
+
+impl Taken {
+    fn of(operation: &Operation, system: System) -> Self {
+        let Operation { name, operands, result, overflowed, source } = operation.clone();
+        let exact = operands.iter().map(|&raw| system.exact(raw)).collect::<Option<Vec<_>>>();
+        let unrounded = exact.and_then(|operands| match (&*name, &operands[..]) {
+            ("add", [a, b]) => Some(a + b),
+            ("sub", [a, b]) => Some(a - b),
+            ("mul", [a, b]) => Some(a * b),
+            ("div", [a, b]) if !b.is_zero() => Some(a / b),
+            ("fma", [a, b, c]) => Some(&(a * b) + c),
+            (_, [a]) if name.starts_with("cast") => Some(a.clone()),
+            _ => None,
+        });
+        Self {
+            error: system.exact(result).zip(unrounded).map(|(result, unrounded)| (&result - &unrounded).to_f64()),
+            operands: operands.into_iter().map(|raw| Figure::of(raw, system)).collect(),
+            result: Figure::of(result, system),
+            name,
+            source,
+            overflowed,
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! Perturbation in vectors. Each lane holds a pixel at its own place on the reference.
 //!
 //! Vectors take whole blocks in which nothing happens. A lane that meets anything else (an escape, a
-//! new start, a skip) hands its pixel to the scalar definition until the way is clear again, and
+//! rebase, a BLA) hands its pixel to the scalar definition until the way is clear again, and
 //! takes the next pixel when its own is done.
 
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -11,7 +11,7 @@ use fearless_simd::{dispatch, f64x4, prelude::*};
 use super::Job;
 use crate::engine::Count;
 use crate::engine::deep::{BLOCK, Deep, GLITCH, INSIDE_EXPONENT, Offsets, PLAIN_EXPONENT, Pixel};
-use crate::number::{Scaled, ScaledComplex, pow2};
+use crate::number::{ComplexExp, FloatExp, pow2};
 
 const VECTORS: usize = 3;
 const LANES: usize = 4 * VECTORS;
@@ -48,7 +48,7 @@ struct Columns {
 #[inline(always)]
 fn fill<S: Simd>(simd: S, mut queue: Queue) {
     let deep = queue.deep;
-    let mut pixels = [(0, Pixel::new(ScaledComplex::ZERO)); LANES];
+    let mut pixels = [(0, Pixel::new(ComplexExp::ZERO)); LANES];
     let (mut columns, mut offsets) = (Columns::default(), [[0.0; LANES]; 2]);
     let mut least_gain = [0.0; LANES];
     let (mut busy, mut troubled, mut stopped) = (0u32, 0u32, (1u32 << LANES) - 1);
@@ -58,8 +58,8 @@ fn fill<S: Simd>(simd: S, mut queue: Queue) {
             stopped &= stopped - 1;
             let (index, pixel) = &mut pixels[lane];
             let held = (busy >> lane & 1 == 1).then(|| {
-                pixel.delta = ScaledComplex::new([columns.delta[0][lane], columns.delta[1][lane]], 0);
-                pixel.gain = Scaled::new(columns.gain[lane], pixel.gain.exponent);
+                pixel.delta = ComplexExp::new([columns.delta[0][lane], columns.delta[1][lane]], 0);
+                pixel.gain = FloatExp::new(columns.gain[lane], pixel.gain.exponent);
                 troubled >> lane & 1 == 1
             });
             busy = busy & !(1 << lane) | u32::from(queue.make_ready(index, pixel, held)) << lane;
@@ -86,7 +86,7 @@ fn fill<S: Simd>(simd: S, mut queue: Queue) {
             pixel.delta.exponent = (size >> 52) as i32 - 1023;
             let gain_in_range = (least_gain[lane]..pow2(GAIN_RANGE)).contains(&columns.gain[lane]);
             let way_is_clear = gain_in_range && pixel.n <= deep.iterations && can_glide(deep, pixel);
-            stopped |= u32::from(!way_is_clear || deep.reference.skips.any(pixel)) << lane;
+            stopped |= u32::from(!way_is_clear || deep.reference.blas.any(pixel)) << lane;
         }
     }
 }
@@ -101,7 +101,7 @@ impl Queue<'_> {
         loop {
             if held.is_none() {
                 if self.taken == self.counts.len() {
-                    *pixel = Pixel::new(ScaledComplex::ZERO);
+                    *pixel = Pixel::new(ComplexExp::ZERO);
                     return false;
                 }
                 (*index, *pixel) =
@@ -121,7 +121,7 @@ impl Queue<'_> {
             if must_walk {
                 self.deep.walk(pixel)?;
             }
-            self.deep.skip(pixel)?;
+            self.deep.approximate(pixel)?;
             must_walk = !can_glide(self.deep, pixel);
             if !must_walk {
                 return Continue(());
@@ -173,7 +173,7 @@ fn glide<S: Simd>(
     }
     let mut clear_lanes = 0;
     for k in 0..VECTORS {
-        // A NaN from a delicate point reaches the product, and fails its test.
+        // A NaN from a point that needs a floatexp reaches the product, and fails its test.
         let clear = product[k].simd_ge(pow2(-800))
             & product[k].simd_le(pow2(800))
             & peak[k].simd_le(limit)

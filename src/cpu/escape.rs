@@ -10,7 +10,7 @@ use super::wavefront::{Block, Record, Replay, Wavefront};
 use crate::engine::escape::Escape;
 use crate::engine::{Count, Points};
 use crate::number::{FloatLayout, Format, Overflow, Rounding, Scalar, WideFixed, with_scalar};
-use crate::scene::Formula;
+use crate::scene::Quadratic;
 
 /// Long enough that few lanes idle at the end, short enough for the second-level cache.
 const RUN: usize = 2048;
@@ -83,12 +83,12 @@ impl Run<'_> {
         lanes: L,
         counts: &mut [Count],
     ) {
-        if self.escape.formula != Formula::Mandelbrot {
+        if self.escape.formula != Quadratic::Mandelbrot {
             return self.in_lanes::<S, L, Other>(simd, lanes, counts);
         }
         simd.vectorize(
             #[inline(always)]
-            || Wavefront::run::<Own>(self, simd, lanes, Formula::Mandelbrot, counts),
+            || Wavefront::run::<Own>(self, simd, lanes, Quadratic::Mandelbrot, counts),
         );
     }
 
@@ -129,7 +129,7 @@ impl Run<'_> {
         let seeks_cycles = job.cpu.shortcuts && !escape.system.is_stochastic();
         for (index, count) in (first..).zip(counts) {
             let mut mark = None;
-            let arithmetic = arithmetic.with_dice(escape.dice(job.tile.position(index)));
+            let arithmetic = arithmetic.with_rng(escape.rng(job.tile.position(index)));
             *count = escape.count(arithmetic, points.get(index), |step, z| {
                 if !step.is_multiple_of(8) {
                     return false;

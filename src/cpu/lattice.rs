@@ -4,9 +4,9 @@
 use fearless_simd::{dispatch, prelude::*};
 use rayon::prelude::*;
 
-use super::Job;
 use super::lanes::round_lanes;
-use crate::engine::lattice::{Lattice, Point};
+use super::{Job, lattice_program};
+use crate::engine::lattice::{Lattice, Map, Point};
 use crate::engine::{Count, Points};
 use crate::number::Rounding;
 use crate::scene::{Fraction, LatticeMap, LatticeSettings};
@@ -41,7 +41,10 @@ pub fn compute(job: Job, lattice: &Lattice) -> Vec<Count> {
     let mut counts = job.in_runs(RUN, |first, counts: &mut [Count]| {
         let fresh: Vec<usize> = (first..first + counts.len()).filter(|&index| twin(index).is_none()).collect();
         let starts: Vec<Point> = fresh.iter().map(|&index| start(index)).collect();
-        let lengths = dispatch!(job.cpu.level, simd => follow(simd, job, lattice, &starts));
+        let lengths = match &lattice.map {
+            &Map::Named(map) => dispatch!(job.cpu.level, simd => follow(simd, job, lattice, map, &starts)),
+            Map::Statements(program) => lattice_program::follow(job, lattice, program, &starts),
+        };
         for (index, length) in fresh.into_iter().zip(lengths) {
             counts[index - first] = Count::whole(length);
         }
@@ -56,14 +59,19 @@ fn place([x, y]: Point, wrap: u32) -> u32 {
     y as u32 * wrap + x as u32
 }
 
-/// Tail plus period of every point, whatever the iteration limit.
+/// Tail plus period of every point, whatever the iteration limit. That of an orbit that is given up is
+/// beyond every limit.
 fn solve_torus(lattice: &Lattice) -> Vec<u32> {
     const ON_PATH: u32 = u32::MAX;
+    const GIVEN_UP: u32 = 1 << 31;
     let wrap = lattice.settings.wrap;
-    let successor =
-        |from: u32| lattice.next([(from % wrap) as i32, (from / wrap) as i32]).map_or(0, |to| place(to, wrap));
+    // An orbit that is given up goes to one more place, after the torus's own.
+    let successor = |from: u32| {
+        lattice.next([(from % wrap) as i32, (from / wrap) as i32]).map_or(wrap * wrap, |to| place(to, wrap))
+    };
     let successors: Vec<u32> = (0..wrap * wrap).into_par_iter().map(successor).collect();
     let (mut lengths, mut path) = (vec![0; successors.len()], Vec::new());
+    lengths.push(GIVEN_UP);
     for start in 0..successors.len() {
         let mut at = start;
         while lengths[at] == 0 {
@@ -84,9 +92,9 @@ fn solve_torus(lattice: &Lattice) -> Vec<u32> {
 }
 
 #[inline(always)]
-fn follow<S: Simd>(simd: S, job: Job, lattice: &Lattice, starts: &[Point]) -> Vec<u32> {
-    let LatticeSettings { matrix, delta, epsilon, map, .. } = &lattice.settings;
-    let factors = if *map == LatticeMap::Linear { &matrix[..] } else { &[*delta, *epsilon] };
+fn follow<S: Simd>(simd: S, job: Job, lattice: &Lattice, map: LatticeMap, starts: &[Point]) -> Vec<u32> {
+    let LatticeSettings { matrix, delta, epsilon, .. } = &lattice.settings;
+    let factors = if map == LatticeMap::Linear { &matrix[..] } else { &[*delta, *epsilon] };
     let cancelled = || job.progress.is_cancelled();
     // A product below 2⁵¹ is exact, and its quotient cannot round onto a whole or a half.
     if factors.iter().any(|factor| factor.numerator.unsigned_abs() >= 1 << 20) {
@@ -94,8 +102,8 @@ fn follow<S: Simd>(simd: S, job: Job, lattice: &Lattice, starts: &[Point]) -> Ve
     }
     let mut lengths = vec![0; starts.len()];
     for (starts, lengths) in starts.chunks(VECTORS * S::f64s::LEN).zip(lengths.chunks_mut(VECTORS * S::f64s::LEN)) {
-        periods(simd, job, lattice, starts, lengths);
-        if has_no_tails(lattice) {
+        periods(simd, job, lattice, map, starts, lengths);
+        if has_no_tails(map) {
             continue;
         }
         for (&start, length) in starts.iter().zip(lengths).filter(|(_, period)| **period != 0) {
@@ -107,15 +115,15 @@ fn follow<S: Simd>(simd: S, job: Job, lattice: &Lattice, starts: &[Point]) -> Ve
 }
 
 /// Minsky's map is two shears, which can be undone, so an orbit can only close on its start.
-fn has_no_tails(lattice: &Lattice) -> bool {
-    lattice.settings.map == LatticeMap::Minsky
+fn has_no_tails(map: LatticeMap) -> bool {
+    map == LatticeMap::Minsky
 }
 
 const VECTORS: usize = 4;
 
 /// Brent's method, as in the scalar definition, for one group of vectors.
 #[inline(always)]
-fn periods<S: Simd>(simd: S, job: Job, lattice: &Lattice, starts: &[Point], periods: &mut [u32]) {
+fn periods<S: Simd>(simd: S, job: Job, lattice: &Lattice, map: LatticeMap, starts: &[Point], periods: &mut [u32]) {
     let mut points = [[S::f64s::splat(simd, f64::NAN); 2]; VECTORS];
     for (lane, start) in starts.iter().enumerate() {
         for part in 0..2 {
@@ -125,13 +133,13 @@ fn periods<S: Simd>(simd: S, job: Job, lattice: &Lattice, starts: &[Point], peri
     let (mut open, mut marked_at) = (u64::MAX >> (64 - starts.len()), 0);
     while marked_at <= lattice.iterations {
         let marks = points;
-        let patience = if has_no_tails(lattice) { lattice.iterations } else { lattice.patience(marked_at) };
+        let patience = if has_no_tails(map) { lattice.iterations } else { lattice.patience(marked_at) };
         for waited in 1..=patience {
             let (mut closed, mut lost) = (0, 0);
             for k in 0..VECTORS {
                 let within = points[k][0].abs().simd_lt(f64::from(LatticeSettings::BOUND))
                     & points[k][1].abs().simd_lt(f64::from(LatticeSettings::BOUND));
-                points[k] = next::<S>(lattice, points[k]);
+                points[k] = next::<S>(lattice, map, points[k]);
                 closed |= (points[k][0].simd_eq(marks[k][0]) & points[k][1].simd_eq(marks[k][1])).to_bitmask()
                     << (k * S::f64s::LEN);
                 lost |= (!within).to_bitmask() << (k * S::f64s::LEN);
@@ -146,7 +154,7 @@ fn periods<S: Simd>(simd: S, job: Job, lattice: &Lattice, starts: &[Point], peri
                 return;
             }
         }
-        if has_no_tails(lattice) {
+        if has_no_tails(map) {
             return;
         }
         marked_at += patience;
@@ -154,8 +162,8 @@ fn periods<S: Simd>(simd: S, job: Job, lattice: &Lattice, starts: &[Point], peri
 }
 
 #[inline(always)]
-fn next<S: Simd>(lattice: &Lattice, [x, y]: [S::f64s; 2]) -> [S::f64s; 2] {
-    let LatticeSettings { matrix: [a, b, c, d], delta, epsilon, map, wrap } = lattice.settings;
+fn next<S: Simd>(lattice: &Lattice, map: LatticeMap, [x, y]: [S::f64s; 2]) -> [S::f64s; 2] {
+    let LatticeSettings { matrix: [a, b, c, d], delta, epsilon, wrap, .. } = lattice.settings;
     let rule = lattice.rounding;
     match map {
         LatticeMap::Linear => [

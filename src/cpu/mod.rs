@@ -5,11 +5,13 @@
 
 mod deep;
 mod escape;
+mod formula;
 mod lanes;
 mod lattice;
+mod lattice_program;
 mod round;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod wavefront;
 
 use fearless_simd::Level;
@@ -76,11 +78,25 @@ impl Cpu {
             Kernel::Deep(kernel) => Values::Counts(deep::compute(job, kernel)),
             Kernel::Round(kernel) => Values::Pairs(round::compute(job, kernel)),
             Kernel::Lattice(kernel) => Values::Counts(lattice::compute(job, kernel)),
-            Kernel::Judge(judge) => Values::Counts(judge.compute(grid, tile, progress)),
-            Kernel::Failure(map) => Values::Counts(map.compute(grid, tile, progress)),
+            Kernel::Iteration(kernel) => {
+                let field = formula::compute(job, kernel);
+                return progress.check().map(|()| field);
+            }
+            Kernel::Survey(survey) => Values::Counts(survey.compute(grid, tile, progress)),
         };
         progress.check()?;
-        Ok(Field { width: tile.width, values })
+        Ok(Field::new(tile.width, values))
+    }
+
+    /// The exact end of each point's orbit.
+    #[cfg(test)]
+    pub fn last_states(
+        self,
+        iteration: &crate::engine::iteration::Iteration,
+        points: &crate::engine::Points,
+    ) -> Vec<crate::engine::iteration::LastState> {
+        let (grid, progress) = (&Grid::of_samples(&Default::default()), &Progress::default());
+        formula::last_states(Job { cpu: self, grid, tile: points.tile, progress }, iteration, points)
     }
 }
 

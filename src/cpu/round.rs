@@ -6,10 +6,10 @@ use std::ops::{Add, Div, Mul, Sub};
 use fearless_simd::{dispatch, prelude::*};
 
 use super::Job;
-use super::lanes::{DiceLanes, NativeFloat, round_lanes};
+use super::lanes::{NativeFloat, RngLanes, round_lanes};
 use crate::engine::Points;
 use crate::engine::round::{GridMath, Round, State};
-use crate::number::{Dice, Format, Rounding};
+use crate::number::{Format, Rng, Rounding};
 
 /// A run's state stays in the first-level cache.
 const RUN: usize = 512;
@@ -26,10 +26,10 @@ pub fn compute(job: Job, round: &Round) -> Vec<[f64; 2]> {
 
 #[inline(always)]
 fn in_format<S: Simd>(simd: S, job: Job, round: &Round, points: &Points, first: usize, values: &mut [[f64; 2]]) {
-    let dice = [DiceLanes::new(simd); VECTORS];
+    let rng = [RngLanes::new(simd); VECTORS];
     match round.format {
-        Format::F32 => fill(job, round, points, first, values, Math { simd, dice, narrow: |lanes: S::f32s| lanes }),
-        _ => fill(job, round, points, first, values, Math { simd, dice, narrow: |lanes: S::f32s| lanes.widen().0 }),
+        Format::F32 => fill(job, round, points, first, values, Math { simd, rng, narrow: |lanes: S::f32s| lanes }),
+        _ => fill(job, round, points, first, values, Math { simd, rng, narrow: |lanes: S::f32s| lanes.widen().0 }),
     }
 }
 
@@ -56,8 +56,8 @@ for_each_vector!(Add add, Sub sub, Mul mul, Div div);
 #[derive(Clone, Copy)]
 struct Math<S: Simd, F> {
     simd: S,
-    dice: [DiceLanes<S>; VECTORS],
-    /// Takes as many of the dice's lanes as the format's vector has.
+    rng: [RngLanes<S>; VECTORS],
+    /// Takes as many of the generator's lanes as the format's vector has.
     narrow: F,
 }
 
@@ -71,12 +71,12 @@ impl<S: Simd, V: SimdFloat<S, Element: NativeFloat>, F: Fn(S::f32s) -> V> GridMa
 
     #[inline(always)]
     fn round(&mut self, rule: Rounding, mut group: Group<V>) -> Group<V> {
-        for (value, dice) in group.0.iter_mut().zip(&mut self.dice) {
+        for (value, rng) in group.0.iter_mut().zip(&mut self.rng) {
             *value = round_lanes(
                 rule,
                 *value,
                 #[inline(always)]
-                || (self.narrow)(dice.threshold()),
+                || (self.narrow)(rng.threshold()),
             );
         }
         group
@@ -119,7 +119,7 @@ fn fill<S: Simd, V: SimdFloat<S, Element: NativeFloat>, F: Fn(S::f32s) -> V>(
     let stochastic = round.rounding == Rounding::Stochastic;
     let key = |index| {
         let [column, row] = job.tile.position(first + index);
-        Dice::new(round.seed, column, row).key
+        Rng::new(round.seed, column, row).key
     };
     let keys: Vec<u32> = if stochastic { (0..RUN).map(key).collect() } else { Vec::new() };
 
@@ -132,9 +132,9 @@ fn fill<S: Simd, V: SimdFloat<S, Element: NativeFloat>, F: Fn(S::f32s) -> V>(
                 continue;
             }
             if stochastic {
-                for (k, dice) in math.dice.iter_mut().enumerate() {
-                    dice.set_keys(V::LEN, |lane| keys[number * lanes + k * V::LEN + lane]);
-                    dice.begin_step(step);
+                for (k, rng) in math.rng.iter_mut().enumerate() {
+                    rng.set_keys(V::LEN, |lane| keys[number * lanes + k * V::LEN + lane]);
+                    rng.begin_step(step);
                 }
             }
             let next = round.step(&mut math, spacing, *point, *state);

@@ -12,7 +12,7 @@ use crate::render::{Backend, Renderer};
 use crate::scene::Scene;
 use crate::testing::{any_escape_view, any_lattice, any_round, in_system, scene, seeded};
 
-fn assert_equals_plain(scene: &Scene) {
+pub fn assert_equals_plain(scene: &Scene) {
     let progress = Progress::default();
     let (plan, grid) = (Renderer::new(Backend::Cpu).plan(scene, &progress).unwrap(), Grid::of_samples(scene));
     // As text, so that NaN equals itself.

@@ -2,13 +2,13 @@
 //! Twin of `shaders/engine/escape.wgsl`.
 
 use super::{Count, Grid, Target, smooth};
-use crate::number::{Arithmetic, Dice, Raw, Real, Scalar, System};
-use crate::scene::{Formula, Scene};
+use crate::number::{Arithmetic, Raw, Real, Rng, Scalar, System};
+use crate::scene::{Quadratic, Scene};
 
 #[derive(Clone, Debug)]
 pub struct Escape {
     pub system: System,
-    pub formula: Formula,
+    pub formula: Quadratic,
     pub julia: Option<[Raw; 2]>,
     /// Whether the Julia constant is beyond the format's range.
     pub julia_overflowed: bool,
@@ -27,9 +27,9 @@ pub struct Squares<V> {
 }
 
 #[inline(always)]
-pub fn square<A: Arithmetic>(a: &mut A, formula: Formula, step: u32, [x, y]: &[A::Value; 2]) -> Squares<A::Value> {
+pub fn square<A: Arithmetic>(a: &mut A, formula: Quadratic, step: u32, [x, y]: &[A::Value; 2]) -> Squares<A::Value> {
     a.begin_step(step);
-    let [x, y] = if formula == Formula::BurningShip { [a.abs(x), a.abs(y)] } else { [x.clone(), y.clone()] };
+    let [x, y] = if formula == Quadratic::BurningShip { [a.abs(x), a.abs(y)] } else { [x.clone(), y.clone()] };
     let (xx, yy) = (a.mul(&x, &x), a.mul(&y, &y));
     Squares { norm: a.add(&xx, &yy), z: [x, y], xx, yy }
 }
@@ -38,7 +38,7 @@ pub fn square<A: Arithmetic>(a: &mut A, formula: Formula, step: u32, [x, y]: &[A
 #[inline(always)]
 pub fn advance<A: Arithmetic>(
     a: &mut A,
-    formula: Formula,
+    formula: Quadratic,
     squares: &Squares<A::Value>,
     c: &[A::Value; 2],
 ) -> [A::Value; 2] {
@@ -47,7 +47,7 @@ pub fn advance<A: Arithmetic>(
     let twice = a.add(&xy, &xy);
     let difference = a.sub(xx, yy);
     let x = a.add(&difference, &c[0]);
-    [x, if formula == Formula::Tricorn { a.sub(&c[1], &twice) } else { a.add(&twice, &c[1]) }]
+    [x, if formula == Quadratic::Tricorn { a.sub(&c[1], &twice) } else { a.add(&twice, &c[1]) }]
 }
 
 /// The bits before the point with which fixed point holds every orbit of `grid`, up to its escape.
@@ -59,12 +59,12 @@ pub fn integer_bits(scene: &Scene, grid: &Grid) -> u32 {
 }
 
 impl Escape {
-    pub fn new(scene: &Scene, system: System) -> Self {
+    pub fn new(scene: &Scene, formula: Quadratic, system: System) -> Self {
         // The Julia constant belongs to no pixel; it takes the rolls of one that is never drawn.
         let rolls = Target::Number { system, seed: scene.seed }.rolls([i32::MIN.into(); 2]);
         Self {
             system,
-            formula: scene.escape.formula,
+            formula,
             julia: scene.escape.julia.as_ref().map(|c| [0, 1].map(|part| system.convert(&c[part], rolls[part]))),
             julia_overflowed: scene
                 .escape
@@ -83,8 +83,8 @@ impl Escape {
         Target::Number { system: self.system, seed: self.seed }
     }
 
-    pub fn dice(&self, [column, row]: [i64; 2]) -> Dice {
-        Dice::new(self.seed, column, row)
+    pub fn rng(&self, [column, row]: [i64; 2]) -> Rng {
+        Rng::new(self.seed, column, row)
     }
 
     /// The first z, and c.

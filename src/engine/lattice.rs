@@ -4,14 +4,23 @@
 use std::sync::OnceLock;
 
 use super::Target;
+use crate::error::Result;
+use crate::formula::IntegerProgram;
 use crate::number::Rounding;
-use crate::scene::{Fraction, LatticeMap, LatticeSettings, Scene};
+use crate::scene::{Fraction, LatticeMap, LatticeSettings, NameOrText, Scene};
 
 pub type Point = [i32; 2];
 
 #[derive(Debug)]
+pub enum Map {
+    Named(LatticeMap),
+    Statements(IntegerProgram),
+}
+
+#[derive(Debug)]
 pub struct Lattice {
     pub settings: LatticeSettings,
+    pub map: Map,
     pub rounding: Rounding,
     pub iterations: u32,
     /// Every point's orbit length on a small torus, which the CPU works out on first use.
@@ -19,9 +28,21 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    pub fn new(scene: &Scene) -> Self {
+    pub fn new(scene: &Scene) -> Result<Self> {
         let settings = scene.lattice.clone();
-        Self { settings, rounding: scene.grid_rounding(), iterations: scene.iterations, torus: OnceLock::new() }
+        let map = match &settings.map {
+            NameOrText::Name(map) => Map::Named(*map),
+            NameOrText::Text(text) => {
+                Map::Statements(scene.lattice_program(text).map_err(|fault| scene.located(fault))?)
+            }
+        };
+        Ok(Self {
+            settings,
+            map,
+            rounding: scene.grid_rounding(),
+            iterations: scene.iterations,
+            torus: OnceLock::new(),
+        })
     }
 
     pub fn target(&self) -> Target {
@@ -45,12 +66,13 @@ impl Lattice {
     #[inline(always)]
     pub fn next(&self, [x, y]: Point) -> Option<Point> {
         let LatticeSettings { matrix: [a, b, c, d], delta, epsilon, .. } = self.settings;
-        Some(match self.settings.map {
-            LatticeMap::Linear => [
+        Some(match &self.map {
+            Map::Statements(program) => program.next([x, y])?,
+            Map::Named(LatticeMap::Linear) => [
                 self.settle(self.product(a, x) + self.product(b, y))?,
                 self.settle(self.product(c, x) + self.product(d, y))?,
             ],
-            LatticeMap::Minsky => {
+            Map::Named(LatticeMap::Minsky) => {
                 let x = self.settle(i64::from(x) - self.product(delta, y))?;
                 [x, self.settle(i64::from(y) + self.product(epsilon, x))?]
             }

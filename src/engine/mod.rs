@@ -5,9 +5,9 @@
 
 pub mod deep;
 pub mod escape;
-pub mod failure;
 mod field;
 mod grid;
+pub mod iteration;
 pub mod judge;
 pub mod lattice;
 pub mod orbit;
@@ -17,7 +17,7 @@ pub mod round;
 pub mod smooth;
 
 pub use field::Field;
-pub(crate) use field::{Count, Values};
+pub(crate) use field::{Channel, Count, Values};
 pub use grid::{Grid, Tile};
 pub use plain::compute as compute_plain;
 pub use points::{Points, Target};
@@ -29,8 +29,19 @@ pub enum Kernel {
     Deep(deep::Deep),
     Round(round::Round),
     Lattice(lattice::Lattice),
-    Judge(Box<judge::Judge>),
-    Failure(Box<failure::FailureMap>),
+    /// A program in the formula language, of the escape or the round engine.
+    Iteration(Box<iteration::Iteration>),
+    Survey(Box<dyn Survey>),
+}
+
+/// Counts that a tool of comparison works out by a method of its own, on the CPU.
+pub trait Survey: std::fmt::Debug + Send + Sync {
+    fn compute(&self, grid: &Grid, tile: Tile, progress: &crate::progress::Progress) -> Vec<Count>;
+
+    /// What the user should know of the samples computed so far.
+    fn note(&self) -> Option<String> {
+        None
+    }
 }
 
 impl Kernel {
@@ -40,7 +51,19 @@ impl Kernel {
             Self::Escape(escape) => Some(escape.target()),
             Self::Round(round) => Some(round.target()),
             Self::Lattice(lattice) => Some(lattice.target()),
-            Self::Deep(_) | Self::Judge(_) | Self::Failure(_) => None,
+            Self::Iteration(iteration) => Some(iteration.target()),
+            Self::Deep(_) | Self::Survey(_) => None,
+        }
+    }
+
+    /// What its fields hold, in the order of their names.
+    pub fn channels(&self) -> Vec<Channel> {
+        match self {
+            Self::Iteration(iteration) => iteration.channels(),
+            Self::Round(_) => vec![Channel::ValueIm, Channel::ValueRe],
+            Self::Escape(_) | Self::Deep(_) | Self::Lattice(_) | Self::Survey(_) => {
+                vec![Channel::Count, Channel::Fraction]
+            }
         }
     }
 }

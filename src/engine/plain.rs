@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use super::{Count, Field, Grid, Kernel, Points, Tile, Values};
-use crate::number::{Dice, Scalar, with_scalar};
+use crate::number::{Rng, Scalar, with_scalar};
 use crate::progress::Progress;
 
 pub fn compute(kernel: &Kernel, grid: &Grid, tile: Tile) -> Field {
@@ -13,8 +13,8 @@ pub fn compute(kernel: &Kernel, grid: &Grid, tile: Tile) -> Field {
         Kernel::Escape(escape) => {
             let points = Points::new(grid, tile, escape.target());
             Values::Counts(with_scalar!(escape.system, escape.limit, |arithmetic| {
-                let with_dice = |index| arithmetic.with_dice(escape.dice(tile.position(index)));
-                samples.map(|index| escape.count(with_dice(index), points.get(index), |_, _| false)).collect()
+                let with_rng = |index| arithmetic.with_rng(escape.rng(tile.position(index)));
+                samples.map(|index| escape.count(with_rng(index), points.get(index), |_, _| false)).collect()
             }))
         }
         Kernel::Deep(deep) => {
@@ -25,7 +25,7 @@ pub fn compute(kernel: &Kernel, grid: &Grid, tile: Tile) -> Field {
             let points = Points::new(grid, tile, round.target());
             let value = |index| {
                 let [column, row] = tile.position(index);
-                round.value(points.get(index), Dice::new(round.seed, column, row), |_| ())
+                round.value(points.get(index), Rng::new(round.seed, column, row), |_| ())
             };
             Values::Pairs(samples.map(value).collect())
         }
@@ -34,8 +34,13 @@ pub fn compute(kernel: &Kernel, grid: &Grid, tile: Tile) -> Field {
             let length = |index| lattice.length(points.get(index).map(|raw| raw as i32), || false);
             Values::Counts(samples.map(length).map(Count::whole).collect())
         }
-        Kernel::Judge(judge) => Values::Counts(judge.compute(grid, tile, &Progress::default())),
-        Kernel::Failure(map) => Values::Counts(map.compute(grid, tile, &Progress::default())),
+        Kernel::Iteration(iteration) => {
+            let points = Points::new(grid, tile, iteration.target());
+            let orbits: Vec<_> =
+                samples.map(|index| iteration.follow(points.get(index), tile.position(index))).collect();
+            return iteration.field(tile.width, &orbits);
+        }
+        Kernel::Survey(survey) => Values::Counts(survey.compute(grid, tile, &Progress::default())),
     };
-    Field { width: tile.width, values }
+    Field::new(tile.width, values)
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::grid::Coordinate;
 use super::{Grid, Tile};
-use crate::number::{Dice, Raw, System};
+use crate::number::{Raw, Rng, System};
 use crate::scene::LatticeSettings;
 
 /// What points are converted to.
@@ -47,9 +47,9 @@ impl Target {
     pub fn rolls(self, [column, row]: [i64; 2]) -> [u32; 2] {
         match self {
             Self::Number { system, seed } if system.is_stochastic() => {
-                let mut dice = Dice::new(seed, column, row);
-                dice.begin_step(Dice::CONVERSION);
-                [dice.roll(), dice.roll()]
+                let mut rng = Rng::new(seed, column, row);
+                rng.begin_step(Rng::CONVERSION);
+                [rng.roll(), rng.roll()]
             }
             _ => [0; 2],
         }
@@ -85,6 +85,12 @@ impl Points {
         let [re, im] = [(0, Tile { height: 1, ..tile }), (1, Tile { width: 1, ..tile })]
             .map(|(part, edge)| convert_all(&grid.coordinate(part), part, if separable { edge } else { tile }, target));
         Self { tile, separable, re, im }
+    }
+
+    /// Any values, as the samples of row 0.
+    pub fn in_a_row(values: &[[Raw; 2]]) -> Self {
+        let (re, im) = values.iter().map(|&[re, im]| (re, im)).unzip();
+        Self { tile: Tile { left: 0, top: 0, width: values.len() as u32, height: 1 }, separable: false, re, im }
     }
 
     #[inline]
@@ -174,9 +180,10 @@ mod tests {
             center in prop::sample::select(&["0,0", "-0.75,0.1", "1e30,-7", "1/3,1e-40"]),
             span in prop::sample::select(&["5", "2.5", "1e-7", "1e-33", "3e40"]),
             rotation in prop::sample::select(&["0", "90", "180", "31", "1rad"]),
+            stretch in prop::sample::select(&["1", "3", "0.7 view.stretch-angle=55"]),
             wrap in prop::sample::select(&[0, 7]),
         ) {
-            let settings = format!("view.center={center} view.span={span} view.rotation={rotation}");
+            let settings = format!("view.center={center} view.span={span} view.rotation={rotation} view.stretch={stretch}");
             let grid = Grid::new(&scene("mandelbrot", &settings), [7, 5]);
             assert_exact(&grid, Target::Number { system, seed: 3 });
             assert_exact(&grid, Target::Lattice { wrap });

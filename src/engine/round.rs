@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use super::Target;
 use crate::error::{Result, bad_input};
-use crate::number::{Dice, Format, Raw, Real, Rounding, System};
+use crate::number::{Format, Raw, Real, Rng, Rounding, System};
 use crate::scene::{Measure, Scene, Transform};
 
 /// The constants are doubles that hold values of `format` exactly.
@@ -59,7 +59,7 @@ impl Round {
     /// A grid that keeps changing is listed step by step, in a buffer of the GPU.
     const MAX_SPACINGS: usize = 2_000_000;
 
-    pub fn new(scene: &Scene, format: Format) -> Result<Self> {
+    pub fn new(scene: &Scene, transform: Transform, format: Format) -> Result<Self> {
         let settings = &scene.round;
         let narrow = |value: f64| if format == Format::F32 { f64::from(value as f32) } else { value };
         let convert = |value: &Real| narrow(value.to_f64());
@@ -90,7 +90,7 @@ impl Round {
         Ok(Self {
             format,
             rounding: scene.grid_rounding(),
-            transform: settings.transform,
+            transform,
             measure: settings.measure,
             turn: settings.angle.unit_vector().map(|part| narrow(part * settings.scale.to_f64())),
             offset: settings.offset.each_ref().map(convert),
@@ -145,10 +145,10 @@ impl Round {
     }
 
     /// The definition. `visit` sees each z after the first.
-    pub fn value(&self, point: [Raw; 2], dice: Dice, visit: impl FnMut([f64; 2])) -> [f64; 2] {
+    pub fn value(&self, point: [Raw; 2], rng: Rng, visit: impl FnMut([f64; 2])) -> [f64; 2] {
         match self.format {
-            Format::F32 => self.follow(OneValue(dice, 0f32), point.map(|raw| f32::from_bits(raw as u32)), visit),
-            _ => self.follow(OneValue(dice, 0f64), point.map(|raw| f64::from_bits(raw as u64)), visit),
+            Format::F32 => self.follow(OneValue(rng, 0f32), point.map(|raw| f32::from_bits(raw as u32)), visit),
+            _ => self.follow(OneValue(rng, 0f64), point.map(|raw| f64::from_bits(raw as u64)), visit),
         }
     }
 
@@ -203,8 +203,8 @@ fn times<V: Copy + Add<Output = V> + Sub<Output = V> + Mul<Output = V>>(a: [V; 2
     [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]]
 }
 
-/// One pixel's dice, and the zero of its format.
-struct OneValue<F>(Dice, F);
+/// One pixel's generator, and the zero of its format.
+struct OneValue<F>(Rng, F);
 
 macro_rules! grid_math {
     ($float:ty) => {

@@ -3,18 +3,19 @@
 //! The usual formula leaves bands at a bailout of 2, so the escaped orbit is first taken a few steps
 //! further in plain `f32`. Nothing here branches: loops over these functions become vector code.
 
-use crate::scene::Formula;
+use crate::number::log2;
+use crate::scene::Quadratic;
 
 #[inline(always)]
-pub fn fraction(formula: Formula, z: [f32; 2], c: [f32; 2]) -> f32 {
+pub fn fraction(formula: Quadratic, z: [f32; 2], c: [f32; 2]) -> f32 {
     const EXTRA_STEPS: usize = 5;
     const FAR_ENOUGH: f32 = 1e8;
     let (mut x, mut y, c) = (tame(z[0]), tame(z[1]), [tame(c[0]), tame(c[1])]);
     let mut taken = 0.0;
     for _ in 0..EXTRA_STEPS {
         let (xx, yy, xy) = (x * x, y * y, x * y);
-        let xy = if formula == Formula::BurningShip { xy.abs() } else { xy };
-        let twice = xy * if formula == Formula::Tricorn { -2.0 } else { 2.0 };
+        let xy = if formula == Quadratic::BurningShip { xy.abs() } else { xy };
+        let twice = xy * if formula == Quadratic::Tricorn { -2.0 } else { 2.0 };
         let near = xx + yy < FAR_ENOUGH;
         x = if near { xx - yy + c[0] } else { x };
         y = if near { twice + c[1] } else { y };
@@ -30,15 +31,4 @@ fn tame(value: f32) -> f32 {
     const LARGEST: f32 = 1e18;
     let below = if value < LARGEST { value } else { LARGEST };
     if below > -LARGEST { below } else { -LARGEST }
-}
-
-/// The logarithm of a positive normal number, within 3e-6, with the same bits on every machine.
-#[inline(always)]
-pub fn log2(value: f32) -> f32 {
-    use std::f32::consts::{FRAC_1_SQRT_2, LOG2_E};
-    let exponent = value.to_bits().wrapping_sub(FRAC_1_SQRT_2.to_bits()) as i32 >> 23;
-    let mantissa = f32::from_bits(value.to_bits().wrapping_sub((exponent << 23) as u32));
-    // The series of 2·atanh(s) = ln(mantissa).
-    let s = (mantissa - 1.0) / (mantissa + 1.0);
-    exponent as f32 + s * (2.0 * LOG2_E + s * s * (2.0 / 3.0 * LOG2_E + s * s * (0.4 * LOG2_E)))
 }

@@ -2,10 +2,10 @@
 
 use egui::{Key, Modifiers};
 
-use super::hand::{Hand, ZOOM_STEP};
+use super::gestures::{Gestures, ZOOM_STEP};
 use super::navigate;
 use super::session::{Dialog, Effect, Mode, Session};
-use crate::engine::failure::Failure;
+use crate::compare::failure::Failure;
 use crate::error::{Result, bad_input};
 use crate::scene::{Engine, MAX_ITERATIONS};
 
@@ -99,15 +99,15 @@ impl Command {
         }
     }
 
-    pub fn run(self, session: &mut Session, hand: &mut Hand) -> Result<()> {
+    pub fn run(self, session: &mut Session, gestures: &mut Gestures) -> Result<()> {
         if !matches!(self, Self::Pan(_) | Self::Zoom(_)) {
-            hand.arrive(session);
+            gestures.arrive(session);
         }
         let middle = navigate::middle(&session.scene);
-        let target = hand.pointer.unwrap_or(middle);
+        let target = gestures.pointer.unwrap_or(middle);
         match self {
-            Self::Pan(way) => hand.glide_pan(way.map(|sign| -f64::from(sign) * middle[1] / 5.0)),
-            Self::Zoom(sign) => hand.glide_zoom(f64::from(sign) * ZOOM_STEP, middle),
+            Self::Pan(way) => gestures.glide_pan(way.map(|sign| -f64::from(sign) * middle[1] / 5.0)),
+            Self::Zoom(sign) => gestures.glide_zoom(f64::from(sign) * ZOOM_STEP, middle),
             Self::Undo => session.undo(),
             Self::Redo => session.redo(),
             Self::Reset => session.reset_view(),

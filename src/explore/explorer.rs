@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::canvas::{Canvas, DIFFERENCE_PANE, Exposure, MARGIN, REFERENCE_PANE, Report, SUBJECT_PANE};
-use super::hand::Hand;
+use super::gestures::Gestures;
 use super::inspect::{Inspector, Question};
 use super::session::{Effect, Mode, Session};
 use super::tasks::Tasks;
@@ -18,7 +18,7 @@ use crate::scene::Scene;
 pub struct Explorer {
     pub session: Session,
     pub tasks: Tasks,
-    hand: Hand,
+    gestures: Gestures,
     canvas: Canvas,
     inspector: Inspector,
     backend: Backend,
@@ -31,7 +31,7 @@ impl Explorer {
         Ok(Self {
             session,
             tasks,
-            hand: Hand::default(),
+            gestures: Gestures::default(),
             canvas: Canvas::start(gpu, backend, wake.clone())?,
             inspector: Inspector::start(wake.clone())?,
             backend,
@@ -46,20 +46,20 @@ impl Explorer {
 
     pub fn frame(&mut self, ui: &mut egui::Ui) {
         self.tasks.collect(&mut self.session);
-        ui::take_input(ui.ctx(), &mut self.session, &mut self.hand);
+        ui::take_input(ui.ctx(), &mut self.session, &mut self.gestures);
         let report = self.canvas.report();
         let unchanged = report.source.as_ref().filter(|source| source.subject.has_samples_of(&self.session.subject()));
         if let Some(limit) = report.fitting_iterations.filter(|_| self.session.follows_view && unchanged.is_some()) {
             self.session.scene.iterations = limit;
         }
-        let still = !self.canvas.is_moving() && !self.hand.is_dragging();
-        let question = self.hand.pointer.zip(unchanged).filter(|_| still).map(|(pointer, source)| Question {
+        let still = !self.canvas.is_moving() && !self.gestures.is_dragging();
+        let question = self.gestures.pointer.zip(unchanged).filter(|_| still).map(|(pointer, source)| Question {
             source: source.clone(),
             pixel: pointer.map(|place| place.floor() as i64),
             with_orbits: self.session.shows_orbit,
         });
         let readings = Readings { report: &report, reading: self.inspector.ask(question), tasks: &self.tasks.running };
-        ui::show(ui, &mut self.session, &mut self.hand, &readings);
+        ui::show(ui, &mut self.session, &mut self.gestures, &readings);
         self.session.scene.size = self.session.scene.size.map(|side| side.min(self.max_side));
 
         self.canvas.show(&self.session.subject());
@@ -107,7 +107,7 @@ impl Explorer {
 
     /// Whether the next frame will differ without any input.
     pub fn is_gliding(&self) -> bool {
-        self.hand.is_gliding()
+        self.gestures.is_gliding()
     }
 
     pub fn exposure(&self) -> Exposure {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 
-use super::canvas::Source;
+use super::canvas::PlannedSubject;
 use super::{Urgency, Wake, spawn, thread_pool};
 use crate::engine::{Field, Tile, orbit};
 use crate::error::Result;
@@ -17,7 +17,7 @@ const MAX_ORBIT_POINTS: u32 = 1000;
 
 #[derive(Clone)]
 pub struct Question {
-    pub source: Arc<Source>,
+    pub source: Arc<PlannedSubject>,
     pub pixel: [i64; 2],
     pub with_orbits: bool,
 }
@@ -89,7 +89,7 @@ impl Drop for Inspector {
 pub fn answer(question: &Question, progress: &Progress) -> Result<Reading> {
     let (source, [left, top]) = (&question.source, question.pixel);
     let (subject, tile) = (&source.subject, Tile { left, top, width: 1, height: 1 });
-    let grid = subject.grid();
+    let (grid, has_own_test) = (subject.grid(), subject.scene.escape_recipe().until.is_some());
     let describe = |field: Field| match (field.complex(0, 0), field.count(0, 0), subject.failure, subject.scene.engine)
     {
         (Some([re, im]), ..) => format!("value {:?}, {:?}", re as f32, im as f32),
@@ -97,6 +97,8 @@ pub fn answer(question: &Question, progress: &Progress) -> Result<Reading> {
         (_, _, Some(failure), _) => format!("no {failure}"),
         (_, Some(length @ 1..), _, Engine::Lattice) => format!("closes at step {length}"),
         (.., Engine::Lattice) => "does not close".into(),
+        (_, Some(count @ 1..), ..) if has_own_test => format!("ends at step {count}"),
+        _ if has_own_test => "does not end".into(),
         (_, Some(count @ 1..), ..) => format!("escapes at step {count}"),
         _ => "does not escape".into(),
     };

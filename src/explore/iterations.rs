@@ -13,7 +13,7 @@ const MOST_UNSEEN: f64 = 1e6;
 /// A better limit for the scene, judged by a probe of its view; `None` if its own will do.
 pub fn fitting(scene: &Scene, probe: &Field) -> Option<u32> {
     let counts = probe.counts().filter(|_| scene.engine == Engine::Escape)?;
-    if matches!(scene.number, Number::Named(format) if scene.system(format).never_escapes(&scene.escape.bailout)) {
+    if matches!(scene.number, Number::Named(format) if scene.never_escapes(format)) {
         return None;
     }
     let mut escapes: Vec<u32> = counts.iter().map(|count| count.steps).filter(|&steps| steps > 0).collect();

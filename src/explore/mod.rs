@@ -1,12 +1,12 @@
 //! The window. `docs/window.md` lists its controls and says how it keeps up with the hand.
 //!
-//! A [`Session`](session::Session) is what the user has chosen. `hand`, `commands` and `ui` change it,
+//! A [`Session`](session::Session) is what the user has chosen. `gestures`, `commands` and `ui` change it,
 //! and need no window. The `canvas` computes its picture, and `window` and `screen` show it.
 
 mod canvas;
 mod commands;
 mod explorer;
-mod hand;
+mod gestures;
 mod history;
 mod inspect;
 mod iterations;

@@ -21,7 +21,7 @@ pub fn middle(scene: &Scene) -> [f64; 2] {
 
 /// `point` as decimals, good to so many `places` of a pixel.
 pub fn shortened(point: Complex, grid: &Grid, places: i64) -> Complex {
-    point.map(|part| part.rounded_to((grid.step.log2() * LOG10_2).floor() as i64 - places))
+    point.map(|part| part.rounded_to((grid.log2_step() * LOG10_2).floor() as i64 - places))
 }
 
 /// Moves the picture by whole pixels, so that the values already computed still serve.
@@ -31,7 +31,7 @@ pub fn pan(scene: &mut Scene, pixels: [i64; 2]) {
     // A point exactly on a boundary of rounding would tell the least error, even if the centre
     // must be a fraction to avoid it. The true picture, and a turned one, have no such points.
     let is_true = scene.engine == Engine::Escape && scene.number == Number::Auto;
-    let is_turned = !grid.axes[0].contains(&0.0);
+    let is_turned = !grid.axes[0].iter().any(Real::is_zero);
     scene.view.center = if is_true || is_turned { shortened(center, &grid, 7) } else { center };
 }
 

@@ -27,6 +27,7 @@ pub enum Drawn {
 
 pub struct Screen {
     pub gpu: Gpu,
+    pub adapter: Arc<Adapter>,
     window: Arc<Window>,
     surface: wgpu::Surface<'static>,
     configuration: wgpu::SurfaceConfiguration,
@@ -66,9 +67,10 @@ impl Screen {
         let usable =
             preference.adapters(instance)?.filter(|adapter| trusted(adapter) && surface_for(adapter).is_some());
         let gpu = Gpu::first_of(usable)?.ok_or_else(none)?;
-        let (surface, mut configuration) = surface_for(&gpu.adapter).ok_or_else(none)?;
+        let adapter = gpu.adapter.clone().ok_or_else(none)?;
+        let (surface, mut configuration) = surface_for(&adapter).ok_or_else(none)?;
         // Layers hold the bytes of the PNG, and these formats show them unchanged.
-        let formats = surface.get_capabilities(&gpu.adapter.handle).formats;
+        let formats = surface.get_capabilities(&adapter.handle).formats;
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
         configuration.format =
             plain.into_iter().find(|format| formats.contains(format)).unwrap_or(configuration.format);
@@ -79,6 +81,7 @@ impl Screen {
             presenter: Presenter::new(&gpu, configuration.format),
             egui: egui_wgpu::Renderer::new(&gpu.device, configuration.format, options),
             gpu,
+            adapter,
             window,
             surface,
             configuration,
@@ -133,7 +136,6 @@ impl Screen {
             CurrentSurfaceTexture::Outdated | CurrentSurfaceTexture::Validation => self.refused("it is out of date"),
             CurrentSurfaceTexture::Lost => {
                 self.surface = self
-                    .gpu
                     .adapter
                     .instance
                     .create_surface(self.window.clone())

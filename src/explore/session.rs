@@ -7,8 +7,9 @@ use super::canvas::Subject;
 use super::history::{History, Step};
 use super::navigate;
 use crate::compare;
-use crate::engine::failure::Failure;
+use crate::compare::failure::Failure;
 use crate::error::{Result, bad_input};
+use crate::formula::BuiltIn;
 use crate::number::{Complex, Format, Number, Real};
 use crate::scene::{Engine, Scene, View};
 
@@ -135,6 +136,20 @@ impl Session {
         Ok(())
     }
 
+    /// Goes to a built-in formula's own view, in the same arithmetic and colours. The tuned ones share a plane.
+    pub fn take_formula(&mut self, built_in: &'static BuiltIn) -> Result<()> {
+        let Scene { escape, view, iterations, .. } = Scene::home_of(built_in)?;
+        let mut scene = Scene { parameters: Default::default(), ..self.scene.clone() };
+        if !self.scene.has_program() && escape.formula.quadratic().is_some() {
+            scene.escape.formula = escape.formula;
+        } else {
+            (self.home, self.parameter_view) = (view.clone(), None);
+            (scene.escape, scene.view, scene.iterations) = (escape, view, iterations);
+        }
+        self.jump(scene);
+        Ok(())
+    }
+
     pub fn undo(&mut self) {
         self.news = None;
         self.history.undo(|step| exchange(step, &mut self.scene, &mut self.name, &mut self.home));
@@ -205,7 +220,7 @@ impl Session {
         /// Bits below a pixel's width that leave `f64` beyond doubt.
         const MARGIN: f64 = 16.0;
         let grid = navigate::grid(&self.scene);
-        let doubles_resolve = Format::F64.log2_spacing(grid.log2_reach().max(1.0)) + MARGIN <= grid.step.log2();
+        let doubles_resolve = Format::F64.log2_spacing(grid.log2_reach().max(1.0)) + MARGIN <= grid.log2_step();
         let doubles_judge = match self.scene.number {
             Number::Named(format) => doubles_resolve && compare::is_finer(Format::F64, format, &self.scene),
             Number::Auto => doubles_resolve,

@@ -23,7 +23,7 @@ use crate::render::Backend;
 use crate::scene::Scene;
 
 /// A frame that no input asked for waits this long, in case some does.
-const BREATH: Duration = Duration::from_millis(17);
+const IDLE_FRAME_DELAY: Duration = Duration::from_millis(17);
 
 pub struct Options<'a> {
     pub scene: Scene,
@@ -116,9 +116,10 @@ impl Program<'_> {
         let folders = [PathBuf::new(), std::env::temp_dir()];
         self.recovery.keep(&explorer.session.shown_scene(), &explorer.tasks, &folders);
         let ((mut session, tasks), failed) = (explorer.into_parts(), screen.gpu.clone());
+        let adapter = screen.adapter.clone();
         screen.close();
         if !failed.fell_to_a_shader() {
-            self.recovery.note_failure(&failed.adapter);
+            self.recovery.note_failure(&adapter);
             // The scene's own work may be what brought the GPU down.
             if self.options.backend == Backend::Auto {
                 self.options.backend = Backend::Cpu;
@@ -129,7 +130,7 @@ impl Program<'_> {
             return Err(self.recovery.farewell(cause));
         };
         screen.gpu = screen.gpu.succeeding(&failed);
-        session.complaint = Some(self.recovery.notice(cause, &screen.gpu.adapter));
+        session.complaint = Some(self.recovery.notice(cause, &screen.adapter));
         self.open = Some(self.fill(window, screen, session, tasks).map_err(|error| self.recovery.farewell(&error))?);
         Ok(())
     }
@@ -171,14 +172,14 @@ impl Open {
         }
         // A software adapter draws frames with the cores that compute, so progress gets a small share.
         let (now, share) = (Instant::now(), if self.screen.gpu.is_software() { 4 } else { 0 });
-        self.next_progress = now + (started.elapsed() * share).clamp(BREATH, Duration::from_millis(500));
+        self.next_progress = now + (started.elapsed() * share).clamp(IDLE_FRAME_DELAY, Duration::from_millis(500));
         self.next_frame = match drawn {
             Drawn::Shown => self.explorer.is_gliding().then_some(now),
-            Drawn::TryAgain => Some(now + BREATH),
+            Drawn::TryAgain => Some(now + IDLE_FRAME_DELAY),
             Drawn::Unseen => None,
         };
         let Some(viewport) = output.viewport_output.remove(&ViewportId::ROOT) else { return Ok(true) };
-        now.checked_add(viewport.repaint_delay.max(BREATH)).into_iter().for_each(|time| self.draw_by(time));
+        now.checked_add(viewport.repaint_delay.max(IDLE_FRAME_DELAY)).into_iter().for_each(|time| self.draw_by(time));
         let quits = viewport.commands.contains(&egui::ViewportCommand::Close);
         let (info, actions) = (&mut Default::default(), &mut Vec::new());
         egui_winit::process_viewport_commands(&context, info, viewport.commands, &self.window, actions);

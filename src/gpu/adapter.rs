@@ -87,7 +87,7 @@ impl Preference {
     }
 }
 
-fn describe(info: &AdapterInfo) -> String {
+pub fn describe(info: &AdapterInfo) -> String {
     format!("{} ({:?}{})", info.name, info.backend, if is_software(info) { ", software" } else { "" })
 }
 

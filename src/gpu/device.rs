@@ -12,7 +12,11 @@ use crate::error::{Error, Result};
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    pub adapter: Arc<Adapter>,
+    /// As `doctor` lists it.
+    pub name: Arc<str>,
+    is_software: bool,
+    /// `None` for the device of a library's user.
+    pub adapter: Option<Arc<Adapter>>,
     pub tuning: Tuning,
     /// Why each better adapter would not start.
     pub passed_over: Arc<[String]>,
@@ -68,28 +72,49 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error| _ = on_error.set(error.to_string())));
         device.set_device_lost_callback(move |_, message| _ = on_loss.set(format!("the device was lost ({message})")));
 
-        let gpu = Self {
-            tuning: Tuning::for_adapter(&adapter.info),
+        let name = adapter.name.clone();
+        let gpu = Self { fault, adapter: Some(adapter.into()), ..Self::around(device, queue, &name) };
+        gpu.check()?;
+        Ok(gpu)
+    }
+
+    /// Someone else's device. Its errors and its loss stay theirs to handle.
+    pub fn borrowing(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
+        let (name, limits) = (super::adapter::describe(&device.adapter_info()), device.limits());
+        if limits.max_storage_buffers_per_shader_stage < layout::STORAGE_BINDINGS
+            || limits.max_storage_textures_per_shader_stage == 0
+        {
+            return Err(Error::Gpu(format!(
+                "{name} was opened with too few storage bindings; request wgpu's default limits"
+            )));
+        }
+        Ok(Self::around(device.clone(), queue.clone(), &name))
+    }
+
+    fn around(device: wgpu::Device, queue: wgpu::Queue, name: &str) -> Self {
+        let info = device.adapter_info();
+        Self {
+            tuning: Tuning::for_adapter(&info),
             bindings: layout::bindings(&device),
             device,
             queue,
-            adapter: adapter.into(),
+            name: name.into(),
+            is_software: is_software(&info),
+            adapter: None,
             passed_over: Arc::default(),
             tally: Arc::default(),
             pipelines: Arc::default(),
-            fault,
-        };
-        gpu.check()?;
-        Ok(gpu)
+            fault: Arc::default(),
+        }
     }
 
     /// This device, or a new one if a shader's compiler took it down. One that was lost at work is
     /// not opened again: repeated resets can crash the machine.
     pub fn renewed(&self) -> Result<Self> {
-        if !self.fell_to_a_shader() {
+        let Some(adapter) = self.adapter.as_ref().filter(|_| self.fell_to_a_shader()) else {
             return self.check().map(|()| self.clone());
-        }
-        Ok(Self { tuning: self.tuning, ..Self::on(Adapter::clone(&self.adapter))?.succeeding(self) })
+        };
+        Ok(Self { tuning: self.tuning, ..Self::on(Adapter::clone(adapter))?.succeeding(self) })
     }
 
     /// This device, knowing which shaders `earlier` could not compile.
@@ -98,11 +123,11 @@ impl Gpu {
     }
 
     pub fn is_software(&self) -> bool {
-        is_software(&self.adapter.info)
+        self.is_software
     }
 
     pub fn describe(&self) -> String {
-        format!("GPU {}", self.adapter.name)
+        format!("GPU {}", self.name)
     }
 
     /// Fails from the first error on.
@@ -118,7 +143,7 @@ impl Gpu {
     pub(super) fn failure(&self, cause: impl Display) -> Error {
         Error::Gpu(format!(
             "{} failed: {}; use --backend cpu, and report this with the output of `roundoff doctor`",
-            self.adapter.name,
+            self.name,
             one_line(cause)
         ))
     }

@@ -5,9 +5,9 @@ use bytemuck::{Pod, Zeroable};
 use super::schedule::MAX_COHORTS;
 use crate::engine::deep::{self, Deep, Offsets, Reference};
 use crate::engine::escape::Escape;
-use crate::engine::lattice::Lattice;
+use crate::engine::lattice::{Lattice, Map};
 use crate::engine::round::{self, Round};
-use crate::number::{Format, Raw, ScaledComplex, pow2};
+use crate::number::{ComplexExp, FloatLayout, Format, Overflow, Raw, System, pow2};
 use crate::scene::{Fraction, LatticeMap};
 
 /// Declares a struct that is copied to the GPU as it is, and lists its offsets for the test.
@@ -38,13 +38,15 @@ mirrored! {
     LatticeConstants { factors: [Factor; 4], per_limb: [Factor; 2], wrap: u32, iterations: u32, padding: [u32; 2] }
     DeepConstants { center: [f32; 2], limit: f32, iterations: u32, last: u32, blocks: u32, padding: [u32; 2] }
     Base { re: f32, im: f32, exponent: i32, margin: f32, margin_exponent: i32 }
-    Skip { a: [f32; 2], b: [f32; 2], a_exponent: i32, b_exponent: i32, delta_bound: f32, offset_bound: f32 }
+    Bla { a: [f32; 2], b: [f32; 2], a_exponent: i32, b_exponent: i32, delta_bound: f32, offset_bound: f32 }
 }
 
 /// Where the shaders' `Slice` has its `owners`.
 pub const OWNERS_OFFSET: usize = MAX_COHORTS * size_of::<Cohort>();
 /// The length of [`offset_words`].
 pub const OFFSET_WORDS: usize = 9;
+
+pub const STORAGE_BINDINGS: u32 = 6;
 
 /// The bindings of `shaders/tile.wgsl`, then an engine's two tables.
 pub fn bindings(device: &wgpu::Device) -> wgpu::BindGroupLayout {
@@ -69,21 +71,34 @@ fn narrow(pair: [f64; 2]) -> [f32; 2] {
     pair.map(|part| part as f32)
 }
 
-impl From<&Escape> for EscapeConstants {
-    fn from(escape: &Escape) -> Self {
-        let scale = if let Format::Fixed32 { scale } = escape.system.format { scale } else { 1 };
-        let [julia_re, julia_im] = escape.julia.unwrap_or_default().map(limbs);
+/// A format as `shaders/number/exact.wgsl` takes it.
+pub fn format_words(system: &System) -> [u32; 4] {
+    let float = |layout: FloatLayout| (true, [layout.exponent, layout.mantissa, 1]);
+    let (is_float, [outer, inner, divisor]) = match system.format {
+        Format::F32 => float(FloatLayout::SINGLE),
+        Format::F64 => float(FloatLayout::DOUBLE),
+        Format::Float(layout) => float(layout),
+        Format::Fixed(layout) => (false, [layout.bits(), layout.fraction, 1]),
+        Format::Fixed32 { scale } => (false, [32, 0, scale * scale]),
+    };
+    let flags =
+        u32::from(is_float) | u32::from(system.overflow == Overflow::Saturate) << 1 | (system.rounding as u32) << 2;
+    [flags, outer, inner, divisor]
+}
+
+impl EscapeConstants {
+    pub fn new(system: System, limit: Raw, iterations: u32, seed: u32) -> Self {
+        let scale = if let Format::Fixed32 { scale } = system.format { scale } else { 1 };
         // High by more than three roundings can take away, whichever way the device rounds.
         let reciprocal = ((1.0 + pow2(-21)) / f64::from(scale)) as f32;
-        Self {
-            limit: limbs(escape.limit),
-            julia_re,
-            julia_im,
-            iterations: escape.iterations,
-            seed: escape.seed,
-            scale,
-            reciprocal,
-        }
+        Self { limit: limbs(limit), iterations, seed, scale, reciprocal, ..Self::default() }
+    }
+}
+
+impl From<&Escape> for EscapeConstants {
+    fn from(escape: &Escape) -> Self {
+        let [julia_re, julia_im] = escape.julia.unwrap_or_default().map(limbs);
+        Self { julia_re, julia_im, ..Self::new(escape.system, escape.limit, escape.iterations, escape.seed) }
     }
 }
 
@@ -125,9 +140,9 @@ impl Factor {
 impl From<&Lattice> for LatticeConstants {
     fn from(lattice: &Lattice) -> Self {
         let settings = &lattice.settings;
-        let factors = match settings.map {
-            LatticeMap::Linear => settings.matrix,
-            LatticeMap::Minsky => [settings.delta, settings.epsilon, settings.delta, settings.epsilon],
+        let factors = match lattice.map {
+            Map::Named(LatticeMap::Linear) | Map::Statements(_) => settings.matrix,
+            Map::Named(LatticeMap::Minsky) => [settings.delta, settings.epsilon, settings.delta, settings.epsilon],
         };
         Self {
             factors: factors.map(|Fraction { numerator, denominator }| Factor::new(numerator.into(), denominator)),
@@ -146,7 +161,7 @@ impl From<&Deep> for DeepConstants {
             limit: reference.limit as f32,
             iterations: *iterations,
             last: reference.last,
-            blocks: reference.skips.levels[0].len() as u32,
+            blocks: reference.blas.levels[0].len() as u32,
             padding: [0; 2],
         }
     }
@@ -157,24 +172,24 @@ impl Base {
         let (z, margin) = reference.point(m);
         // The square of the least plain δ, times the least plain Z, must not underflow.
         let plain = z.exponent > -30 && margin.to_f64().abs() > reference.limit / 4096.0;
-        // Any exponent but 0 asks for the scaled step.
+        // Any exponent but 0 asks for the floatexp step.
         let exponent = if plain { 0 } else { z.exponent | 1 };
-        let [re, im] = narrow(ScaledComplex::in_units_of(z, exponent));
+        let [re, im] = narrow(ComplexExp::in_units_of(z, exponent));
         Self { re, im, exponent, margin: margin.mantissa as f32, margin_exponent: margin.exponent }
     }
 }
 
-impl From<&deep::Skip> for Skip {
-    fn from(skip: &deep::Skip) -> Self {
-        // No step in f32 is better than 2⁻²⁴, so a skip need not be either.
-        let slack = -24.0 - deep::Skips::LOG2_TOLERANCE;
+impl From<&deep::Bla> for Bla {
+    fn from(bla: &deep::Bla) -> Self {
+        // No step in f32 is better than 2⁻²⁴, so a BLA need not be either.
+        let slack = -24.0 - deep::BlaTable::LOG2_TOLERANCE;
         Self {
-            a: narrow([skip.a.re, skip.a.im]),
-            b: narrow([skip.b.re, skip.b.im]),
-            a_exponent: skip.a.exponent,
-            b_exponent: skip.b.exponent,
-            delta_bound: skip.delta_bound + slack,
-            offset_bound: skip.offset_bound + slack,
+            a: narrow([bla.a.re, bla.a.im]),
+            b: narrow([bla.b.re, bla.b.im]),
+            a_exponent: bla.a.exponent,
+            b_exponent: bla.b.exponent,
+            delta_bound: bla.delta_bound + slack,
+            offset_bound: bla.offset_bound + slack,
         }
     }
 }

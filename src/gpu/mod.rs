@@ -4,22 +4,29 @@
 //! slices that a `schedule` fills and that are sized from measured time.
 
 mod adapter;
+mod brush;
 mod device;
+mod formula;
 mod input;
 mod layout;
 mod panics;
 mod pipeline;
 mod program;
 mod readback;
+mod results;
 mod schedule;
 mod shader;
 mod stream;
 #[cfg(test)]
 pub mod tests;
+mod wgsl;
 
 pub use adapter::{Adapter, NO_ADAPTER, Preference, instance, is_software};
+pub use brush::{Brush, DeviceValues, Look, Stroke};
+#[cfg(test)]
+pub use brush::{Paint, texture};
 pub use device::{Gpu, cause_of};
-pub(crate) use layout::mirrored;
 pub use program::Program;
+pub use results::Results;
 pub use shader::Tuning;
 pub use stream::Tally;

@@ -3,20 +3,20 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use bytemuck::{bytes_of, cast_slice};
+use bytemuck::cast_slice;
 use wgpu::BufferUsages;
 
 use super::Gpu;
 use super::input::Input;
-use super::layout::{Base, DeepConstants, EscapeConstants, LatticeConstants, RoundConstants, Skip, Spacing};
 use super::pipeline::Pipeline;
+use super::results::{self, Results};
 use super::schedule::{Extent, RING_WORDS, Schedule};
 use super::shader::{Shader, Shape};
 use super::stream::{Pending, Stream};
-use crate::engine::deep::Reference;
 use crate::engine::escape::Escape;
-use crate::engine::{Count, Field, Grid, Kernel, Points, Tile, Values};
-use crate::error::{Result, bad_input};
+use crate::engine::iteration::{Iteration, LastState};
+use crate::engine::{Field, Grid, Kernel, Points, Tile};
+use crate::error::Result;
 use crate::number::Raw;
 use crate::progress::Progress;
 
@@ -26,6 +26,7 @@ pub struct Program {
     pub gpu: Gpu,
     /// About how long the device may be kept from other work.
     pub slice: Duration,
+    pub results: Results,
     pub(super) ring_words: usize,
     pub(super) pipeline: Arc<Pipeline>,
     pub(super) shape: Shape,
@@ -43,35 +44,20 @@ impl Program {
 
     /// A kernel that no GPU can run is bad input; a fault of this one is [`Error::Gpu`](crate::Error).
     pub fn new(gpu: &Gpu, kernel: &Kernel) -> Result<Self> {
-        let shader = Shader::of_kernel(kernel, gpu.tuning)?;
-        let load = |constants: &[u8], tables: [&[u8]; 2]| Self::load(gpu, shader, constants, tables);
-        match kernel {
-            Kernel::Escape(escape) => load(bytes_of(&EscapeConstants::from(escape)), [&[], &[]]),
-            Kernel::Lattice(lattice) => load(bytes_of(&LatticeConstants::from(lattice)), [&[], &[]]),
-            Kernel::Round(round) => {
-                let spacings: Vec<Spacing> = round.spacings.iter().map(Into::into).collect();
-                load(bytes_of(&RoundConstants::from(round)), [cast_slice(&spacings), &[]])
-            }
-            Kernel::Deep(deep) => {
-                let reference = &*deep.reference;
-                check_fits(gpu, reference)?;
-                let orbit: Vec<Base> = (0..=reference.last).map(|m| Base::new(reference, m)).collect();
-                let skips: Vec<Skip> = reference.skips.levels.iter().flatten().map(Into::into).collect();
-                load(bytes_of(&DeepConstants::from(deep)), [cast_slice(&orbit), cast_slice(&skips)])
-            }
-            Kernel::Failure(_) | Kernel::Judge(_) => unreachable!("it has no shader"),
-        }
+        let max_table = gpu.device.limits().max_storage_buffer_binding_size as usize;
+        Self::load(gpu, Shader::of_kernel(kernel, gpu.tuning, max_table)?)
     }
 
-    fn load(gpu: &Gpu, shader: Shader, constants: &[u8], tables: [&[u8]; 2]) -> Result<Self> {
+    fn load(gpu: &Gpu, Shader { source, shape, results, constants, tables, .. }: Shader) -> Result<Self> {
         Ok(Self {
             gpu: gpu.clone(),
             slice: if gpu.is_software() { Self::SOFTWARE_SLICE } else { Self::HARDWARE_SLICE },
             ring_words: RING_WORDS,
-            pipeline: gpu.pipeline(shader.source)?,
-            shape: shader.shape,
-            constants: gpu.buffer_with("constants", constants, BufferUsages::UNIFORM),
-            tables: tables.map(|table| gpu.buffer_with("table", table, BufferUsages::STORAGE)),
+            pipeline: gpu.pipeline(source.text)?,
+            shape,
+            results,
+            constants: gpu.buffer_with("constants", &constants, BufferUsages::UNIFORM),
+            tables: tables.map(|table| gpu.buffer_with("table", &table, BufferUsages::STORAGE)),
         })
     }
 
@@ -83,13 +69,16 @@ impl Program {
         tiles: impl Iterator<Item = (&'a Grid, Tile)> + Clone + 'a,
         progress: &'a Progress,
     ) -> impl Iterator<Item = Result<Field>> {
-        let pieces = tiles.clone().flat_map(|(grid, tile)| tile.pieces(Self::MAX_TILE).map(move |piece| (grid, piece)));
+        // With a rotated view and wide values, a sample can take many words of the ring.
+        let most = Self::MAX_TILE.min((RING_WORDS / 2 / (self.shape.result_words + 2 * self.shape.point_limbs)) as u32);
+        let pieces = tiles.clone().flat_map(move |(grid, tile)| tile.pieces(most).map(move |piece| (grid, piece)));
         let mut stream = self.stream(kernel, pieces, progress);
         tiles.map(move |(_, tile)| {
-            let fields = tile.pieces(Self::MAX_TILE).map(|piece| {
+            let fields = tile.pieces(most).map(|piece| {
                 // Metal reports a submission that its watchdog killed as finished.
-                let values = stream.next(|bytes| values_of(kernel, cast_slice(bytes)))?.flatten();
-                Ok(Field { width: piece.width, values: values.ok_or_else(|| self.gpu.give_up(UNFINISHED))? })
+                let field =
+                    stream.next(|bytes| self.results.read(kernel, piece.width, self.shape.result_words, bytes))?;
+                field.flatten().ok_or_else(|| self.gpu.give_up(UNFINISHED))
             });
             Field::join(tile.width, fields)
         })
@@ -126,45 +115,29 @@ impl Program {
     /// `[a + b, a − b, a · b, |a|]` in the format of `escape`, for each pair of operands. Pair `k`
     /// takes the rolls of step 0 in column `k` of row 0.
     pub fn operations(gpu: &Gpu, escape: &Escape, operands: &[[Raw; 2]]) -> Result<Vec<[Raw; 4]>> {
-        let shader = Shader::of_operations(escape.system, gpu.tuning)?;
-        let program = Self::load(gpu, shader, bytes_of(&EscapeConstants::from(escape)), [&[], &[]])?;
-        let tile = Tile { left: 0, top: 0, width: operands.len() as u32, height: 1 };
-        let (re, im) = operands.iter().map(|&[a, b]| (a, b)).unzip();
-        let input = Input::of_points(&Points { tile, separable: false, re, im }, program.shape);
-        let (extent, progress) = (Extent::new(tile.len(), input.words.len(), program.shape), Progress::default());
-        let schedule = Schedule::new(program.shape, RING_WORDS, std::iter::once(extent));
+        let read = |bytes: &[u8]| {
+            cast_slice::<_, [[u32; 4]; 4]>(bytes)
+                .iter()
+                .map(|results| results.map(|limbs| results::raw_of(&limbs)))
+                .collect()
+        };
+        Self::load(gpu, Shader::of_operations(escape, gpu.tuning)?)?.on_points(&Points::in_a_row(operands), read)
+    }
+
+    /// The exact end of each point's orbit, for an iteration that keeps its values.
+    pub fn last_states(gpu: &Gpu, iteration: &Iteration, points: &Points) -> Result<Vec<LastState>> {
+        let program = Self::new(gpu, &Kernel::Iteration(iteration.clone().into()))?;
+        program.on_points(points, |bytes| results::last_states(iteration.system(), program.shape.result_words, bytes))
+    }
+
+    fn on_points<T>(&self, points: &Points, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        let (input, progress) = (Input::of_points(points, self.shape), Progress::default());
+        let extent = Extent::new(points.tile.len(), input.words.len(), self.shape);
+        let schedule = Schedule::new(self.shape, RING_WORDS, std::iter::once(extent));
         let pending: Pending = (extent, Box::new(|| input));
-        let mut stream = Stream::new(&program, schedule, std::iter::once(pending), program.slice, &progress);
-        let raw = |limbs: [u32; 4]| limbs.iter().rev().fold(0, |raw, &limb| raw << 32 | Raw::from(limb));
-        let read =
-            |bytes: &[u8]| cast_slice::<_, [[u32; 4]; 4]>(bytes).iter().map(|results| results.map(raw)).collect();
-        stream.next(read)?.ok_or_else(|| gpu.give_up(UNFINISHED))
+        let mut stream = Stream::new(self, schedule, std::iter::once(pending), self.slice, &progress);
+        stream.next(read)?.ok_or_else(|| self.gpu.give_up(UNFINISHED))
     }
 }
 
 const UNFINISHED: &str = "it left pixels unfinished";
-
-/// `None` if a sample has no result.
-pub(super) fn values_of(kernel: &Kernel, results: &[[u32; 2]]) -> Option<Values> {
-    let words = results.iter().map(|&[first, second]| [!first, second]);
-    results.iter().all(|result| result[0] != 0).then(|| match kernel {
-        Kernel::Round(_) => Values::Pairs(words.map(|pair| pair.map(|bits| f32::from_bits(bits).into())).collect()),
-        _ => {
-            Values::Counts(words.map(|[steps, fraction]| Count { steps, fraction: f32::from_bits(fraction) }).collect())
-        }
-    })
-}
-
-fn check_fits(gpu: &Gpu, reference: &Reference) -> Result<()> {
-    let most = gpu.device.limits().max_storage_buffer_binding_size as usize / size_of::<Base>() - 1;
-    if reference.last as usize > most {
-        return Err(bad_input!(
-            "this view's reference orbit has {} steps, and a GPU binding holds {most}; use --backend cpu",
-            reference.last
-        ));
-    }
-    if reference.limit > 1e18 {
-        return Err(bad_input!("a bailout above 1e9 overflows the GPU's deep kernel; lower it, or use --backend cpu"));
-    }
-    Ok(())
-}

@@ -1,15 +1,19 @@
-//! Joins the files of `shaders/` into one kernel's source, behind the constants that specialise it.
+//! Each kernel's shader, with all that the device must be given to run it.
 
-use std::fmt::Display;
+use bytemuck::{bytes_of, cast_slice};
 
-use super::is_software;
+use super::layout::{Base, Bla, DeepConstants, EscapeConstants, LatticeConstants, RoundConstants, Spacing};
 use super::schedule::MAX_COHORTS;
+use super::wgsl::Wgsl;
+use super::{Results, formula, is_software};
 use crate::engine::Kernel;
-use crate::engine::deep::{BLOCK, INSIDE_EXPONENT};
+use crate::engine::deep::{BLOCK, Deep, INSIDE_EXPONENT};
+use crate::engine::escape::Escape;
+use crate::engine::lattice::{Lattice, Map};
+use crate::engine::round::Round;
 use crate::error::{Result, bad_input};
-use crate::names::Named;
 use crate::number::{Format, Overflow, System};
-use crate::scene::Formula;
+use crate::scene::Quadratic;
 
 /// Choices that change a kernel's speed and not its results.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,17 +48,34 @@ impl Tuning {
         }
     }
 
+    /// Pixels an invocation and steps a pass, for a step as short as z² + c. A long one hides latency by
+    /// itself, and copies of it are slow to compile.
+    pub fn for_short_step(self, format: Format) -> (u32, u32) {
+        match format {
+            Format::F32 => (self.pixels, self.unroll),
+            Format::Fixed32 { .. } => (self.pixels, self.unroll.min(4)),
+            Format::Fixed(layout) if layout.bits() <= 32 => (self.pixels.min(2), self.unroll.min(4)),
+            Format::F64 | Format::Fixed(_) | Format::Float(_) => (1, 1),
+        }
+    }
+
     /// The baseline of the benchmark: one pixel, one step a loop, and s as a constant.
     pub fn plain(self) -> Self {
         Self { pixels: 1, unroll: 1, reads_scale: false, shortcuts: false, ..self }
     }
 }
 
-/// A kernel's source, and what the host must know to run it.
+/// A kernel's source, its data, and what the host must know to run it.
 #[derive(Debug)]
 pub struct Shader {
-    pub source: String,
+    pub source: Wgsl,
     pub shape: Shape,
+    pub results: Results,
+    /// The bytes of the uniform buffer, and of the two tables.
+    pub constants: Vec<u8>,
+    pub tables: [Vec<u8>; 2],
+    /// Steps a pass.
+    pub unroll: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -89,74 +110,36 @@ impl Shape {
 /// Below this s, a quotient has too many bits for an `f32` estimate to be within one of it.
 const LEAST_ESTIMATED_SCALE: u32 = 2048;
 
-macro_rules! files {
-    ($($name:literal),*) => { concat!($(include_str!(concat!("../../shaders/", $name, ".wgsl"))),*) };
-}
-
 impl Shader {
-    pub fn of_kernel(kernel: &Kernel, tuning: Tuning) -> Result<Self> {
+    /// A table may have up to `max_table` bytes. A kernel that no such GPU can run is bad input.
+    pub fn of_kernel(kernel: &Kernel, tuning: Tuning, max_table: usize) -> Result<Self> {
         let mut shader = Self::new(2, tuning.loop_limit);
-        let mut unroll = 1;
-        let steps = match kernel {
-            Kernel::Escape(escape) => {
-                shader.add_format(escape.system, tuning)?;
-                shader.choose("FORMULA", escape.formula);
-                shader.define("JULIA", escape.julia.is_some());
-                shader.define("SHORTCUTS", tuning.shortcuts);
-                shader.source += files!("engine/smooth", "engine/escape");
-                shader.shape.state_vectors = if shader.shape.point_limbs == 1 { 1 } else { 3 };
-                // A long step hides latency by itself, and copies of it are slow to compile.
-                (shader.shape.pixels, unroll) = match escape.system.format {
-                    Format::F32 => (tuning.pixels, tuning.unroll),
-                    Format::Fixed32 { .. } => (tuning.pixels, tuning.unroll.min(4)),
-                    Format::Fixed(layout) if layout.bits() <= 32 => (tuning.pixels.min(2), tuning.unroll.min(4)),
-                    _ => (1, 1),
-                };
-                escape.iterations
+        let (steps, format) = match kernel {
+            Kernel::Escape(escape) => (shader.add_escape(escape, tuning)?, Some(escape.system.format)),
+            Kernel::Iteration(iteration) => {
+                (formula::add_iteration(&mut shader, iteration, tuning)?, Some(iteration.system().format))
             }
-            Kernel::Deep(deep) => {
-                shader.choose("FORMULA", Formula::Mandelbrot);
-                shader.define("BLOCK", format_args!("{BLOCK}u"));
-                shader.define("INSIDE_EXPONENT", INSIDE_EXPONENT);
-                shader.source += files!("number/complex", "number/scaled", "engine/smooth", "engine/deep");
-                // Each pass may also climb every level of skips.
-                shader.shape.max_passes /= 16;
-                deep.iterations
-            }
-            Kernel::Round(round) => {
-                refuse_f64(round.format, "f32")?;
-                shader.choose("RULE", round.rounding);
-                shader.choose("MEASURE", round.measure);
-                shader.choose("TRANSFORM", round.transform);
-                shader.source += files!("number/complex", "number/dice", "engine/round");
-                round.steps
-            }
-            Kernel::Lattice(lattice) => {
-                shader.choose("RULE", lattice.rounding);
-                shader.choose("MAP", lattice.settings.map);
-                shader.add_word(64);
-                shader.source += files!("number/dice", "number/rounding", "engine/lattice");
-                // Finding the period, and then two walkers.
-                lattice.iterations.saturating_mul(4)
-            }
-            Kernel::Failure(_) | Kernel::Judge(_) => {
+            Kernel::Deep(deep) => (shader.add_deep(deep, max_table)?, None),
+            Kernel::Round(round) => (shader.add_round(round)?, None),
+            Kernel::Lattice(lattice) => (shader.add_lattice(lattice)?, None),
+            Kernel::Survey(_) => {
                 return Err(bad_input!("the tools of comparison run on the CPU; use --backend cpu or auto"));
             }
         };
+        let unroll = shader.unroll;
         shader.shape.longest_orbit = (steps / unroll).saturating_add(1);
         // Neighbours' counts differ most in fixed32, so its lanes are the soonest to idle.
-        let is_article =
-            matches!(kernel, Kernel::Escape(escape) if matches!(escape.system.format, Format::Fixed32 { .. }));
-        shader.shape.repack_after = if is_article { 256 } else { 512 } / unroll;
-        shader.define("UNROLL", format_args!("{unroll}u"));
-        Ok(shader.ending_with(files!("driver")))
+        shader.shape.repack_after = if matches!(format, Some(Format::Fixed32 { .. })) { 256 } else { 512 } / unroll;
+        shader.source.define("UNROLL", format_args!("{unroll}u"));
+        Ok(shader.ending_with("driver"))
     }
 
-    /// The kernel that runs each operation of a format once.
-    pub fn of_operations(system: System, tuning: Tuning) -> Result<Self> {
+    /// The kernel that runs each operation of the escape loop once.
+    pub fn of_operations(escape: &Escape, tuning: Tuning) -> Result<Self> {
         let mut shader = Self::new(16, 1);
-        shader.add_format(system, tuning)?;
-        Ok(shader.ending_with(files!("number/operations")))
+        shader.add_format(escape.system, 0, tuning)?;
+        shader.constants = bytes_of(&EscapeConstants::from(escape)).into();
+        Ok(shader.ending_with("number/operations"))
     }
 
     fn new(result_words: usize, max_passes: u32) -> Self {
@@ -169,74 +152,134 @@ impl Shader {
             longest_orbit: 1,
             repack_after: 1,
         };
-        Self { source: String::new(), shape }
+        let (source, constants, tables) = Default::default();
+        Self { source, shape, results: Results::Counts, constants, tables, unroll: 1 }
     }
 
-    fn ending_with(mut self, entry_point: &str) -> Self {
-        self.define("MAX_COHORTS", MAX_COHORTS);
-        self.define("PIXELS", format!("{}u", self.shape.pixels));
-        self.define("POINT_LIMBS", format!("{}u", self.shape.point_limbs));
-        self.source += files!("tile");
-        self.source += entry_point;
+    fn ending_with(mut self, entry_point: &'static str) -> Self {
+        let Self { source, shape, .. } = &mut self;
+        source.define("MAX_COHORTS", MAX_COHORTS);
+        source.define("PIXELS", format_args!("{}u", shape.pixels));
+        source.define("POINT_LIMBS", format_args!("{}u", shape.point_limbs));
+        source.define("RESULT_WORDS", format_args!("{}u", shape.result_words));
+        source.import(entry_point);
         self
     }
 
-    fn add_format(&mut self, system: System, tuning: Tuning) -> Result<()> {
+    /// Like the other engines' functions, it gives the most steps of an orbit.
+    fn add_escape(&mut self, escape: &Escape, tuning: Tuning) -> Result<u32> {
+        self.add_format(escape.system, 0, tuning)?;
+        self.source.choose("FORMULA", escape.formula);
+        self.source.define("JULIA", escape.julia.is_some());
+        self.source.define("SHORTCUTS", tuning.shortcuts);
+        self.source.import("engine/escape");
+        self.shape.state_vectors = if self.shape.point_limbs == 1 { 1 } else { 3 };
+        (self.shape.pixels, self.unroll) = tuning.for_short_step(escape.system.format);
+        self.constants = bytes_of(&EscapeConstants::from(escape)).into();
+        Ok(escape.iterations)
+    }
+
+    fn add_deep(&mut self, deep: &Deep, max_table: usize) -> Result<u32> {
+        let (reference, most) = (&*deep.reference, max_table / size_of::<Base>() - 1);
+        if reference.last as usize > most {
+            return Err(bad_input!(
+                "this view's reference orbit has {} steps, and a GPU binding holds {most}; use --backend cpu",
+                reference.last
+            ));
+        } else if reference.limit > 1e18 {
+            return Err(bad_input!(
+                "a bailout above 1e9 overflows the GPU's deep kernel; lower it, or use --backend cpu"
+            ));
+        }
+        self.source.choose("FORMULA", Quadratic::Mandelbrot);
+        self.source.define("BLOCK", format_args!("{BLOCK}u"));
+        self.source.define("INSIDE_EXPONENT", INSIDE_EXPONENT);
+        self.source.import("engine/deep");
+        // Each pass may also climb every level of the BLA table.
+        self.shape.max_passes /= 16;
+        self.constants = bytes_of(&DeepConstants::from(deep)).into();
+        self.tables = [
+            bytes_of_each((0..=reference.last).map(|m| Base::new(reference, m))),
+            bytes_of_each(reference.blas.levels.iter().flatten().map(Bla::from)),
+        ];
+        Ok(deep.iterations)
+    }
+
+    fn add_round(&mut self, round: &Round) -> Result<u32> {
+        refuse_f64(round.format, "f32")?;
+        self.source.choose("RULE", round.rounding);
+        self.source.choose("MEASURE", round.measure);
+        self.source.choose("TRANSFORM", round.transform);
+        self.source.import("engine/round");
+        (self.results, self.constants) = (Results::Pairs, bytes_of(&RoundConstants::from(round)).into());
+        self.tables[0] = bytes_of_each(round.spacings.iter().map(Spacing::from));
+        Ok(round.steps)
+    }
+
+    fn add_lattice(&mut self, lattice: &Lattice) -> Result<u32> {
+        match &lattice.map {
+            Map::Statements(program) => formula::add_lattice_map(self, program)?,
+            &Map::Named(map) => {
+                self.source.choose("RULE", lattice.rounding);
+                self.source.choose("MAP", map);
+                self.add_word(64);
+                self.source.import("engine/lattice_named");
+            }
+        }
+        self.constants = bytes_of(&LatticeConstants::from(lattice)).into();
+        // Finding the period, and then two walkers.
+        Ok(lattice.iterations.saturating_mul(4))
+    }
+
+    /// Gives the format's `Num`, over a `Word` of at least `least_bits`.
+    pub fn add_format(&mut self, system: System, least_bits: u32, tuning: Tuning) -> Result<()> {
         refuse_f64(system.format, "e11m52, which has the same bits")?;
-        self.choose("RULE", system.rounding);
-        self.source += files!("number/constants", "number/dice", "number/rounding");
-        let mut bits = system.format.bits();
+        let (source, mut bits) = (&mut self.source, system.format.bits());
+        source.choose("RULE", system.rounding);
         if system.format.is_fixed_point() {
-            self.define("WIDTH", format_args!("{bits}u"));
-            self.define("SATURATES", system.overflow == Overflow::Saturate);
+            source.define("WIDTH", format_args!("{bits}u"));
+            source.define("SATURATES", system.overflow == Overflow::Saturate);
         }
         match system.format {
-            Format::F32 | Format::F64 => self.source += files!("number/native"),
+            Format::F32 | Format::F64 => source.import("number/native"),
             Format::Fixed32 { scale } => {
-                self.define("KNOWN_SCALE", format_args!("{}u", if tuning.reads_scale { 0 } else { scale }));
-                self.define("ESTIMATES", tuning.reads_scale && scale >= LEAST_ESTIMATED_SCALE);
-                self.source += files!("number/integer", "number/fixed32");
+                source.define("KNOWN_SCALE", format_args!("{}u", if tuning.reads_scale { 0 } else { scale }));
+                source.define("ESTIMATES", tuning.reads_scale && scale >= LEAST_ESTIMATED_SCALE);
+                source.import("number/fixed32");
             }
             Format::Fixed(layout) => {
-                self.define("PLACES", format_args!("{}u", layout.fraction));
-                self.source += files!("number/integer", "number/fixed");
+                source.define("PLACES", format_args!("{}u", layout.fraction));
+                source.import("number/fixed");
             }
             Format::Float(layout) => {
-                self.define("EXPONENT_BITS", format_args!("{}u", layout.exponent));
-                self.define("MANTISSA_BITS", format_args!("{}u", layout.mantissa));
-                self.source += files!("number/float");
+                source.define("EXPONENT_BITS", format_args!("{}u", layout.exponent));
+                source.define("MANTISSA_BITS", format_args!("{}u", layout.mantissa));
+                source.import("number/float");
                 // A carry, the hidden bit, one bit of cancellation, the rule's bits and a sticky one.
                 bits = bits.max(layout.mantissa + 4 + if system.is_stochastic() { 17 } else { 1 });
             }
         }
-        self.shape.point_limbs = self.add_word(bits);
+        let limbs = self.add_word(bits.max(least_bits));
+        self.shape.point_limbs = if system.format.is_native() { 1 } else { limbs };
         Ok(())
     }
 
     /// Adds the narrowest Word of at least `bits`, and gives its limbs.
-    fn add_word(&mut self, bits: u32) -> usize {
-        let (limbs, source) = match bits {
-            ..=32 => (1, files!("number/word32")),
-            33..=64 => (2, files!("number/word64")),
-            _ => (4, files!("number/word128")),
+    pub fn add_word(&mut self, bits: u32) -> usize {
+        let (limbs, file) = match bits {
+            ..=32 => (1, "number/word32"),
+            33..=64 => (2, "number/word64"),
+            _ => (4, "number/word128"),
         };
-        self.source += source;
-        self.source += files!("number/limb", "number/word");
+        self.source.import(file);
         limbs
     }
+}
 
-    fn define(&mut self, name: &str, value: impl Display) {
-        self.source += &format!("const {name} = {value};\n");
-    }
-
-    /// Defines a constant for each variant, such as `NEAREST_EVEN`, and `name` as the chosen one.
-    fn choose<T: Named>(&mut self, name: &str, chosen: T) {
-        let constant = |choice: T| choice.name().replace('-', "_").to_uppercase();
-        for (number, &choice) in T::ALL.iter().enumerate() {
-            self.define(&constant(choice), number);
-        }
-        self.define(name, constant(chosen));
-    }
+pub fn bytes_of_each<T: bytemuck::Pod>(items: impl Iterator<Item = T>) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(items.size_hint().0 * size_of::<T>());
+    items.for_each(|item| bytes.extend_from_slice(cast_slice(&[item])));
+    bytes
 }
 
 fn refuse_f64(format: Format, instead: &str) -> Result<()> {

@@ -17,7 +17,7 @@ use crate::number::Rounding;
 use crate::number::tests::{all_systems, any_system};
 use crate::progress::Progress;
 use crate::render::{Backend, Plan, Renderer};
-use crate::scene::{Formula, LatticeMap, Measure, Scene, Transform};
+use crate::scene::{LatticeMap, Measure, Quadratic, Scene, Transform};
 use crate::testing::{any_escape_view, any_lattice, any_round, in_system, scene, seeded};
 
 /// The device that tests share. Without an adapter they fail, and say how to get one.
@@ -71,10 +71,11 @@ fn plan(scene: &Scene) -> Plan {
     Renderer::on(Backend::Gpu, gpu()).plan(scene, &Progress::default()).unwrap()
 }
 
-fn source(scene: &Scene, tuning: Tuning) -> String {
-    Shader::of_kernel(&Renderer::new(Backend::Cpu).plan(scene, &Progress::default()).unwrap().kernel, tuning)
+pub fn source(scene: &Scene, tuning: Tuning) -> String {
+    Shader::of_kernel(&Renderer::new(Backend::Cpu).plan(scene, &Progress::default()).unwrap().kernel, tuning, 1 << 27)
         .unwrap()
         .source
+        .text
 }
 
 const DEEP: &str = "view.center=0,1 view.span=1e-40";
@@ -85,7 +86,7 @@ fn every_shader_variant_translates() {
     for name in ["fixed32", "fixed32:5", "q4.4", "q4.28", "q4.60", "q8.120", "e4m3", "e8m23", "e11m52"] {
         scenes.extend(all_systems(name).into_iter().map(|system| in_system(Scene::default(), system)));
     }
-    for (formula, preset) in Formula::ALL.iter().flat_map(|formula| [(formula, "mandelbrot"), (formula, "julia")]) {
+    for (formula, preset) in Quadratic::ALL.iter().flat_map(|formula| [(formula, "mandelbrot"), (formula, "julia")]) {
         scenes.extend(
             ["f32", "fixed32", "q4.60", "f16"]
                 .map(|number| scene(preset, &format!("escape.formula={formula} number={number}"))),
@@ -106,7 +107,15 @@ fn every_shader_variant_translates() {
     let mut sources: HashSet<String> = scenes.iter().map(|scene| source(scene, Tuning::HARDWARE)).collect();
     for tuning in [Tuning::HARDWARE.plain(), Tuning { pixels: 4, ..Tuning::HARDWARE }] {
         sources.extend(["number=f32", "number=fixed32"].map(|number| source(&scene("mandelbrot", number), tuning)));
-        sources.insert(Shader::of_operations(all_systems("f16")[0], tuning).unwrap().source);
+        sources.insert(
+            Shader::of_operations(
+                &crate::engine::escape::Escape::new(&Scene::default(), Quadratic::Mandelbrot, all_systems("f16")[0]),
+                tuning,
+            )
+            .unwrap()
+            .source
+            .text,
+        );
     }
     sources.iter().for_each(|source| drop(assert_translates(source)));
 }
@@ -126,11 +135,11 @@ fn host_structs_match_the_shaders() {
     assert_layout(&lattice, "Factor", Factor::LAYOUT);
     assert_layout(&deep, "Constants", DeepConstants::LAYOUT);
     assert_layout(&deep, "Base", Base::LAYOUT);
-    assert_layout(&deep, "Skip", Skip::LAYOUT);
+    assert_layout(&deep, "Bla", Bla::LAYOUT);
 }
 
 /// In the shortest slices, so that every pixel is saved and resumed many times.
-fn in_short_slices(gpu: &Gpu, kernel: &Kernel, grid: &Grid) -> Field {
+pub fn in_short_slices(gpu: &Gpu, kernel: &Kernel, grid: &Grid) -> Field {
     let program = Program { slice: Duration::ZERO, ..Program::new(gpu, kernel).unwrap() };
     program.compute(kernel, std::iter::once((grid, grid.whole())), &Progress::default()).next().unwrap().unwrap()
 }
@@ -139,7 +148,7 @@ fn steps(field: &Field) -> Vec<u32> {
     field.counts().unwrap().iter().map(|count| count.steps).collect()
 }
 
-fn assert_counts_equal_plain(gpu: &Gpu, scene: &Scene) {
+pub fn assert_counts_equal_plain(gpu: &Gpu, scene: &Scene) {
     let (kernel, grid) = (plan(scene).kernel, Grid::of_samples(scene));
     assert_eq!(
         steps(&in_short_slices(gpu, &kernel, &grid)),
@@ -253,8 +262,9 @@ fn tiles_of_any_size_share_a_ring_that_holds_only_a_few() {
 #[test]
 fn a_sample_without_a_result_is_no_picture() {
     let kernel = plan(&scene("drift", "")).kernel;
-    assert_eq!(program::values_of(&kernel, &[[!7, 0], [0, 0]]), None);
-    assert!(program::values_of(&kernel, &[[!7, 0], [!0, 0]]).is_some());
+    let read = |words: [u32; 4]| Results::Counts.read(&kernel, 2, 2, bytemuck::cast_slice(&words));
+    assert_eq!(read([!7, 0, 0, 0]), None);
+    assert!(read([!7, 0, !0, 0]).is_some());
 }
 
 #[test]

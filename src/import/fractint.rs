@@ -5,11 +5,11 @@ use std::path::Path;
 use super::fields::{Field, Fields, evenly_spaced};
 use super::fractint_bands::{Bands, indexed};
 use super::fractint_colors::{self, Map};
-use super::quadratic::Quadratic;
+use super::quadratic::Variant;
 use super::{Loaded, LoadedPalette, blocks, fractint_view};
 use crate::error::{Result, bad_input, quoted};
 use crate::number::Real;
-use crate::scene::{Formula, Scene};
+use crate::scene::{Quadratic, Scene};
 
 /// A key, the values that leave the picture plain, and what any other value asks for.
 type Rule = (&'static str, &'static [&'static str], &'static str);
@@ -83,7 +83,7 @@ fn broken<'a>(fields: &'a Fields, rules: &'a [Rule]) -> impl Iterator<Item = (&'
     rules.iter().filter_map(|&(key, plain, asked)| Some((fields.get(key).filter(|field| !field.says(plain))?, asked)))
 }
 
-fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<Quadratic> {
+fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<Variant> {
     if let Some((field, feature)) = broken(fields, &SHAPES).next() {
         return Err(field.refusal(feature));
     }
@@ -117,15 +117,15 @@ fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<Quadratic> {
     // A bailout of 0 stands for the default.
     fields.other_than("bailout", 0)?.map_or(Ok(()), |field| field.set_squared_bailout(scene))?;
     // Iterated Dynamics draws the ship upright.
-    Ok(if is_ship { Quadratic { formula: Formula::BurningShip, is_conjugate: true } } else { Quadratic::MANDELBROT })
+    Ok(if is_ship { Variant { formula: Quadratic::BurningShip, is_conjugate: true } } else { Variant::MANDELBROT })
 }
 
 /// A symmetry that the set has anyway only saves Fractint time.
 fn forced_symmetry<'a>(fields: &'a Fields, scene: &Scene) -> Option<&'a Field> {
-    let own: &[&str] = match (&scene.escape.julia, scene.escape.formula) {
+    let own: &[&str] = match (&scene.escape.julia, scene.escape.formula.quadratic()) {
         (Some([_, im]), _) if im.is_zero() => &["origin", "xaxis", "yaxis", "xyaxis"],
         (Some(_), _) => &["origin"],
-        (None, Formula::Mandelbrot) => &["xaxis"],
+        (None, Some(Quadratic::Mandelbrot)) => &["xaxis"],
         (None, _) => &[],
     };
     fields.get("symmetry").filter(|field| !field.says(&["none"]) && !field.says(own))

@@ -4,7 +4,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::Loaded;
 use super::fields::{Field, Fields, on_line};
-use super::quadratic::{Quadratic, Step, reversed};
+use super::quadratic::{Step, Variant, reversed};
 use super::toml_fields::Lines;
 use crate::error::{Result, bad_input};
 use crate::number::Real;
@@ -79,7 +79,7 @@ fn read_view(settings: &Fields, scene: &mut Scene) -> Result<()> {
 }
 
 /// Blocks run in turn, so all must agree.
-fn common_formula(blocks: &[Block]) -> Result<Quadratic> {
+fn common_formula(blocks: &[Block]) -> Result<Variant> {
     let mut common = None;
     for block in blocks {
         let formula = block.formula()?;
@@ -87,7 +87,7 @@ fn common_formula(blocks: &[Block]) -> Result<Quadratic> {
             return Err(block.refusal("a hybrid of different formulas"));
         }
     }
-    Ok(common.unwrap_or(Quadratic::MANDELBROT))
+    Ok(common.unwrap_or(Variant::MANDELBROT))
 }
 
 /// One `[[formula]]`: absolute values, then negations, then the power; or `opcodes` in place of all that.
@@ -97,7 +97,7 @@ struct Block {
 }
 
 impl Block {
-    fn formula(&self) -> Result<Quadratic> {
+    fn formula(&self) -> Result<Variant> {
         let is_known = |field: &&Field| FLAGS.iter().chain(&["power", "opcodes"]).any(|key| field.is(key));
         if let Some(field) = self.fields.0.iter().find(|field| !is_known(field)) {
             return Err(field.refusal("an unknown change to the formula"));
@@ -114,7 +114,7 @@ impl Block {
             steps.extend(self.fields.get(key).map_or(Ok(false), Field::truth)?.then_some(step));
         }
         steps.push(Step::Square);
-        Quadratic::of(&steps).ok_or_else(|| self.refusal("the absolute value of only one of x and y (abs_x, abs_y)"))
+        Variant::of(&steps).ok_or_else(|| self.refusal("the absolute value of only one of x and y (abs_x, abs_y)"))
     }
 
     fn refusal(&self, feature: &str) -> crate::Error {
@@ -123,13 +123,13 @@ impl Block {
     }
 }
 
-fn of_opcodes(opcodes: &str) -> Option<Quadratic> {
+fn of_opcodes(opcodes: &str) -> Option<Variant> {
     let words: Vec<&str> = opcodes.split_whitespace().filter(|&word| word != "store").collect();
     let steps = words.strip_suffix(&["add"])?.iter().map(|&word| match word {
         "sqr" => Some(Step::Square),
         _ => ["absx", "absy", "negx", "negy"].iter().position(|&flag| flag == word).map(|index| Step::FLAGS[index]),
     });
-    Quadratic::of(&steps.collect::<Option<Vec<_>>>()?)
+    Variant::of(&steps.collect::<Option<Vec<_>>>()?)
 }
 
 struct Document {

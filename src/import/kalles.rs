@@ -1,11 +1,11 @@
 //! Kalles Fraktaler's `.kfr` and `.kfp`: lines of `Key: value`, with +Im pointing down.
 
 use super::fields::{Field, Fields, channel, evenly_spaced};
-use super::quadratic::{Quadratic, reversed};
+use super::quadratic::{Variant, reversed};
 use super::{Loaded, kalles_hybrid, text};
 use crate::error::{Result, bad_input, quoted};
 use crate::number::Real;
-use crate::scene::{Formula, Palette, Rgb, Scene};
+use crate::scene::{Palette, Quadratic, Rgb, Scene};
 
 pub const HIGH_BAILOUT: i64 = 10_000;
 /// The colours are spread over this many slots, and a count advances by one slot every `IterDiv`.
@@ -68,7 +68,7 @@ fn parse(text: &str) -> Result<Fields> {
     Ok(fields)
 }
 
-fn read_formula(fields: &Fields) -> Result<Quadratic> {
+fn read_formula(fields: &Fields) -> Result<Variant> {
     for (key, plain, feature) in SHAPES {
         if let Some(field) = fields.other_than(key, plain)? {
             return Err(field.refusal(feature));
@@ -82,11 +82,11 @@ fn read_formula(fields: &Fields) -> Result<Quadratic> {
     if let Some(field) = fields.other_than("Power", 2)? {
         return Err(field.refusal("a power other than 2"));
     }
-    let Some(field) = fields.get("FractalType") else { return Ok(Quadratic::MANDELBROT) };
-    Ok(Quadratic::plain(match field.whole(0..=u32::MAX)? {
-        0 => Formula::Mandelbrot,
-        1 => Formula::BurningShip,
-        4 => Formula::Tricorn,
+    let Some(field) = fields.get("FractalType") else { return Ok(Variant::MANDELBROT) };
+    Ok(Variant::plain(match field.whole(0..=u32::MAX)? {
+        0 => Quadratic::Mandelbrot,
+        1 => Quadratic::BurningShip,
+        4 => Quadratic::Tricorn,
         _ => return Err(field.refusal("a formula other than Mandelbrot (0), Burning Ship (1) or Mandelbar (4)")),
     }))
 }

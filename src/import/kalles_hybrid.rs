@@ -4,20 +4,20 @@
 //! `absx,absy,negx,negy,power,re,im`.
 
 use super::fields::Field;
-use super::quadratic::{Quadratic, Step};
+use super::quadratic::{Step, Variant};
 use crate::error::Result;
 
-pub fn read(field: &Field) -> Result<Quadratic> {
+pub fn read(field: &Field) -> Result<Variant> {
     let mut stanzas = field.value.split('/').skip(1).map(stanza);
     // Stanzas take turns, so all must agree.
     let common = stanzas.next().flatten().filter(|&first| stanzas.all(|other| other == Some(first)));
     common.ok_or_else(|| field.refusal("a hybrid other than the Mandelbrot set, the burning ship or the tricorn"))
 }
 
-fn stanza(text: &str) -> Option<Quadratic> {
+fn stanza(text: &str) -> Option<Variant> {
     let (repeats, lines) = text.split_once('|')?;
     repeats.trim().parse::<u32>().ok().filter(|&repeats| repeats > 0)?;
-    Quadratic::of(&lines.split('|').map(line).collect::<Option<Vec<_>>>()?.concat())
+    Variant::of(&lines.split('|').map(line).collect::<Option<Vec<_>>>()?.concat())
 }
 
 /// The steps of a line in which one term changes nothing.

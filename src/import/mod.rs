@@ -98,7 +98,12 @@ impl Scene {
     /// A file with many entries gives its first. Another program's colouring may be replaced by ours,
     /// but a formula or transform that roundoff lacks is an error.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(load_file(path.as_ref(), None)?.scene)
+        Ok(Self::open_with_warnings(path)?.0)
+    }
+
+    /// As [`Scene::open`], and also what the file asks for that the scene does not show.
+    pub fn open_with_warnings(path: impl AsRef<Path>) -> Result<(Self, Vec<String>)> {
+        load_file(path.as_ref(), None).map(|loaded| (loaded.scene, loaded.warnings))
     }
 }
 
@@ -117,7 +122,7 @@ pub fn load(source: &OsStr, entry: Option<&str>) -> Result<Loaded> {
 
 /// Reads the text of one of our own scene files.
 pub fn from_toml(text: &str) -> Result<Loaded> {
-    Scene::from_toml_with_notes(text).map(|(scene, warnings)| Loaded { warnings, ..scene.into() })
+    crate::scene::read_toml(text).map(|(scene, warnings)| Loaded { warnings, ..scene.into() })
 }
 
 /// Reads a built-in palette's name, a list of CSS colours, a palette file, or the palette of a scene file.

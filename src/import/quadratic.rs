@@ -1,7 +1,7 @@
 //! Recognises our formulas in the chains of folds, negations and powers that other programs write.
 
 use crate::number::Angle;
-use crate::scene::{Formula, Scene};
+use crate::scene::{Quadratic, Scene};
 
 /// One change to z. Index 0 is its real part, and 1 its imaginary part.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,16 +17,16 @@ impl Step {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Quadratic {
-    pub formula: Formula,
+pub struct Variant {
+    pub formula: Quadratic,
     /// Whether their picture at c is ours at the conjugate of c.
     pub is_conjugate: bool,
 }
 
-impl Quadratic {
-    pub const MANDELBROT: Self = Self::plain(Formula::Mandelbrot);
+impl Variant {
+    pub const MANDELBROT: Self = Self::plain(Quadratic::Mandelbrot);
 
-    pub const fn plain(formula: Formula) -> Self {
+    pub const fn plain(formula: Quadratic) -> Self {
         Self { formula, is_conjugate: false }
     }
 
@@ -48,15 +48,15 @@ impl Quadratic {
         let is_conjugate = negated[0] ^ negated[1] ^ (after[1..].len() % 2 == 1);
         match (folded, is_conjugate) {
             ([false, false], false) => Some(Self::MANDELBROT),
-            ([false, false], true) => Some(Self::plain(Formula::Tricorn)),
-            ([true, true], _) => Some(Self { formula: Formula::BurningShip, is_conjugate }),
+            ([false, false], true) => Some(Self::plain(Quadratic::Tricorn)),
+            ([true, true], _) => Some(Self { formula: Quadratic::BurningShip, is_conjugate }),
             _ => None,
         }
     }
 
     /// Call it once the scene has the file's view.
     pub fn apply(self, scene: &mut Scene) {
-        scene.escape.formula = self.formula;
+        scene.escape.formula = self.formula.into();
         if self.is_conjugate {
             let view = &mut scene.view;
             view.center[1] = -&view.center[1];

@@ -4,7 +4,7 @@ use super::fields::{Field, Fields, evenly_spaced, hex_color};
 use super::{Extent, Loaded, text};
 use crate::error::{Result, bad_input, quoted};
 use crate::number::Real;
-use crate::scene::{Formula, Palette, Rgb, Scene};
+use crate::scene::{Palette, Quadratic, Rgb, Scene};
 
 /// Commands that are read, or that have no bearing on a still picture.
 const COMMANDS: &str = "formula view angle maxiter bailout julia juliaseed perturbation plane \
@@ -23,8 +23,8 @@ const PALETTES: [&str; 3] = ["palette", "defaultpalette", "palettecolors"];
 const COUNTS_A_COLOR: usize = 8;
 
 /// Each formula's name, and the view that choosing it starts from.
-const FORMULAS: [(&str, Formula, &str); 2] =
-    [("'mandel", Formula::Mandelbrot, "-0.75 0 2.5 2.5"), ("'mbar", Formula::Tricorn, "0 0 2.5 3.5")];
+const FORMULAS: [(&str, Quadratic, &str); 2] =
+    [("'mandel", Quadratic::Mandelbrot, "-0.75 0 2.5 2.5"), ("'mbar", Quadratic::Tricorn, "0 0 2.5 3.5")];
 
 /// Whether a text under another name starts with one of XaoS's commands.
 pub fn wrote(text: &str) -> bool {
@@ -156,7 +156,7 @@ fn read_formula(state: &Fields, scene: &mut Scene) -> Result<&'static str> {
         Some(field) => (FORMULAS.into_iter().find(|(name, ..)| field.says(&[name])))
             .ok_or_else(|| field.refusal("a formula other than 'mandel or 'mbar"))?,
     };
-    scene.escape.formula = formula;
+    scene.escape.formula = formula.into();
     if let Some(field) = state.other_than("plane", 0)? {
         return Err(field.refusal("another plane than that of c"));
     }

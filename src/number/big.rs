@@ -4,7 +4,7 @@
 use dashu_int::ops::Abs;
 use dashu_int::{IBig, UBig};
 
-use super::{Arithmetic, Real, Scaled};
+use super::{Arithmetic, FloatExp, Real};
 
 #[derive(Clone, Debug)]
 pub struct BigFixed {
@@ -32,8 +32,8 @@ impl BigFixed {
         Real::dyadic(value.clone(), -(self.places as i64))
     }
 
-    pub fn approximate(&self, value: &IBig) -> Scaled {
-        Scaled::from_ratio(value, &UBig::ONE).times_pow2(-(self.places as i32))
+    pub fn approximate(&self, value: &IBig) -> FloatExp {
+        FloatExp::from_ratio(value, &UBig::ONE).times_pow2(-(self.places as i32))
     }
 }
 

@@ -1,7 +1,9 @@
 //! `qI.F`: two's complement fixed point of up to 128 bits. Twin of `shaders/number/fixed.wgsl`.
 
+use dashu_int::{IBig, UBig};
+
 use super::rounding::Remainder;
-use super::{Arithmetic, Dice, Overflow, Raw, Rounding, Scalar, Traced, pow2};
+use super::{Arithmetic, Definition, Format, Overflow, Raw, Rng, Rounding, Scalar, System, pow2};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FixedLayout {
@@ -46,13 +48,27 @@ pub struct Fixed {
     pub overflow: Overflow,
     /// The largest norm that has not escaped.
     pub limit: i128,
-    dice: Dice,
+    rng: Rng,
     overflowed: bool,
 }
 
 impl Fixed {
     pub fn new(layout: FixedLayout, rounding: Rounding, overflow: Overflow, limit: Raw) -> Self {
-        Self { layout, rounding, overflow, limit: limit as i128, dice: Dice::default(), overflowed: false }
+        Self { layout, rounding, overflow, limit: limit as i128, rng: Rng::default(), overflowed: false }
+    }
+
+    #[inline(always)]
+    fn fit_magnitude(&mut self, negative: bool, magnitude: u128, huge: bool) -> i128 {
+        let (value, outside) = self.layout.fit(self.overflow, negative, magnitude, huge);
+        self.overflowed |= outside;
+        value
+    }
+
+    fn convert_ratio(&mut self, numerator: IBig, denominator: UBig, roll: u32) -> i128 {
+        let system = System { format: Format::Fixed(self.layout), rounding: self.rounding, overflow: self.overflow };
+        let (value, outside) = system.round_ratio(&numerator, &denominator, roll);
+        self.overflowed |= outside;
+        value as i128
     }
 
     /// Takes the result of an `overflowing_` operation on `i128`.
@@ -75,7 +91,7 @@ impl Arithmetic for Fixed {
 
     #[inline(always)]
     fn begin_step(&mut self, step: u32) {
-        self.dice.begin_step(step);
+        self.rng.begin_step(step);
     }
 
     #[inline(always)]
@@ -97,11 +113,9 @@ impl Arithmetic for Fixed {
         };
         let whole = low >> places | high << 1 << (127 - places);
         let left = Remainder::of_low_bits(low, places);
-        let away = self.rounding.rounds_away(negative, whole & 1 == 1, left, self.dice.roll());
+        let away = self.rounding.rounds_away(negative, whole & 1 == 1, left, self.rng.roll());
         let (rounded, carried) = whole.overflowing_add(away.into());
-        let (value, outside) = self.layout.fit(self.overflow, negative, rounded, carried || high >> places != 0);
-        self.overflowed |= outside;
-        value
+        self.fit_magnitude(negative, rounded, carried || high >> places != 0)
     }
 
     #[inline(always)]
@@ -124,17 +138,53 @@ impl Scalar for Fixed {
         value as f64 * pow2(-(self.layout.fraction as i32))
     }
 
-    fn with_dice(self, dice: Dice) -> Self {
-        Self { dice, ..self }
+    fn with_rng(self, rng: Rng) -> Self {
+        Self { rng, ..self }
     }
 }
 
-impl Traced for Fixed {
+impl Definition for Fixed {
     fn encode(&self, value: i128) -> Raw {
         value as Raw
     }
 
     fn take_overflow(&mut self) -> bool {
         std::mem::take(&mut self.overflowed)
+    }
+
+    #[inline]
+    fn div(&mut self, a: i128, b: i128) -> i128 {
+        let (negative, roll, places) = ((a < 0) != (b < 0), self.rng.roll(), self.layout.fraction);
+        if b == 0 {
+            return 0;
+        } else if self.layout.bits() > 64 {
+            return self.convert_ratio(IBig::from(a) * b.signum(), b.unsigned_abs().into(), roll);
+        }
+        let (dividend, divisor) = (a.unsigned_abs() << places, b.unsigned_abs());
+        let (whole, rest) = (dividend / divisor, dividend % divisor);
+        let left = match u32::try_from(divisor) {
+            Ok(of) => Remainder { part: rest as u64, of: of.into() },
+            Err(_) => {
+                Remainder::of_low_bits(((rest << 32) / divisor) << 1 | u128::from((rest << 32) % divisor != 0), 33)
+            }
+        };
+        let away = self.rounding.rounds_away(negative, whole & 1 == 1, left, roll);
+        self.fit_magnitude(negative, whole + u128::from(away), false)
+    }
+
+    #[inline]
+    fn fma(&mut self, a: i128, b: i128, c: i128) -> i128 {
+        let (roll, places) = (self.rng.roll(), self.layout.fraction);
+        if self.layout.bits() > 64 {
+            let exact = IBig::from(a) * b + (IBig::from(c) << places as usize);
+            return self.convert_ratio(exact, UBig::ONE << (2 * places as usize), roll);
+        }
+        let exact = a * b + (c << places);
+        self.fit_magnitude(exact < 0, self.rounding.shift(exact < 0, exact.unsigned_abs(), places, roll), false)
+    }
+
+    #[inline(always)]
+    fn compare(&self, a: i128, b: i128) -> Option<std::cmp::Ordering> {
+        Some(a.cmp(&b))
     }
 }

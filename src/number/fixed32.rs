@@ -1,7 +1,7 @@
 //! The crop-circles article's fixed point: 32 bits in units of 1/s², with each factor of a product
 //! divided by s first. Twin of `shaders/number/fixed32.wgsl`.
 
-use super::{Arithmetic, Dice, Overflow, Raw, Rounding, Scalar, Traced};
+use super::{Arithmetic, Definition, Overflow, Raw, Rng, Rounding, Scalar};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fixed32 {
@@ -10,13 +10,13 @@ pub struct Fixed32 {
     pub overflow: Overflow,
     /// The largest norm that has not escaped.
     pub limit: i32,
-    dice: Dice,
+    rng: Rng,
     overflowed: bool,
 }
 
 impl Fixed32 {
     pub fn new(scale: u32, rounding: Rounding, overflow: Overflow, limit: Raw) -> Self {
-        Self { scale, rounding, overflow, limit: limit as i32, dice: Dice::default(), overflowed: false }
+        Self { scale, rounding, overflow, limit: limit as i32, rng: Rng::default(), overflowed: false }
     }
 
     #[inline(always)]
@@ -30,7 +30,7 @@ impl Fixed32 {
 
     #[inline(always)]
     fn factor(&mut self, value: i32) -> i64 {
-        self.rounding.divide(value.into(), self.scale, self.dice.roll())
+        self.rounding.divide(value.into(), self.scale, self.rng.roll())
     }
 }
 
@@ -40,7 +40,7 @@ impl Arithmetic for Fixed32 {
 
     #[inline(always)]
     fn begin_step(&mut self, step: u32) {
-        self.dice.begin_step(step);
+        self.rng.begin_step(step);
     }
 
     #[inline(always)]
@@ -79,17 +79,37 @@ impl Scalar for Fixed32 {
         f64::from(value) * (1.0 / f64::from(self.scale * self.scale))
     }
 
-    fn with_dice(self, dice: Dice) -> Self {
-        Self { dice, ..self }
+    fn with_rng(self, rng: Rng) -> Self {
+        Self { rng, ..self }
     }
 }
 
-impl Traced for Fixed32 {
+impl Definition for Fixed32 {
     fn encode(&self, value: i32) -> Raw {
         value as Raw
     }
 
     fn take_overflow(&mut self) -> bool {
         std::mem::take(&mut self.overflowed)
+    }
+
+    #[inline]
+    fn div(&mut self, a: i32, b: i32) -> i32 {
+        let (scaled, roll) = (i64::from(a) * i64::from(self.scale * self.scale), self.rng.roll());
+        if b == 0 { 0 } else { self.fit(self.rounding.divide(scaled * i64::from(b.signum()), b.unsigned_abs(), roll)) }
+    }
+
+    /// Unlike `mul`, it does not round its factors first.
+    #[inline]
+    fn fma(&mut self, a: i32, b: i32, c: i32) -> i32 {
+        let units = self.scale * self.scale;
+        let exact = i64::from(a) * i64::from(b) + i64::from(c) * i64::from(units);
+        let rounded = self.rounding.divide(exact, units, self.rng.roll());
+        self.fit(rounded)
+    }
+
+    #[inline(always)]
+    fn compare(&self, a: i32, b: i32) -> Option<std::cmp::Ordering> {
+        Some(a.cmp(&b))
     }
 }

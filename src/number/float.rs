@@ -1,6 +1,6 @@
 //! `eEmM`: IEEE-style floats in integer arithmetic. Twin of `shaders/number/float.wgsl`.
 
-use super::{Arithmetic, Dice, Raw, Rounding, Scalar, Traced};
+use super::{Arithmetic, Definition, Raw, Rng, Rounding, Scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FloatLayout {
@@ -102,13 +102,13 @@ pub struct Float {
     pub rounding: Rounding,
     /// The largest norm that has not escaped.
     pub limit: u64,
-    dice: Dice,
+    rng: Rng,
     overflowed: bool,
 }
 
 impl Float {
     pub fn new(layout: FloatLayout, rounding: Rounding, limit: Raw) -> Self {
-        Self { layout, rounding, limit: limit as u64, dice: Dice::default(), overflowed: false }
+        Self { layout, rounding, limit: limit as u64, rng: Rng::default(), overflowed: false }
     }
 
     #[inline(always)]
@@ -125,14 +125,14 @@ impl Arithmetic for Float {
 
     #[inline(always)]
     fn begin_step(&mut self, step: u32) {
-        self.dice.begin_step(step);
+        self.rng.begin_step(step);
     }
 
     #[inline]
     fn add(&mut self, &a: &u64, &b: &u64) -> u64 {
         /// Room below the significands. What falls off beyond it only matters as "not zero".
         const GUARD: u32 = 64;
-        let (layout, roll) = (self.layout, self.dice.roll());
+        let (layout, roll) = (self.layout, self.rng.roll());
         let (large, small) = if layout.magnitude(a) >= layout.magnitude(b) { (a, b) } else { (b, a) };
         let opposed = layout.is_negative(a ^ b);
         if layout.magnitude(large) >= layout.infinity() {
@@ -155,7 +155,7 @@ impl Arithmetic for Float {
 
     #[inline]
     fn mul(&mut self, &a: &u64, &b: &u64) -> u64 {
-        let (layout, roll) = (self.layout, self.dice.roll());
+        let (layout, roll) = (self.layout, self.rng.roll());
         let (left, right) = (layout.magnitude(a), layout.magnitude(b));
         if left.max(right) >= layout.infinity() {
             let undefined = left.max(right) > layout.infinity() || left.min(right) == 0;
@@ -186,17 +186,75 @@ impl Scalar for Float {
         self.layout.to_f64(value)
     }
 
-    fn with_dice(self, dice: Dice) -> Self {
-        Self { dice, ..self }
+    fn with_rng(self, rng: Rng) -> Self {
+        Self { rng, ..self }
     }
 }
 
-impl Traced for Float {
+impl Definition for Float {
     fn encode(&self, value: u64) -> Raw {
         value.into()
     }
 
     fn take_overflow(&mut self) -> bool {
         std::mem::take(&mut self.overflowed)
+    }
+
+    #[inline]
+    fn div(&mut self, a: u64, b: u64) -> u64 {
+        let (layout, roll) = (self.layout, self.rng.roll());
+        let (left, right, sign) = (layout.magnitude(a), layout.magnitude(b), (a ^ b) & layout.sign_bit());
+        if right == 0 {
+            return 0;
+        } else if left.max(right) > layout.infinity() || left.min(right) == layout.infinity() {
+            return layout.nan();
+        } else if left == layout.infinity() {
+            return sign | left;
+        } else if left == 0 || right == layout.infinity() {
+            return sign;
+        }
+        let ((dividend, exponent), (divisor, divisor_exponent)) = (layout.unpack(a), layout.unpack(b));
+        // At least 75 bits of the quotient, and a last one that says whether more follow.
+        let up = u128::from(dividend).leading_zeros();
+        let (dividend, divisor) = (u128::from(dividend) << up, u128::from(divisor));
+        let quotient = (dividend / divisor) | u128::from(dividend % divisor != 0);
+        self.round(sign != 0, quotient, exponent - up as i32 - divisor_exponent, roll)
+    }
+
+    #[inline]
+    fn fma(&mut self, a: u64, b: u64, c: u64) -> u64 {
+        let layout = self.layout;
+        let is_finite = |value| layout.magnitude(value) < layout.infinity();
+        if !is_finite(a) || !is_finite(b) {
+            let product = self.mul(&a, &b);
+            return self.add(&product, &c);
+        } else if !is_finite(c) {
+            return c;
+        }
+        // Both terms are moved up to bit 125, which leaves room for a carry and none of their bits out.
+        let term = |negative: bool, significand: u128, exponent: i32| match significand.leading_zeros() - 2 {
+            126 => (i32::MIN / 2, 0, negative),
+            up => (exponent - up as i32, significand << up, negative),
+        };
+        let [(left, left_exponent), (right, right_exponent), (addend, exponent)] = [a, b, c].map(|x| layout.unpack(x));
+        let product =
+            term(layout.is_negative(a ^ b), u128::from(left) * u128::from(right), left_exponent + right_exponent);
+        let addend = term(layout.is_negative(c), addend.into(), exponent);
+        let ((exponent, high, negative), (low_exponent, low, low_negative)) =
+            (product.max(addend), product.min(addend));
+        let gap = (exponent - low_exponent).min(127);
+        let aligned = low >> gap | u128::from(low >> gap << gap != low);
+        let roll = self.rng.roll();
+        self.round(negative, if negative == low_negative { high + aligned } else { high - aligned }, exponent, roll)
+    }
+
+    #[inline(always)]
+    fn compare(&self, a: u64, b: u64) -> Option<std::cmp::Ordering> {
+        let layout = self.layout;
+        let ordinal = |value: u64| {
+            let magnitude = Some(layout.magnitude(value)).filter(|&magnitude| magnitude <= layout.infinity())? as i64;
+            Some(if layout.is_negative(value) { -magnitude } else { magnitude })
+        };
+        Some(ordinal(a)?.cmp(&ordinal(b)?))
     }
 }

@@ -5,15 +5,17 @@
 
 mod angle;
 mod big;
-mod dice;
+mod elementary;
+mod exact;
 mod fixed;
 mod fixed32;
 mod float;
+mod floatexp;
 mod format;
 mod native;
 mod real;
+mod rng;
 mod rounding;
-mod scaled;
 mod system;
 #[cfg(test)]
 pub mod tests;
@@ -21,15 +23,17 @@ mod wide;
 
 pub use angle::Angle;
 pub use big::BigFixed;
-pub use dice::Dice;
+pub use elementary::{Function, Signature};
+pub use exact::Outcome;
 pub use fixed::{Fixed, FixedLayout};
 pub use fixed32::Fixed32;
 pub use float::{Float, FloatLayout};
+pub use floatexp::{ComplexExp, FloatExp, log2, pow2};
 pub use format::{Format, Number};
 pub use native::Native;
 pub use real::{Complex, Real};
+pub use rng::Rng;
 pub use rounding::{Overflow, Rounding};
-pub use scaled::{Scaled, ScaledComplex, pow2};
 pub use system::System;
 pub(crate) use system::with_scalar;
 pub use wide::WideFixed;
@@ -60,14 +64,20 @@ pub trait Scalar: Arithmetic<Mask = bool, Value: Copy + PartialEq> + Copy + Sync
     /// The nearest double, or close to it: for colour and display only.
     fn approximate(&self, value: Self::Value) -> f64;
     /// This arithmetic with one pixel's random numbers.
-    fn with_dice(self, _dice: Dice) -> Self {
+    fn with_rng(self, _rng: Rng) -> Self {
         self
     }
 }
 
-/// A format's definition, which also tells what `trace` shows.
-pub trait Traced: Scalar {
+/// A format's definition: all that a formula can ask of it, and what `trace` shows.
+pub trait Definition: Scalar {
     fn encode(&self, value: Self::Value) -> Raw;
     /// Whether a result has left the format's range since the last call.
     fn take_overflow(&mut self) -> bool;
+    /// The exact quotient, converted once. A divisor of zero gives zero.
+    fn div(&mut self, a: Self::Value, b: Self::Value) -> Self::Value;
+    /// The exact `a·b + c`, converted once.
+    fn fma(&mut self, a: Self::Value, b: Self::Value, c: Self::Value) -> Self::Value;
+    /// `None` if either is NaN.
+    fn compare(&self, a: Self::Value, b: Self::Value) -> Option<std::cmp::Ordering>;
 }

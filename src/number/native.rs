@@ -1,6 +1,6 @@
 //! The processor's own `f32` and `f64`. Rust never fuses them. Twin of `shaders/number/native.wgsl`.
 
-use super::{Arithmetic, Raw, Scalar, Traced};
+use super::{Arithmetic, Definition, Raw, Scalar};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Native<F> {
@@ -65,13 +65,28 @@ macro_rules! native_format {
             }
         }
 
-        impl Traced for Native<$float> {
+        impl Definition for Native<$float> {
             fn encode(&self, value: $float) -> Raw {
                 value.to_bits().into()
             }
 
             fn take_overflow(&mut self) -> bool {
                 std::mem::take(&mut self.overflowed)
+            }
+
+            #[inline(always)]
+            fn div(&mut self, a: $float, b: $float) -> $float {
+                self.watch(if b == 0.0 { 0.0 } else { a / b })
+            }
+
+            #[inline(always)]
+            fn fma(&mut self, a: $float, b: $float, c: $float) -> $float {
+                self.watch(a.mul_add(b, c))
+            }
+
+            #[inline(always)]
+            fn compare(&self, a: $float, b: $float) -> Option<std::cmp::Ordering> {
+                a.partial_cmp(&b)
             }
         }
     };

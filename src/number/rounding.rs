@@ -6,6 +6,8 @@ use dashu_int::ops::DivRem;
 use crate::names::named_enum;
 
 named_enum! {
+    /// How a result that a format cannot hold is brought onto one that it can.
+    #[non_exhaustive]
     Rounding, "rounding rule" {
         Down = "down",
         Up = "up",
@@ -18,6 +20,8 @@ named_enum! {
 }
 
 named_enum! {
+    /// What fixed point does with a result beyond its range.
+    #[non_exhaustive]
     Overflow, "overflow rule" {
         Wrap = "wrap",
         Saturate = "saturate",

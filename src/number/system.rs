@@ -49,7 +49,7 @@ macro_rules! with_scalar {
 pub(crate) use with_scalar;
 
 /// How a format stores a value, which is all that conversion needs to know.
-enum Storage {
+pub(super) enum Storage {
     /// Whole multiples of `1 / (divisor · 2^fraction)`.
     Integer {
         layout: FixedLayout,
@@ -69,7 +69,7 @@ impl System {
     }
 
     #[inline(always)]
-    fn storage(self) -> Storage {
+    pub(super) fn storage(self) -> Storage {
         match self.format {
             Format::F32 => Storage::Float(FloatLayout::SINGLE),
             Format::F64 => Storage::Float(FloatLayout::DOUBLE),
@@ -96,7 +96,7 @@ impl System {
     }
 
     /// Also says whether it overflowed.
-    fn round_ratio(self, numerator: &IBig, denominator: &UBig, roll: u32) -> (Raw, bool) {
+    pub(super) fn round_ratio(self, numerator: &IBig, denominator: &UBig, roll: u32) -> (Raw, bool) {
         let (negative, magnitude) = (*numerator < IBig::ZERO, numerator.unsigned_abs());
         match self.storage() {
             Storage::Integer { layout, divisor } => {

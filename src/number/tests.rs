@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 
-use super::*;
-use crate::doctor::{awkward_operands, scalar_operations};
+use super::{Rng, *};
+use crate::doctor::{awkward_operands, formula_operations, scalar_operations, scalar_states};
 use crate::engine::escape::Escape;
 use crate::gpu::Program;
 use crate::gpu::tests::gpu;
@@ -104,17 +104,17 @@ fn round_float(layout: FloatLayout, rule: Rounding, exact: Option<Real>, special
     if exact.is_positive() { size } else { -size }
 }
 
-fn assert_exact(system: System, [a, b]: [Raw; 2], found: [Raw; 4], mut dice: Dice) {
+fn assert_exact(system: System, [a, b]: [Raw; 2], found: [Raw; 4], mut rng: Rng) {
     let (rule, found) = (system.rounding, found.map(|raw| system.normalized(raw)));
-    dice.begin_step(0);
+    rng.begin_step(0);
     if let Format::Float(layout) = system.format {
         let (exact, [x, y]) = (system.exact(a).zip(system.exact(b)), [a, b].map(|raw| layout.to_f64(raw as u64)));
         // Under `down`, zeros behave as in the mirror image of the usual rule.
         let sum = |x: f64, y: f64| if rule == Rounding::Down { -(-x - y) } else { x + y };
         let expected = [
-            round_float(layout, rule, exact.as_ref().map(|(a, b)| a + b), sum(x, y), dice.roll()),
-            round_float(layout, rule, exact.as_ref().map(|(a, b)| a - b), sum(x, -y), dice.roll()),
-            round_float(layout, rule, exact.as_ref().map(|(a, b)| a * b), x * y, dice.roll()),
+            round_float(layout, rule, exact.as_ref().map(|(a, b)| a + b), sum(x, y), rng.roll()),
+            round_float(layout, rule, exact.as_ref().map(|(a, b)| a - b), sum(x, -y), rng.roll()),
+            round_float(layout, rule, exact.as_ref().map(|(a, b)| a * b), x * y, rng.roll()),
             x.abs(),
         ];
         let comparable = |value: f64| (!value.is_nan()).then_some(value.to_bits());
@@ -127,21 +127,83 @@ fn assert_exact(system: System, [a, b]: [Raw; 2], found: [Raw; 4], mut dice: Dic
     let [x, y] = [a, b].map(|raw| Real::dyadic(raw as i128, 0));
     let product = match system.format {
         Format::Fixed32 { scale } => {
-            let [x, y] = [&x, &y].map(|factor| round(rule, &(factor / &Real::from(i64::from(scale))), dice.roll()));
+            let [x, y] = [&x, &y].map(|factor| round(rule, &(factor / &Real::from(i64::from(scale))), rng.roll()));
             &x * &y
         }
-        _ => round(rule, &(&(&x * &y) * &system.exact(1).unwrap()), dice.roll()),
+        _ => round(rule, &(&(&x * &y) * &system.exact(1).unwrap()), rng.roll()),
     };
     assert_eq!(found, [&x + &y, &x - &y, product, x.abs()].map(|exact| fit(system, &exact)), "{system}: {x}, {y}");
 }
 
+/// Division, `fma`, whole numbers and `cast`, as the contract words them. `None` leaves a case to the
+/// back ends' agreement: it has an infinity, a NaN, or a divisor of zero.
+fn formula_results(system: System, target: System, operands: [Raw; 2], rng: Rng) -> [Option<Real>; 4] {
+    let roll = |draw| crate::formula::Environment::rng_for(rng, 1, draw).roll();
+    let converted = |system: System, value: &Real, roll| match system.format {
+        Format::Float(layout) => Some(round_float(layout, system.rounding, Some(value.clone()), 0.0, roll))
+            .filter(|value| value.is_finite())
+            .map(Real::from_f64),
+        _ => system.exact(fit(system, &round(system.rounding, &(value / &system.exact(1)?), roll))),
+    };
+    let Some((x, y)) = system.exact(operands[0]).zip(system.exact(operands[1])) else { return Default::default() };
+    [
+        (!y.is_zero()).then(|| converted(system, &(&x / &y), roll(0))).flatten(),
+        converted(system, &(&(&x * &y) + &y), roll(1)),
+        converted(system, &round(Rounding::NearestUp, &x, 0), roll(0)),
+        converted(target, &x, roll(1)).and_then(|narrow| converted(system, &narrow, roll(2))),
+    ]
+}
+
+fn assert_formula_operations_exact(system: System, target: System) {
+    let operands = awkward_operands(system, 768);
+    let overflow = if target.format.is_fixed_point() { format!(", '{}'", target.overflow) } else { String::new() };
+    let texts = [
+        "complex(x/y, fma(x, y, y))".into(),
+        format!("complex(round(x), cast(x, '{}', '{}'{overflow}))", target.format, target.rounding),
+    ];
+    for (first, text) in [0, 2].into_iter().zip(texts) {
+        let iteration = formula_operations(system, &text).unwrap();
+        let defined = scalar_states(&iteration, &operands);
+        for (column, (&pair, state)) in (0..).zip(operands.iter().zip(&defined)) {
+            let expected = formula_results(system, target, pair, iteration.rng([column, 0]));
+            for (found, expected) in
+                state.value.iter().zip(&expected[first..]).filter(|(_, expected)| expected.is_some())
+            {
+                assert_eq!(&system.exact(*found), expected, "{system}: {text} of {pair:x?}");
+            }
+        }
+        crate::formula::assert_back_ends_give(&iteration, &operands, &defined, true, &text);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn what_a_formula_adds_is_exact_on_every_back_end(system in any_system(), target in any_system()) {
+        assert_formula_operations_exact(system, target);
+    }
+}
+
+#[test]
+fn and_so_it_is_at_the_limits_of_each_word_and_vector() {
+    let names =
+        ["fixed32:46340", "q1.31", "q32.0", "q1.63", "q1.127", "q128.0", "e4m27", "e9m24", "e9m16", "e2m1", "e11m52"];
+    for (number, name) in names.into_iter().enumerate() {
+        let (systems, targets) = (all_systems(name), all_systems(names[(number + 4) % names.len()]));
+        for rule in [number, systems.len() - 1] {
+            assert_formula_operations_exact(systems[rule % systems.len()], targets[(3 * rule + 1) % targets.len()]);
+        }
+    }
+}
+
 fn assert_both_back_ends_exact(system: System, operands: &[[Raw; 2]]) {
-    let escape = Escape::new(&Scene::default(), system);
+    let escape = Escape::new(&Scene::default(), crate::scene::Quadratic::Mandelbrot, system);
     let (on_cpu, on_gpu) =
         (scalar_operations(&escape, operands), Program::operations(&gpu(), &escape, operands).unwrap());
     assert_eq!(on_gpu.len(), operands.len());
     for (column, ((&pair, on_cpu), on_gpu)) in (0..).zip(operands.iter().zip(on_cpu).zip(on_gpu)) {
-        assert_exact(system, pair, on_cpu, escape.dice([column, 0]));
+        assert_exact(system, pair, on_cpu, escape.rng([column, 0]));
         assert_eq!(on_gpu, on_cpu, "{system} on the GPU: {pair:x?}");
     }
 }
@@ -229,8 +291,13 @@ proptest! {
 #[test]
 fn e8m23_and_e11m52_are_the_processors_floats() {
     for (emulated, native) in [("e8m23", "f32"), ("e11m52", "f64")] {
-        let [emulated, native] = [emulated, native]
-            .map(|name| Escape::new(&Scene::default(), system(name, Rounding::NearestEven, Overflow::Wrap)));
+        let [emulated, native] = [emulated, native].map(|name| {
+            Escape::new(
+                &Scene::default(),
+                crate::scene::Quadratic::Mandelbrot,
+                system(name, Rounding::NearestEven, Overflow::Wrap),
+            )
+        });
         let operands = awkward_operands(emulated.system, 200_000);
         let layout = if native.system.format == Format::F32 { FloatLayout::SINGLE } else { FloatLayout::DOUBLE };
         let one_nan = |raw: Raw| if layout.to_f64(raw as u64).is_nan() { layout.nan().into() } else { raw };
@@ -247,7 +314,8 @@ fn stochastic_rounding_is_unbiased() {
     {
         let system = system(name, Rounding::Stochastic, Overflow::Wrap);
         let operands = vec![[a, b].map(|text| system.convert(&real(text), 0x8000)); TRIALS];
-        let results = scalar_operations(&Escape::new(&Scene::default(), system), &operands);
+        let results =
+            scalar_operations(&Escape::new(&Scene::default(), crate::scene::Quadratic::Mandelbrot, system), &operands);
         let mean =
             results.iter().map(|result| system.exact(system.normalized(result[2])).unwrap().to_f64()).sum::<f64>()
                 / TRIALS as f64;

@@ -3,7 +3,7 @@
 use image::codecs::jpeg::JpegEncoder;
 use rayon::prelude::*;
 
-use super::{PendingFile, Source};
+use super::{PendingFile, Picture};
 use crate::color::Depth;
 use crate::error::{Error, Result, bad_input};
 
@@ -20,7 +20,7 @@ pub fn check_size([width, height]: [u32; 2]) -> Result<()> {
     Ok(())
 }
 
-pub fn write(file: &mut PendingFile, Source { scene, painter, strips }: Source) -> Result<()> {
+pub fn write(file: &mut PendingFile, Picture { scene, painter, strips }: Picture) -> Result<()> {
     let [width, height] = scene.size;
     let mut bytes = vec![0; 3 * width as usize * height as usize];
     let mut rows = bytes.chunks_mut(3 * width as usize);

@@ -23,10 +23,10 @@ pub use png::is_whole as is_whole_png;
 pub use windows::check_path;
 
 use crate::color::{Depth, Fit, Painter};
-use crate::engine::Field;
+use crate::engine::{Channel, Field};
 use crate::error::{Error, Result, bad_input};
 use crate::progress::Progress;
-use crate::render::{Plan, Strip, Strips};
+use crate::render::{Plan, Renderer, Strip, Strips};
 use crate::scene::Scene;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,6 +80,8 @@ pub struct Outputs {
     kind: Kind,
     picture: PendingFile,
     data: Option<PendingFile>,
+    /// What the data holds, where that is not just the engine's value.
+    pub channels: Option<Vec<Channel>>,
 }
 
 /// Where a picture's palette gets its fit.
@@ -97,10 +99,22 @@ impl Fitting {
 }
 
 /// What a picture's writer draws from.
-struct Source<'a> {
+struct Picture<'a> {
     scene: &'a Scene,
     painter: &'a Painter,
     strips: &'a mut dyn Iterator<Item = Result<Strip>>,
+}
+
+impl Renderer {
+    /// Writes the scene's picture as PNG, JPEG or OpenEXR, by the extension of `path`.
+    ///
+    /// A PNG holds its scene, and may have any size. A failure leaves an existing file as it was.
+    pub fn save(&mut self, scene: &Scene, path: impl AsRef<Path>) -> Result<()> {
+        let progress = self.progress.clone();
+        let outputs = Outputs::create(scene, path.as_ref(), Depth::Eight, None)?;
+        let plan = self.plan(scene, &progress)?;
+        outputs.write(scene, &plan, Fitting::of(scene), &progress).map(|notes| self.notes.extend(notes))
+    }
 }
 
 impl Outputs {
@@ -116,7 +130,7 @@ impl Outputs {
         if data.as_ref().is_some_and(|data| data.ends_in_same_file_as(&picture)) {
             return Err(bad_input!("the picture and the data would be one file; give each its own name"));
         }
-        Ok(Self { kind, picture, data })
+        Ok(Self { kind, picture, data, channels: None })
     }
 
     /// Computes the picture strip by strip, and puts the files in place once all is written.
@@ -124,7 +138,7 @@ impl Outputs {
     pub fn write(mut self, scene: &Scene, plan: &Plan, fitting: Fitting, progress: &Progress) -> Result<Vec<String>> {
         let with_centers = self.data.is_some() || self.kind == Kind::Exr;
         if let Some(data) = &mut self.data {
-            data.write_all(&npy::header(scene)).map_err(Error::writing(data.path()))?;
+            data.write_all(&npy::header(scene, self.channels.as_deref())).map_err(Error::writing(data.path()))?;
         }
         let with_probe = matches!(fitting, Fitting::Probed(_));
         let strips = Strips { scene, plan, with_probe, with_centers, row_multiple: png::segment_rows(scene) };
@@ -137,16 +151,16 @@ impl Outputs {
             let mut strips = strips.map(|strip| {
                 let strip = strip?;
                 if let Some(data) = &mut self.data {
-                    npy::write_rows(data, strip.centers(), [scene.size[0], strip.rows])
+                    npy::write_rows(data, strip.centers(), [scene.size[0], strip.rows], self.channels.as_deref())
                         .map_err(Error::writing(data.path()))?;
                 }
                 Ok(strip)
             });
-            let source = Source { scene, painter: &painter, strips: &mut strips };
+            let picture = Picture { scene, painter: &painter, strips: &mut strips };
             match self.kind {
-                Kind::Png(depth) => png::write(&mut self.picture, source, depth).map(|()| None),
-                Kind::Jpeg => jpeg::write(&mut self.picture, source).map(|()| None),
-                Kind::Exr => exr::write(&mut self.picture, source),
+                Kind::Png(depth) => png::write(&mut self.picture, picture, depth).map(|()| None),
+                Kind::Jpeg => jpeg::write(&mut self.picture, picture).map(|()| None),
+                Kind::Exr => exr::write(&mut self.picture, picture, &plan.kernel.channels()),
             }
         })?;
         PendingFile::commit_all(self.data.into_iter().chain([self.picture]).collect())?;

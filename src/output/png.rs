@@ -8,7 +8,7 @@ use std::path::Path;
 use rayon::prelude::*;
 use zlib_rs::adler32::adler32_combine;
 
-use super::{PendingFile, Source, scene_text};
+use super::{PendingFile, Picture, scene_text};
 use crate::color::{Depth, Painter};
 use crate::engine::Field;
 use crate::error::{Error, Result};
@@ -23,7 +23,7 @@ pub fn segment_rows(scene: &Scene) -> u32 {
     (SAMPLES / (scene.size[0] * scene.samples.pow(2))).max(1)
 }
 
-pub fn write(file: &mut PendingFile, Source { scene, painter, strips }: Source, depth: Depth) -> Result<()> {
+pub fn write(file: &mut PendingFile, Picture { scene, painter, strips }: Picture, depth: Depth) -> Result<()> {
     let path = file.path().to_owned();
     let failed = |error| failure(&path, error);
     let mut writer = begin(file, scene, scene.size, depth).map_err(failed)?;

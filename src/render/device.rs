@@ -29,6 +29,14 @@ impl Device {
         Self { preference: Preference::default(), state: Arc::new(State::Open(gpu).into()) }
     }
 
+    /// The device that the library's user has lent, if any.
+    pub fn borrowed(&self) -> Option<Gpu> {
+        match &*self.state.lock().unwrap_or_else(PoisonError::into_inner) {
+            State::Open(gpu) if gpu.adapter.is_none() => Some(gpu.clone()),
+            _ => None,
+        }
+    }
+
     /// `None` if there is none worth having. A software adapter is one only by name, or with `takes_software`.
     pub fn get(&self, takes_software: bool) -> Result<Option<Gpu>> {
         let takes_software = takes_software || self.preference.name.is_some();

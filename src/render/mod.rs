@@ -6,24 +6,24 @@ mod plan;
 mod strips;
 #[cfg(test)]
 mod tests;
+mod texture;
 
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use device::Device;
+use method::Circumstances;
 pub(crate) use plan::{Executor, Plan};
 pub(crate) use strips::{Strip, Strips};
 
-use crate::color::Depth;
 use crate::cpu::Cpu;
 use crate::engine::deep::{Reference, Request};
 use crate::engine::{Field, Grid};
 use crate::error::{Error, Result, bad_input};
 use crate::gpu::{Gpu, Preference, Program, cause_of};
-use crate::output::{Fitting, Outputs};
+use crate::number::Number;
 use crate::progress::Progress;
-use crate::scene::Scene;
+use crate::scene::{Engine, Scene};
 
 /// Where pixels are computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,6 +50,10 @@ pub struct Renderer {
     pub(crate) favours_gpu: bool,
     /// Whether the number `auto` must give each sample's own count.
     judges: bool,
+    /// Whether a typed formula may take the tuned loop that it equals. Benchmarks turn it off.
+    pub(crate) takes_fast_paths: bool,
+    /// What the library's user watches.
+    pub(crate) progress: Progress,
     device: Device,
     /// How long the GPU may be kept from other work, where it has any.
     pub(crate) slice: Option<Duration>,
@@ -73,6 +77,8 @@ impl Renderer {
             backend,
             favours_gpu: false,
             judges: false,
+            takes_fast_paths: true,
+            progress: Progress::default(),
             device: Device::new(preference),
             slice: None,
             reference: None,
@@ -91,9 +97,14 @@ impl Renderer {
         Self { judges: true, ..Self::new(Backend::Cpu) }
     }
 
+    /// Makes all later work count on `progress`, and stop with [`Error::Cancelled`] once that is cancelled.
+    pub fn watch(&mut self, progress: &Progress) {
+        self.progress = progress.clone();
+    }
+
     /// The value at each pixel's centre. The scene may have up to 2²⁷ pixels.
     pub fn field(&mut self, scene: &Scene) -> Result<Field> {
-        let progress = Progress::default();
+        let progress = self.progress.clone();
         let grid = Self::field_grid(scene)?;
         let plan = self.plan(scene, &progress)?;
         plan.compute_whole(&grid, &progress).inspect(|_| self.notes.extend(plan.late_notes()))
@@ -107,16 +118,6 @@ impl Renderer {
             ));
         }
         Ok(Grid::new(scene, scene.size))
-    }
-
-    /// Writes the scene's picture as PNG, JPEG or OpenEXR, by the extension of `path`.
-    ///
-    /// A PNG holds its scene, and may have any size. A failure leaves an existing file as it was.
-    pub fn save(&mut self, scene: &Scene, path: impl AsRef<Path>) -> Result<()> {
-        let progress = Progress::default();
-        let outputs = Outputs::create(scene, path.as_ref(), Depth::Eight, None)?;
-        let plan = self.plan(scene, &progress)?;
-        outputs.write(scene, &plan, Fitting::of(scene), &progress).map(|notes| self.notes.extend(notes))
     }
 
     /// What a user should be told about the last scene, such as that its format has run out of bits.
@@ -142,8 +143,14 @@ impl Renderer {
             }
             Backend::Auto | Backend::Cpu => Ok(None),
         };
+        // A GPU has doubles only by emulation, which the CPU's own outrun.
+        let needs_doubles = || match (scene.engine, scene.number, scene.tuned_formula()) {
+            (Engine::Escape, Number::Auto, None) => method::single_iterates_truly(scene, progress).map(|truly| !truly),
+            _ => Ok(false),
+        };
         let refusal = match gpu.transpose() {
             None => return self.plan_on_cpu(scene, progress),
+            Some(Ok(_)) if needs_doubles()? => return self.plan_on_cpu(scene, progress),
             Some(Ok(gpu)) => match self.plan_on_gpu(&gpu, scene, progress) {
                 Ok(plan) => return Ok(plan.falling_back_on(Self { backend: Backend::Cpu, ..self.clone() }, scene)),
                 Err(refusal @ (Error::Gpu(_) | Error::BadInput(_))) => refusal,
@@ -157,14 +164,16 @@ impl Renderer {
     }
 
     fn plan_on_cpu(&mut self, scene: &Scene, progress: &Progress) -> Result<Plan> {
-        let (judges, reference) = (self.judges, |request| self.reference(request, false, progress));
-        let choice =
-            if judges { method::choose_judge(scene, reference) } else { method::choose(scene, false, reference) };
-        Ok(Plan::new(scene, choice?, Executor::Cpu(Cpu::new())))
+        Ok(Plan::new(scene, self.choose(scene, false, progress)?, Executor::Cpu(Cpu::new())))
+    }
+
+    fn choose(&mut self, scene: &Scene, on_gpu: bool, progress: &Progress) -> Result<method::Choice> {
+        let given = Circumstances { on_gpu, judges: self.judges, takes_fast_paths: self.takes_fast_paths, progress };
+        method::choose(scene, given, |request| self.reference(request, on_gpu, progress))
     }
 
     fn plan_on_gpu(&mut self, gpu: &Gpu, scene: &Scene, progress: &Progress) -> Result<Plan> {
-        let choice = method::choose(scene, true, |request| self.reference(request, true, progress))?;
+        let choice = self.choose(scene, true, progress)?;
         let mut program = Program::new(gpu, &choice.kernel)?;
         program.slice = self.slice.unwrap_or(program.slice);
         let mishaps = gpu.passed_over.iter().map(|cause| format!("{cause}; the next adapter is used"));

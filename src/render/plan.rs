@@ -1,15 +1,15 @@
 //! A scene made ready to compute: its kernel, and the back end that runs it.
 
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use super::Renderer;
 use super::method::Choice;
 use crate::color::Fit;
 use crate::cpu::Cpu;
-use crate::engine::failure::{Failure, FailureMap};
-use crate::engine::{Field, Grid, Kernel, Tile};
+use crate::engine::{Field, Grid, Kernel, Survey, Tile};
 use crate::error::{Error, Result};
-use crate::gpu::{Program, cause_of};
+use crate::gpu::{DeviceValues, Gpu, Program, cause_of};
 use crate::progress::{Progress, Stage};
 use crate::scene::Scene;
 
@@ -68,16 +68,16 @@ impl Plan {
         Self { fallback: Some(Arc::new(Fallback { scene: scene.clone(), renderer, taken: OnceLock::new() })), ..self }
     }
 
-    /// A map of where `subject` fails, as counts. It runs on the CPU.
-    pub fn of_failure(failure: Failure, subject: &Scene, reference: &Scene) -> Result<Self> {
-        Ok(Self {
-            kernel: Arc::new(Kernel::Failure(Box::new(FailureMap::new(failure, subject, reference)?))),
+    /// It runs on the CPU.
+    pub fn of_survey(survey: impl Survey + 'static, method: String) -> Self {
+        Self {
+            kernel: Arc::new(Kernel::Survey(Box::new(survey))),
             executor: Executor::Cpu(Cpu::new()),
-            method: format!("{failure} map"),
+            method,
             notes: Vec::new(),
             mishaps: Vec::new(),
             fallback: None,
-        })
+        }
     }
 
     fn taken_over(&self) -> Option<&(Self, String)> {
@@ -95,7 +95,7 @@ impl Plan {
     /// What the user should know that has come to light while computing.
     pub fn late_notes(&self) -> Vec<String> {
         match (&*self.kernel, self.taken_over()) {
-            (Kernel::Judge(judge), _) => judge.note().into_iter().collect(),
+            (Kernel::Survey(survey), _) => survey.note().into_iter().collect(),
             (_, Some((plan, cause))) => vec![format!("{cause}; the CPU finished the picture, in {}", plan.method)],
             _ => Vec::new(),
         }
@@ -130,6 +130,22 @@ impl Plan {
 
     pub fn compute(&self, grid: &Grid, tile: Tile, progress: &Progress) -> Result<Field> {
         Field::join(tile.width, self.compute_each(std::iter::once((grid, tile)), progress))
+    }
+
+    /// A tile of at most [`Program::MAX_TILE`] samples, ready to be coloured on `gpu`, which is the plan's
+    /// own if it has one. Also gives the time that it took over a few long orbits.
+    pub fn compute_on(
+        &self,
+        gpu: &Gpu,
+        grid: &Grid,
+        tile: Tile,
+        progress: &Progress,
+    ) -> Result<(DeviceValues, Duration)> {
+        let Executor::Gpu(program) = &self.executor else {
+            return Ok((DeviceValues::upload(gpu, self.compute(grid, tile, progress)?), Duration::ZERO));
+        };
+        let (words, tail) = program.compute_on_device(&self.kernel, grid, tile, progress)?;
+        Ok((DeviceValues::Words(words, program.results), tail))
     }
 
     /// The whole grid, a strip at a time.

@@ -7,6 +7,9 @@ use crate::number::{Format, Number, Real, Rounding};
 /// One row of pixels is the least that is held in memory, so this bounds a render's memory.
 const MAX_SAMPLES_A_ROW: u64 = 1 << 23;
 
+/// The count of a round orbit is kept in an `f32`.
+const MAX_COUNTED_ROUNDINGS: u32 = 1 << 24;
+
 impl Scene {
     /// Refuses what cannot be drawn as written.
     pub(crate) fn check(&self) -> Result<()> {
@@ -18,6 +21,12 @@ impl Scene {
                 "stochastic rounding has no meaning on the lattice, where a revisit must repeat for ever; choose another rule, such as nearest-even"
             ));
         }
+        if self.engine == Engine::Round && self.round.limit.is_some() && self.iterations > MAX_COUNTED_ROUNDINGS {
+            return Err(bad_input!(
+                "with round.limit there are at most {MAX_COUNTED_ROUNDINGS} iterations; lower them"
+            ));
+        }
+        self.fault().map_or(Ok(()), |fault| Err(self.located(fault)))?;
         let Number::Named(format) = self.number else { return Ok(()) };
         match (self.engine, self.rounding) {
             (Engine::Lattice, _) => {
@@ -43,7 +52,8 @@ impl Scene {
 
     /// Settings that are allowed but will not do what their author may hope.
     pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
-        self.warnings().into_iter().chain(self.low_bailout())
+        let unread = self.unread_parameters().into_iter().map(|name| format!("no formula reads the parameter {name}"));
+        self.warnings().into_iter().chain(self.low_bailout()).chain(unread)
     }
 
     /// An orbit is sure to be lost only beyond the R with R² − |c| = R.
@@ -51,7 +61,7 @@ impl Scene {
         let ([re, im], bailout) = (self.escape.julia.as_ref()?, &self.escape.bailout);
         let (excess, norm) = (&(bailout * bailout) - bailout, &(re * re) + &(im * im));
         let is_enough = excess >= Real::from(0) && &excess * &excess >= norm;
-        (self.engine == Engine::Escape && !is_enough).then(|| {
+        (!is_enough && self.tuned_formula().is_some()).then(|| {
             let least = 0.5 + (0.25 + re.to_f64().hypot(im.to_f64())).sqrt();
             let rounded = Real::from_f64(least.min(1e75)).rounded_to_digits(3);
             let needed = if rounded.to_f64() < least { Real::from_f64(1.01 * least.min(1e75)) } else { rounded };
@@ -62,18 +72,21 @@ impl Scene {
         })
     }
 
+    /// Whether the test is that of the bailout, and no value of `format` can pass it.
+    pub(crate) fn never_escapes(&self, format: Format) -> bool {
+        self.system(format).never_escapes(&self.escape.bailout) && self.escape_recipe().until.is_none()
+    }
+
     /// The notes on the number format and its rules.
     pub(crate) fn warnings(&self) -> Option<String> {
         match (self.engine, self.number) {
             (Engine::Escape, Number::Auto) if self.rounding.is_some() || self.overflow.is_some() => Some(
                 "auto is the true picture, so rounding and overflow have no effect; name a format such as q4.28".into(),
             ),
-            (Engine::Escape, Number::Named(format)) if self.system(format).never_escapes(&self.escape.bailout) => {
-                Some(format!(
-                    "the escape test can never fire, so all is inside: no {format} value is beyond the square of the bailout, {}; widen the format, or lower that with --set escape.bailout=…",
-                    self.escape.bailout
-                ))
-            }
+            (Engine::Escape, Number::Named(format)) if self.never_escapes(format) => Some(format!(
+                "the escape test can never fire, so all is inside: no {format} value is beyond the square of the bailout, {}; widen the format, or lower that with --set escape.bailout=…",
+                self.escape.bailout
+            )),
             (Engine::Round | Engine::Lattice, _) if self.overflow.is_some() => {
                 Some(format!("overflow has no effect on the {} engine", self.engine))
             }

@@ -10,7 +10,7 @@ use crate::number::Angle;
 
 named_enum! {
     /// The part of the round engine's complex value that picks the colour.
-    Source, "colour source" {
+    ColorSource, "colour source" {
         Magnitude = "magnitude",
         Angle = "angle",
         Real = "real",
@@ -31,7 +31,9 @@ pub struct Coloring {
     pub period: Option<f64>,
     /// Whether escape counts get their fraction, which removes the bands.
     pub smooth: bool,
-    pub source: Source,
+    pub source: ColorSource,
+    /// Whether an orbit that converges is coloured by where it comes to rest. `None` leaves it to the formula.
+    pub roots: Option<bool>,
     /// How much the estimated distance to the set darkens a pixel, from 0 to 1.
     pub distance: f64,
     /// The strength of slope lighting, from 0 to 1.
@@ -54,7 +56,8 @@ impl Coloring {
             offset: 0.0,
             period: None,
             smooth: true,
-            source: Source::Magnitude,
+            source: ColorSource::Magnitude,
+            roots: None,
             distance: 0.0,
             light: 0.0,
             light_angle: Angle::from_degrees(135.0),

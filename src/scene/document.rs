@@ -7,18 +7,8 @@ use super::{Engine, Scene, VERSION, Value, keys};
 use crate::error::{Error, Result, bad_input};
 use crate::number::Real;
 
-pub fn read(text: &str) -> Result<Scene> {
-    Ok(Scene::from_toml_with_notes(text)?.0)
-}
-
-impl Scene {
-    /// The scene, and what its user should know of how it was read.
-    pub(crate) fn from_toml_with_notes(text: &str) -> Result<(Self, Vec<String>)> {
-        read_with_notes(text)
-    }
-}
-
-fn read_with_notes(text: &str) -> Result<(Scene, Vec<String>)> {
+/// The scene, and what its user should know of how it was read.
+pub fn read(text: &str) -> Result<(Scene, Vec<String>)> {
     let text = text.trim_start_matches('\u{feff}');
     let root = parse(text)?;
     let located = |offset: usize| move |error: Error| error.within(position(text, offset));
@@ -37,7 +27,7 @@ fn read_with_notes(text: &str) -> Result<(Scene, Vec<String>)> {
     let mut notes = Vec::new();
     let mut assign = |name: &str, offset: usize, value: &Spanned<DeValue>| {
         let mut value = Value::from_toml(value.get_ref()).map_err(|error| located(offset)(error.within(name)))?;
-        if may_be_saved && respell_zero_to_zero(&mut value) {
+        if may_be_saved && !is_formula(name) && respell_zero_to_zero(&mut value) {
             let place = position(text, offset);
             notes.push(format!("{place}: {name}: 0^0 is taken as -1, as roundoff 0.1 drew it; saving writes -1"));
         }
@@ -55,6 +45,12 @@ fn read_with_notes(text: &str) -> Result<(Scene, Vec<String>)> {
         }
     }
     Ok((scene, notes))
+}
+
+/// In a formula, `0^0` is the formula's own business.
+fn is_formula(key: &str) -> bool {
+    matches!(key.rsplit('.').next(), Some("formula" | "start" | "until" | "transform" | "next-base"))
+        || key.starts_with("parameters.")
 }
 
 /// Whether there was any to respell.
@@ -108,9 +104,10 @@ fn position(text: &str, offset: usize) -> String {
 }
 
 pub fn write(scene: &Scene) -> String {
-    let mut text = format!("version = {VERSION}\n");
+    let (entries, version) = scene.written_entries();
+    let mut text = format!("version = {version}\n");
     let mut open_table = "";
-    for (name, value) in scene.entries() {
+    for (name, value) in &entries {
         let (table, key) = name.split_once('.').unwrap_or(("", name));
         if table != open_table {
             text += &format!("\n[{table}]\n");

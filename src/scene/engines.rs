@@ -1,9 +1,13 @@
 //! Each engine's own table of a scene.
 
+use super::formulas::{Formula, NameOrText};
+use crate::formula::{IntegerProgram, Measure, Text};
 use crate::names::named_enum;
 use crate::number::{Angle, Complex, Real};
 
 named_enum! {
+    /// What is computed at each point.
+    #[non_exhaustive]
     Engine, "engine" {
         Escape = "escape",
         Round = "round",
@@ -12,7 +16,8 @@ named_enum! {
 }
 
 named_enum! {
-    Formula, "formula" {
+    /// The formulas that have a loop of their own, tuned by hand.
+    Quadratic, "formula" {
         Mandelbrot = "mandelbrot",
         BurningShip = "burning-ship",
         Tricorn = "tricorn",
@@ -22,6 +27,9 @@ named_enum! {
 #[derive(Clone, Debug, PartialEq)]
 pub struct EscapeSettings {
     pub formula: Formula,
+    pub start: Option<Text>,
+    /// `None` leaves the test to the formula, or else to the bailout.
+    pub until: Option<Text>,
     /// `None` is the parameter plane.
     pub julia: Option<Complex>,
     pub bailout: Real,
@@ -29,14 +37,14 @@ pub struct EscapeSettings {
 
 impl EscapeSettings {
     /// The first z of the orbit of `point`, and c.
-    pub fn start(&self, point: &Complex) -> (Complex, Complex) {
+    pub fn first_z_and_c(&self, point: &Complex) -> (Complex, Complex) {
         self.julia.clone().map_or_else(|| (Complex::default(), point.clone()), |c| (point.clone(), c))
     }
 }
 
 impl Default for EscapeSettings {
     fn default() -> Self {
-        Self { formula: Formula::Mandelbrot, julia: None, bailout: Real::from(2) }
+        Self { formula: Quadratic::Mandelbrot.into(), start: None, until: None, julia: None, bailout: Real::from(2) }
     }
 }
 
@@ -47,26 +55,21 @@ named_enum! {
     }
 }
 
-named_enum! {
-    Measure, "measure" {
-        Error = "error",
-        RelativeError = "relative-error",
-        Direction = "direction",
-        ScaledDirection = "scaled-direction",
-        Final = "final",
-    }
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct RoundSettings {
     pub base: Complex,
     pub growth: Complex,
-    pub transform: Transform,
+    /// In place of `growth`, and taken before each rounding.
+    pub next_base: Option<Text>,
+    pub start: Option<Text>,
+    pub transform: NameOrText<Transform>,
     pub angle: Angle,
     pub scale: Real,
     pub offset: Complex,
     pub measure: Measure,
     pub bailout: Real,
+    /// The squared length of the total at which an orbit stops.
+    pub limit: Option<Real>,
 }
 
 impl Default for RoundSettings {
@@ -74,12 +77,15 @@ impl Default for RoundSettings {
         Self {
             base: [Real::dyadic(1, -16), Real::from(0)],
             growth: [Real::from(2), Real::from(0)],
-            transform: Transform::Linear,
+            next_base: None,
+            start: None,
+            transform: NameOrText::Name(Transform::Linear),
             angle: Angle::default(),
             scale: Real::from(1),
             offset: Complex::default(),
             measure: Measure::Direction,
             bailout: Real::from(1_000_000),
+            limit: None,
         }
     }
 }
@@ -118,7 +124,7 @@ impl std::fmt::Display for Fraction {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct LatticeSettings {
-    pub map: LatticeMap,
+    pub map: NameOrText<LatticeMap>,
     pub matrix: [Fraction; 4],
     pub delta: Fraction,
     pub epsilon: Fraction,
@@ -128,14 +134,14 @@ pub struct LatticeSettings {
 
 impl LatticeSettings {
     /// An orbit is given up where a coordinate reaches this, and no torus is wider.
-    pub const BOUND: u32 = 1 << 30;
+    pub const BOUND: u32 = IntegerProgram::BOUND;
 }
 
 impl Default for LatticeSettings {
     fn default() -> Self {
         let fraction = |numerator, denominator| Fraction { numerator, denominator };
         Self {
-            map: LatticeMap::Linear,
+            map: NameOrText::Name(LatticeMap::Linear),
             matrix: [fraction(0, 1), fraction(-1, 1), fraction(1, 1), fraction(1, 2)],
             delta: fraction(1, 2),
             epsilon: fraction(1, 2),

@@ -2,25 +2,58 @@
 //!
 //! Files, `--set`, the window's text fields and animation all go through this table.
 
+use super::formulas::{self, Formula, NameOrText};
 use super::{Engine, Fraction, LatticeSettings, MAX_ITERATIONS, MAX_SAMPLES, MAX_SIDE, Palette, Scene, Value};
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::names::{self, Named};
 use crate::number::{Complex, Real};
+
+/// The table whose keys are the user's own.
+const PARAMETERS: &str = "parameters";
 
 struct Key {
     name: &'static str,
     /// `None` where an optional key is absent.
     get: fn(&Scene) -> Option<Value>,
     set: fn(&mut Scene, &Value) -> Result<()>,
+    /// The first version of the file format that has it.
+    since: u32,
+    /// The value that goes without saying.
+    unwritten: Option<&'static str>,
+    motion: Motion,
 }
 
-/// `key!(name, field, |field| written, |value| read)`
+/// How a key gets from one value to another in a film.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Motion {
+    /// It is the same for the whole film.
+    Still,
+    /// By equal steps, if it is a number, an angle or a format.
+    Even,
+    /// Likewise, through whole numbers.
+    Whole,
+    /// Likewise, through fractions whose parts fit 31 bits.
+    ShortFraction,
+    /// By equal factors.
+    Scale,
+    WholeScale,
+    /// The centre and the span move together.
+    Zoom,
+}
+
+/// `key!(name, field, |field| written, |value| read)`, and then any other fields of the [`Key`].
 macro_rules! key {
-    ($name:literal, $($field:ident).+, $write:expr, $read:expr) => {
+    ($name:literal, $($field:ident).+, $write:expr, $read:expr $(, $other:ident: $value:expr)*) => {
         Key {
-            name: $name,
-            get: |scene| apply($write, &scene.$($field).+).into(),
-            set: |scene, value| apply($read, value).map(|read| scene.$($field).+ = read),
+            $($other: $value,)*
+            ..Key {
+                name: $name,
+                get: |scene| apply($write, &scene.$($field).+).into(),
+                set: |scene, value| apply($read, value).map(|read| scene.$($field).+ = read),
+                since: 1,
+                unwritten: None,
+                motion: Motion::Even,
+            }
         }
     };
 }
@@ -33,46 +66,54 @@ fn apply<'a, T, R>(function: impl FnOnce(&'a T) -> R, argument: &'a T) -> R {
 #[rustfmt::skip]
 const KEYS: &[Key] = &[
     key!("engine", engine, Value::text, Value::choice),
-    key!("iterations", iterations, Value::bare, |v| v.whole(1..=MAX_ITERATIONS)),
+    key!("iterations", iterations, Value::bare, |v| v.whole(1..=MAX_ITERATIONS), motion: Motion::WholeScale),
     key!("number", number, Value::text, Value::parsed),
     key!("rounding", rounding, |rule| rule.map(Value::text), |v| v.optional(Value::choice)),
     key!("overflow", overflow, |rule| rule.map(Value::text), |v| v.optional(Value::choice)),
-    key!("seed", seed, |&seed| (seed != 0).then(|| Value::bare(seed)), |v| v.whole(0..=u32::MAX)),
+    key!("seed", seed, Value::bare, |v| v.whole(0..=u32::MAX), unwritten: Some("0"), motion: Motion::Whole),
 
-    key!("view.center", view.center, Value::texts, Value::point),
-    key!("view.span", view.span, Value::text, span),
+    key!("view.center", view.center, Value::texts, Value::point, motion: Motion::Zoom),
+    key!("view.span", view.span, Value::text, span, motion: Motion::Zoom),
     key!("view.rotation", view.rotation, Value::text, Value::parsed),
-    key!("view.mirror", view.mirror, |&mirror| mirror.then(|| Value::bare(true)), Value::truth),
+    key!("view.mirror", view.mirror, Value::bare, Value::truth, unwritten: Some("false")),
 
-    key!("image.size", size, |size| Value::List(size.map(Value::bare).into()), size),
-    key!("image.samples", samples, Value::bare, |v| v.whole(1..=MAX_SAMPLES)),
+    key!("view.stretch", view.stretch, factor, |v| v.real_within(1e-6..=1e6), since: 2, unwritten: Some("1"), motion: Motion::Scale),
+    key!("view.stretch-angle", view.stretch_angle, Value::text, Value::parsed, since: 2, unwritten: Some("0deg")),
+    key!("image.size", size, |size| Value::List(size.map(Value::bare).into()), size, motion: Motion::Still),
+    key!("image.samples", samples, Value::bare, |v| v.whole(1..=MAX_SAMPLES), motion: Motion::Still),
 
-    key!("escape.formula", escape.formula, Value::text, Value::choice),
+    key!("escape.start", escape.start, optional, formulas::text, since: 2),
+    key!("escape.formula", escape.formula, Formula::to_value, Formula::from_value),
+    key!("escape.until", escape.until, optional, formulas::text, since: 2),
     key!("escape.julia", escape.julia, |c| c.as_ref().map(Value::texts), |v| v.optional(Value::point)),
     key!("escape.bailout", escape.bailout, Value::text, |v| v.real_within(1e-30..=1e75)),
 
-    key!("round.base", round.base, real_or_point, nonzero),
+    key!("round.base", round.base, real_or_point, nonzero, motion: Motion::Scale),
     key!("round.growth", round.growth, real_or_point, nonzero),
-    key!("round.transform", round.transform, Value::text, Value::choice),
+    key!("round.next-base", round.next_base, optional, formulas::text, since: 2),
+    key!("round.start", round.start, optional, formulas::text, since: 2),
+    key!("round.transform", round.transform, Value::text, NameOrText::from_value),
     key!("round.angle", round.angle, Value::text, Value::parsed),
     key!("round.scale", round.scale, Value::text, bounded),
     key!("round.offset", round.offset, Value::texts, |v| v.array("two numbers, re and im", bounded)),
     key!("round.measure", round.measure, Value::text, Value::choice),
     key!("round.bailout", round.bailout, Value::text, |v| v.real_within(1e-30..=1e75)),
 
-    key!("lattice.map", lattice.map, Value::text, Value::choice),
-    key!("lattice.matrix", lattice.matrix, Value::texts, |v| v.array("four numbers, a, b, c and d", fraction)),
-    key!("lattice.delta", lattice.delta, Value::text, fraction),
-    key!("lattice.epsilon", lattice.epsilon, Value::text, fraction),
-    key!("lattice.wrap", lattice.wrap, Value::bare, |v| v.whole(0..=LatticeSettings::BOUND)),
+    key!("round.limit", round.limit, optional, |v| v.optional(|v| v.real_within(1e-30..=1e30)), since: 2, motion: Motion::Scale),
+    key!("lattice.map", lattice.map, Value::text, NameOrText::from_value),
+    key!("lattice.matrix", lattice.matrix, Value::texts, |v| v.array("four numbers, a, b, c and d", fraction), motion: Motion::ShortFraction),
+    key!("lattice.delta", lattice.delta, Value::text, fraction, motion: Motion::ShortFraction),
+    key!("lattice.epsilon", lattice.epsilon, Value::text, fraction, motion: Motion::ShortFraction),
+    key!("lattice.wrap", lattice.wrap, Value::bare, |v| v.whole(0..=LatticeSettings::BOUND), motion: Motion::Whole),
 
-    key!("color.palette", color.palette, palette_value, palette),
-    key!("color.inside", color.inside, Value::text, Value::parsed),
-    key!("color.density", color.density, double, |v| v.double(1e-6..=1e6)),
+    key!("color.palette", color.palette, palette_value, palette, motion: Motion::Still),
+    key!("color.inside", color.inside, Value::text, Value::parsed, motion: Motion::Still),
+    key!("color.density", color.density, double, |v| v.double(1e-6..=1e6), motion: Motion::Scale),
     key!("color.offset", color.offset, double, |v| v.double(-1e6..=1e6)),
-    key!("color.period", color.period, |period| period.as_ref().map(double), |v| v.optional(|v| v.double(1e-30..=1e30))),
+    key!("color.period", color.period, |period| period.as_ref().map(double), |v| v.optional(|v| v.double(1e-30..=1e30)), motion: Motion::Scale),
     key!("color.smooth", color.smooth, Value::bare, Value::truth),
     key!("color.source", color.source, Value::text, Value::choice),
+    key!("color.roots", color.roots, |roots| roots.map(Value::bare), |v| v.optional(Value::truth), since: 2),
     key!("color.distance", color.distance, double, |v| v.double(0.0..=1.0)),
     key!("color.light", color.light, double, |v| v.double(0.0..=1.0)),
     key!("color.light-angle", color.light_angle, Value::text, Value::parsed),
@@ -80,6 +121,9 @@ const KEYS: &[Key] = &[
 
 impl Scene {
     pub(crate) fn assign(&mut self, name: &str, value: &Value) -> Result<()> {
+        if let Some((PARAMETERS, parameter)) = name.split_once('.') {
+            return self.assign_parameter(parameter, value).map_err(|error| error.within(name));
+        }
         let key = KEYS.iter().find(|key| key.name == name).ok_or_else(|| self.unknown_key(name))?;
         (key.set)(self, value).map_err(|error| error.within(name))
     }
@@ -98,13 +142,41 @@ impl Scene {
             [known] if name == leaf || !VAGUE.contains(&leaf) => {
                 bad_input!("unknown key {}; did you mean \"{known}\"?", quoted(name))
             }
+            _ if self.all_parameters().contains_key(leaf) || name.starts_with("param") => {
+                bad_input!("unknown key {}; did you mean {}?", quoted(name), quoted(&format!("{PARAMETERS}.{leaf}")))
+            }
             _ => names::unknown("key", name, names),
         }
     }
 
     /// The keys that bear on this scene's picture, with their values, in the order of a file.
-    pub(crate) fn entries(&self) -> impl Iterator<Item = (&'static str, Value)> {
-        KEYS.iter().filter(|key| !self.ignores(key.name)).filter_map(|key| Some((key.name, (key.get)(self)?)))
+    pub(crate) fn entries(&self) -> Vec<(String, Value)> {
+        let keyed = self.values().map(|(key, value)| (key.name.into(), value));
+        keyed.chain(parameter_entries(&self.all_parameters())).collect()
+    }
+
+    /// Those that a file must have, and the first version of the format that holds them all.
+    pub(super) fn written_entries(&self) -> (Vec<(String, Value)>, u32) {
+        let written: Vec<_> = self
+            .values()
+            .filter(|(key, value)| key.unwritten.is_none() || key.unwritten != value.as_str().ok())
+            .collect();
+        let for_formulas = if self.has_program() || !self.parameters.is_empty() { 2 } else { 1 };
+        let version = written.iter().map(|(key, _)| key.since).fold(for_formulas, u32::max);
+        let (colors, others): (Vec<_>, Vec<_>) = written
+            .into_iter()
+            .map(|(key, value)| (key.name.to_owned(), value))
+            .partition(|entry| entry.0.starts_with("color."));
+        (others.into_iter().chain(parameter_entries(&self.parameters)).chain(colors).collect(), version)
+    }
+
+    fn values(&self) -> impl Iterator<Item = (&'static Key, Value)> {
+        KEYS.iter().filter(|key| !self.ignores(key.name)).filter_map(|key| Some((key, (key.get)(self)?)))
+    }
+
+    pub(crate) fn motion(&self, name: &str) -> Motion {
+        let of_parameter = if self.engine == Engine::Lattice { Motion::ShortFraction } else { Motion::Even };
+        KEYS.iter().find(|key| key.name == name).map_or(of_parameter, |key| key.motion)
     }
 
     /// Whether the key belongs to another engine.
@@ -116,7 +188,15 @@ impl Scene {
 
 /// Whether `name` is a table of the scene file.
 pub(super) fn is_table(name: &str) -> bool {
-    KEYS.iter().any(|key| key.name.split_once('.').is_some_and(|(table, _)| table == name))
+    name == PARAMETERS || KEYS.iter().any(|key| key.name.split_once('.').is_some_and(|(table, _)| table == name))
+}
+
+fn optional<T: std::fmt::Display>(value: &Option<T>) -> Option<Value> {
+    value.as_ref().map(Value::text)
+}
+
+fn factor(value: &Real) -> Value {
+    if *value == Real::from(1) { Value::text(1) } else { Value::text(value) }
 }
 
 fn span(value: &Value) -> Result<Real> {
@@ -179,4 +259,8 @@ fn palette_value(palette: &Palette) -> Value {
         Palette::BuiltIn(name) => Value::text(name),
         Palette::Stops(stops) => Value::texts(stops),
     }
+}
+
+fn parameter_entries(parameters: &crate::formula::Parameters) -> Vec<(String, Value)> {
+    parameters.iter().map(|(name, value)| (format!("{PARAMETERS}.{name}"), value.into())).collect()
 }

@@ -1,28 +1,35 @@
 //! What to draw. Nothing here knows how it is drawn.
 
+mod builder;
 mod check;
 mod coloring;
 mod document;
 mod engines;
+mod formulas;
 mod keys;
 mod presets;
 #[cfg(test)]
 mod tests;
 mod value;
 
-pub(crate) use coloring::{Coloring, Palette, Rgb, Source, Stop};
-pub(crate) use document::parse as parse_toml;
-pub(crate) use engines::{
-    Engine, EscapeSettings, Formula, Fraction, LatticeMap, LatticeSettings, Measure, RoundSettings, Transform,
-};
+pub use builder::{ExactNumber, NumberFormat, SceneBuilder};
+pub(crate) use coloring::{ColorSource, Coloring, Palette, Rgb, Stop};
+pub(crate) use document::{parse as parse_toml, read as read_toml};
+pub use engines::Engine;
+pub(crate) use engines::{EscapeSettings, Fraction, LatticeMap, LatticeSettings, Quadratic, RoundSettings, Transform};
+pub(crate) use formulas::NameOrText;
+pub(crate) use keys::Motion;
 pub(crate) use presets::{PRESETS, find as find_preset};
 pub(crate) use value::Value;
 
+pub(crate) use crate::formula::Measure;
+
 use crate::error::Result;
+use crate::formula::Parameters;
 use crate::number::{Angle, Complex, Format, Number, Overflow, Real, Rounding, System};
 
-/// The newest version of the scene format, which is the one written.
-pub(crate) const VERSION: u32 = 1;
+/// The newest version of the scene format. A scene is written in the oldest that holds it.
+pub(crate) const VERSION: u32 = 2;
 pub(crate) const MAX_ITERATIONS: u32 = i32::MAX as u32;
 pub(crate) const MAX_SIDE: u32 = 1_000_000;
 /// Samples along one side of a pixel.
@@ -49,6 +56,7 @@ pub struct Scene {
     pub(crate) escape: EscapeSettings,
     pub(crate) round: RoundSettings,
     pub(crate) lattice: LatticeSettings,
+    pub(crate) parameters: Parameters,
     pub(crate) color: Coloring,
 }
 
@@ -62,6 +70,16 @@ pub(crate) struct View {
     pub rotation: Angle,
     /// Flips the picture top to bottom, before the rotation.
     pub mirror: bool,
+    /// After the flip, offsets along `stretch_angle` are multiplied by this, and those across it divided.
+    pub stretch: Real,
+    pub stretch_angle: Angle,
+}
+
+impl View {
+    pub fn new(center: Complex, span: Real) -> Self {
+        let angle = Angle::default;
+        Self { center, span, rotation: angle(), mirror: false, stretch: Real::from(1), stretch_angle: angle() }
+    }
 }
 
 impl Scene {
@@ -79,12 +97,13 @@ impl Scene {
             rounding: None,
             overflow: None,
             seed: 0,
-            view: View { center: [center, Real::from(0)], span, rotation: Angle::default(), mirror: false },
+            view: View::new([center, Real::from(0)], span),
             size: [1920, 1080],
             samples: 1,
             escape: EscapeSettings::default(),
             round: RoundSettings::default(),
             lattice: LatticeSettings::default(),
+            parameters: Parameters::new(),
             color: Coloring::new(engine),
         }
     }
@@ -96,7 +115,7 @@ impl Scene {
 
     /// Reads the text of a scene file. Errors name the line and column.
     pub fn from_toml(text: &str) -> Result<Self> {
-        document::read(text)
+        Ok(document::read(text)?.0)
     }
 
     /// The text of a scene file that reads back as this picture, with every digit.

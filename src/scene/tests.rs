@@ -52,7 +52,7 @@ fn bad_scenes_name_the_place_the_cause_and_the_remedy() {
         ("[view]\nspan = \"3", "line 2, column"),
         ("[view]\nspan = 0,5", "decimal comma"),
         ("[view]\ncenter = [0,5, 0,25]", "decimal comma"),
-        ("version = 2\nnovelty = 1", "upgrade"),
+        ("version = 3\nnovelty = 1", "upgrade"),
         ("engine = \"escpae\"", "did you mean \"escape\"?"),
         ("[view]\nspan = 0", "above zero"),
         ("[view]\nspan = inf", "not a finite number"),
@@ -138,7 +138,7 @@ fn zero_to_the_zero_is_refused_unless_it_may_have_been_saved() {
     }
     let typed = "view.center = ['0^0', '0^0/2']\nview.rotation = '0^0rad'";
     assert!(refusal(typed).contains("no agreed value"));
-    let (saved, notes) = Scene::from_toml_with_notes(&format!("version = 1\n{typed}")).unwrap();
+    let (saved, notes) = read_toml(&format!("version = 1\n{typed}")).unwrap();
     assert_eq!(saved, Scene::default().with_settings("view.center=-1,-0.5 view.rotation=-1rad").unwrap());
     assert!(matches!(&notes[..], [center, turn] if center.contains("view.center") && turn.contains("line 3")));
     assert!(!saved.to_toml().contains('^'));

@@ -1,6 +1,6 @@
 //! A key's value before it is understood. Numbers stay text, so that no digit is lost to a double.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
@@ -154,11 +154,20 @@ fn split_list(text: &str) -> Vec<Value> {
 }
 
 impl fmt::Display for Value {
-    /// As TOML. Every text that a scene holds has been understood, and so needs no escapes.
+    /// As TOML.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Bare(text) => f.write_str(text),
-            Self::Text(text) => write!(f, "\"{text}\""),
+            Self::Text(text) => {
+                f.write_char('"')?;
+                text.chars().try_for_each(|character| match character {
+                    '"' | '\\' => write!(f, "\\{character}"),
+                    '\n' => f.write_str("\\n"),
+                    _ if character.is_control() => write!(f, "\\u{:04X}", u32::from(character)),
+                    _ => f.write_char(character),
+                })?;
+                f.write_char('"')
+            }
             Self::List(items) => write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", ")),
         }
     }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::products::{high_product, signed};
-use super::{DiceLanes, Lanes};
+use super::{Lanes, RngLanes};
 use crate::number::{Arithmetic, Format, Overflow, Raw, Rounding, System};
 
 /// What the two formats share: sums, the range, and rounding a magnitude's remainder.
@@ -23,7 +23,7 @@ struct Integers<S: Simd, const COMMON: bool, const FULL_WIDTH: bool> {
     dropped: [S::u32s; 2],
     /// 1 where a tie goes up after an odd digit, else 0.
     tie: S::u32s,
-    dice: DiceLanes<S>,
+    rng: RngLanes<S>,
 }
 
 impl<S: Simd, const COMMON: bool, const FULL_WIDTH: bool> Integers<S, COMMON, FULL_WIDTH> {
@@ -49,7 +49,7 @@ impl<S: Simd, const COMMON: bool, const FULL_WIDTH: bool> Integers<S, COMMON, FU
             top,
             dropped: [S::u32s::splat(simd, dropped[0]), S::u32s::splat(simd, dropped[1])],
             tie: S::u32s::splat(simd, u32::from(system.rounding == Rounding::NearestEven) & top),
-            dice: DiceLanes::new(simd),
+            rng: RngLanes::new(simd),
         }
     }
 
@@ -57,7 +57,7 @@ impl<S: Simd, const COMMON: bool, const FULL_WIDTH: bool> Integers<S, COMMON, FU
     #[inline(always)]
     fn rounds_away(&mut self, negative: S::u32s, whole: S::u32s, part: S::u32s) -> S::u32s {
         let dropped = if !COMMON && self.stochastic {
-            let roll = self.dice.roll();
+            let roll = self.rng.roll();
             // The roll's share of the divisor, rounded down.
             let share =
                 if self.top == u32::MAX { roll } else { ((roll >> 16) * (self.top + 1) + self.top.div_ceil(2)) >> 16 };
@@ -172,7 +172,7 @@ macro_rules! integer_lanes {
             #[inline(always)]
             fn begin_step(&mut self, step: u32) {
                 if self.is_stochastic() {
-                    self.integers.dice.begin_step(step);
+                    self.integers.rng.begin_step(step);
                 }
             }
 
@@ -217,7 +217,7 @@ macro_rules! integer_lanes {
         impl<S: Simd, const COMMON: bool> Lanes<S> for $lanes<S, COMMON> {
             type Vector = S::i32s;
 
-            const HAS_DICE: bool = !COMMON;
+            const HAS_RNG: bool = !COMMON;
 
             #[inline(always)]
             fn is_stochastic(&self) -> bool {
@@ -236,7 +236,7 @@ macro_rules! integer_lanes {
 
             #[inline(always)]
             fn set_keys(&mut self, key_of_lane: impl Fn(usize) -> u32) {
-                self.integers.dice.set_keys(S::i32s::LEN, key_of_lane);
+                self.integers.rng.set_keys(S::i32s::LEN, key_of_lane);
             }
         }
     };

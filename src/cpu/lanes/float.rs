@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::{DiceLanes, Lanes, round_lanes};
+use super::{Lanes, RngLanes, round_lanes};
 use crate::number::{Arithmetic, FloatLayout, Format, Raw, Rounding, System, pow2};
 
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ pub struct FloatLanes<S: Simd, const COMMON: bool> {
     caps: [S::f64s; 2],
     /// Whether a double holds every sum exactly.
     plain_sums: bool,
-    dice: DiceLanes<S>,
+    rng: RngLanes<S>,
 }
 
 impl<S: Simd, const COMMON: bool> FloatLanes<S, COMMON> {
@@ -44,7 +44,7 @@ impl<S: Simd, const COMMON: bool> FloatLanes<S, COMMON> {
             stretch: pair(pow2(1023 - bias), pow2(bias - 1023)),
             caps: pair(-cap(Rounding::Up), cap(Rounding::Down)),
             plain_sums: bias + 2 - layout.least_exponent() <= 53,
-            dice: DiceLanes::new(simd),
+            rng: RngLanes::new(simd),
         }
     }
 
@@ -59,7 +59,7 @@ impl<S: Simd, const COMMON: bool> FloatLanes<S, COMMON> {
             rule,
             units,
             #[inline(always)]
-            || self.dice.threshold().widen().0,
+            || self.rng.threshold().widen().0,
         );
         let rounded = whole * (S::f64s::from_bits(unit) * self.stretch[0]) * self.stretch[1];
         if !matches!(rule, Rounding::Down | Rounding::Up | Rounding::TowardZero) {
@@ -99,7 +99,7 @@ impl<S: Simd, const COMMON: bool> Arithmetic for FloatLanes<S, COMMON> {
     #[inline(always)]
     fn begin_step(&mut self, step: u32) {
         if self.is_stochastic() {
-            self.dice.begin_step(step);
+            self.rng.begin_step(step);
         }
     }
 
@@ -137,7 +137,29 @@ impl<S: Simd, const COMMON: bool> Arithmetic for FloatLanes<S, COMMON> {
 impl<S: Simd, const COMMON: bool> Lanes<S> for FloatLanes<S, COMMON> {
     type Vector = S::f64s;
 
-    const HAS_DICE: bool = !COMMON;
+    const HAS_RNG: bool = !COMMON;
+    const IS_FLOAT: bool = true;
+
+    /// A quotient of p digits that is not on a boundary k digits further down is 2⁻²ᵖ⁻ᵏ of itself from it.
+    #[inline(always)]
+    fn has_spare_digits(&self) -> bool {
+        self.layout.exponent <= 9 && self.layout.mantissa <= if self.is_stochastic() { 16 } else { 24 }
+    }
+
+    #[inline(always)]
+    fn div(&mut self, a: S::f64s, b: S::f64s) -> S::f64s {
+        self.round(b.simd_eq(0.0).select(b, a / b))
+    }
+
+    #[inline(always)]
+    fn fma(&mut self, a: S::f64s, b: S::f64s, c: S::f64s) -> S::f64s {
+        self.round(sum_to_odd::<S>(a * b, c))
+    }
+
+    #[inline(always)]
+    fn whole(&mut self, a: S::f64s, rule: Rounding) -> S::f64s {
+        self.round(round_lanes(rule, a, || a))
+    }
 
     #[inline(always)]
     fn is_stochastic(&self) -> bool {
@@ -156,6 +178,6 @@ impl<S: Simd, const COMMON: bool> Lanes<S> for FloatLanes<S, COMMON> {
 
     #[inline(always)]
     fn set_keys(&mut self, key_of_lane: impl Fn(usize) -> u32) {
-        self.dice.set_keys(S::f64s::LEN, key_of_lane);
+        self.rng.set_keys(S::f64s::LEN, key_of_lane);
     }
 }

@@ -20,7 +20,7 @@ pub use native::{NativeFloat, NativeLanes};
 pub use short_double::ShortDoubleLanes;
 pub use truncating::{ArticleLanes, FloorLanes, Reciprocal};
 
-use crate::number::{Arithmetic, Dice, Raw, Rounding};
+use crate::number::{Arithmetic, Raw, Rng, Rounding};
 
 pub trait Lanes<S: Simd>:
     Arithmetic<Value = Self::Vector, Mask: SimdMask<S, Element: Into<i64>> + Select<Self::Vector>> + Copy
@@ -28,7 +28,36 @@ pub trait Lanes<S: Simd>:
     type Vector: SimdBase<S, Mask = Self::Mask>;
 
     /// Whether this build of the format can be stochastic at all.
-    const HAS_DICE: bool = false;
+    const HAS_RNG: bool = false;
+    /// Whether an operation is so quick that loading and storing its values would take longer.
+    const HAS_SHORT_STEP: bool = false;
+    /// Whether the lanes hold floats. Only then are `div`, `fma` and `whole` of any use.
+    const IS_FLOAT: bool = false;
+
+    /// Whether the lanes have the digits and the range to round `div`, `fma` and `whole` exactly.
+    #[inline(always)]
+    fn has_spare_digits(&self) -> bool {
+        false
+    }
+
+    /// As [`Definition::div`](crate::number::Definition::div).
+    fn div(&mut self, _a: Self::Vector, _b: Self::Vector) -> Self::Vector {
+        unreachable!("these lanes have no spare digits")
+    }
+
+    fn fma(&mut self, _a: Self::Vector, _b: Self::Vector, _c: Self::Vector) -> Self::Vector {
+        unreachable!("these lanes have no spare digits")
+    }
+
+    /// By a rule that is not stochastic.
+    fn whole(&mut self, _a: Self::Vector, _rule: Rounding) -> Self::Vector {
+        unreachable!("these lanes have no spare digits")
+    }
+
+    /// The unused bits below an integer in its lane.
+    fn spare(&self) -> u32 {
+        0
+    }
 
     fn decode(&self, raw: Raw) -> <Self::Vector as SimdBase<S>>::Element;
     /// As the scalar twin's `approximate`, then narrowed.
@@ -39,7 +68,7 @@ pub trait Lanes<S: Simd>:
         false
     }
 
-    /// Takes each lane's [`Dice::key`].
+    /// Takes each lane's [`Rng::key`].
     #[inline(always)]
     fn set_keys(&mut self, _key_of_lane: impl Fn(usize) -> u32) {}
 
@@ -50,14 +79,14 @@ pub trait Lanes<S: Simd>:
     }
 }
 
-/// [`Dice`] for each lane of a 32-bit vector.
+/// [`Rng`] for each lane of a 32-bit vector.
 #[derive(Clone, Copy)]
-pub struct DiceLanes<S: Simd> {
+pub struct RngLanes<S: Simd> {
     keys: S::u32s,
     state: S::u32s,
 }
 
-impl<S: Simd> DiceLanes<S> {
+impl<S: Simd> RngLanes<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
         Self { keys: S::u32s::splat(simd, 0), state: S::u32s::splat(simd, 0) }
@@ -75,15 +104,15 @@ impl<S: Simd> DiceLanes<S> {
 
     #[inline(always)]
     pub fn begin_step(&mut self, step: u32) {
-        let mut bits = self.keys + step.wrapping_mul(Dice::STEP_STRIDE);
-        bits = (bits ^ bits >> 16) * Dice::MIXERS[0];
-        bits = (bits ^ bits >> 15) * Dice::MIXERS[1];
+        let mut bits = self.keys + step.wrapping_mul(Rng::STEP_STRIDE);
+        bits = (bits ^ bits >> 16) * Rng::MIXERS[0];
+        bits = (bits ^ bits >> 15) * Rng::MIXERS[1];
         self.state = bits ^ bits >> 16;
     }
 
     #[inline(always)]
     pub fn roll(&mut self) -> S::u32s {
-        self.state = self.state * Dice::GENERATOR[0] + Dice::GENERATOR[1];
+        self.state = self.state * Rng::GENERATOR[0] + Rng::GENERATOR[1];
         self.state & 0xffff_0000 | 0x8000
     }
 

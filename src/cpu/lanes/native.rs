@@ -4,8 +4,8 @@ use std::marker::PhantomData;
 
 use fearless_simd::prelude::*;
 
-use super::Lanes;
-use crate::number::{Arithmetic, Raw};
+use super::{Lanes, round_lanes};
+use crate::number::{Arithmetic, Raw, Rounding};
 
 /// `f32` or `f64`.
 pub trait NativeFloat: SimdFloatElement + Into<f64> {
@@ -97,6 +97,29 @@ impl<S: Simd, V: SimdFloat<S>> Arithmetic for NativeLanes<S, V> {
 
 impl<S: Simd, V: SimdFloat<S, Element: NativeFloat + SimdElement<Mask: Into<i64>>>> Lanes<S> for NativeLanes<S, V> {
     type Vector = V;
+    const HAS_SHORT_STEP: bool = true;
+    const IS_FLOAT: bool = true;
+
+    #[inline(always)]
+    fn has_spare_digits(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn div(&mut self, a: V, b: V) -> V {
+        let zero = V::splat(a.token(), NativeFloat::from_f64(0.0));
+        b.simd_eq(zero).select(zero, a / b)
+    }
+
+    #[inline(always)]
+    fn fma(&mut self, a: V, b: V, c: V) -> V {
+        a.mul_add_precise(b, c)
+    }
+
+    #[inline(always)]
+    fn whole(&mut self, a: V, rule: Rounding) -> V {
+        round_lanes(rule, a, || a)
+    }
 
     #[inline(always)]
     fn decode(&self, raw: Raw) -> V::Element {

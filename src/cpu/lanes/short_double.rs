@@ -6,7 +6,7 @@
 use fearless_simd::prelude::*;
 
 use super::float::{sum_to_odd, to_odd};
-use super::{DiceLanes, Lanes};
+use super::{Lanes, RngLanes};
 use crate::number::{Arithmetic, FloatLayout, Format, Raw, Rounding, System, pow2};
 
 #[derive(Clone, Copy)]
@@ -19,7 +19,7 @@ pub struct ShortDoubleLanes<S: Simd> {
     bias: [S::u64s; 2],
     /// 1 where a tie goes up after an odd digit, else 0.
     tie: u64,
-    dice: DiceLanes<S>,
+    rng: RngLanes<S>,
 }
 
 impl<S: Simd> ShortDoubleLanes<S> {
@@ -47,7 +47,7 @@ impl<S: Simd> ShortDoubleLanes<S> {
             limit: S::f64s::splat(simd, layout.to_f64(limit as u64)),
             bias: [S::u64s::splat(simd, bias[0]), S::u64s::splat(simd, bias[1])],
             tie: (system.rounding == Rounding::NearestEven).into(),
-            dice: DiceLanes::new(simd),
+            rng: RngLanes::new(simd),
         }
     }
 
@@ -60,7 +60,7 @@ impl<S: Simd> ShortDoubleLanes<S> {
         let mut bias = (self.bias[0] ^ ((self.bias[0] ^ self.bias[1]) & negative)) + (bits >> self.dropped & self.tie);
         if self.stochastic {
             // The roll for a positive number, and one less the roll for a negative one.
-            bias ^= self.dice.roll().widen().0 << 32 >> (64 - self.dropped);
+            bias ^= self.rng.roll().widen().0 << 32 >> (64 - self.dropped);
         }
         S::f64s::from_bits((bits + bias) & (u64::MAX << self.dropped))
     }
@@ -73,7 +73,7 @@ impl<S: Simd> Arithmetic for ShortDoubleLanes<S> {
     #[inline(always)]
     fn begin_step(&mut self, step: u32) {
         if self.stochastic {
-            self.dice.begin_step(step);
+            self.rng.begin_step(step);
         }
     }
 
@@ -112,7 +112,7 @@ impl<S: Simd> Arithmetic for ShortDoubleLanes<S> {
 impl<S: Simd> Lanes<S> for ShortDoubleLanes<S> {
     type Vector = S::f64s;
 
-    const HAS_DICE: bool = true;
+    const HAS_RNG: bool = true;
 
     #[inline(always)]
     fn is_stochastic(&self) -> bool {
@@ -131,6 +131,6 @@ impl<S: Simd> Lanes<S> for ShortDoubleLanes<S> {
 
     #[inline(always)]
     fn set_keys(&mut self, key_of_lane: impl Fn(usize) -> u32) {
-        self.dice.set_keys(S::f64s::LEN, key_of_lane);
+        self.rng.set_keys(S::f64s::LEN, key_of_lane);
     }
 }

@@ -15,11 +15,14 @@ fn assert_equals_scalar<S: Simd, L>(simd: S, mut lanes: L, system: System)
 where
     L: Lanes<S, Vector: SimdBase<S, Element: Into<f64>>>,
 {
-    let (escape, operands) = (Escape::new(&Scene::default(), system), awkward_operands(system, 1 << 13));
+    let (escape, operands) = (
+        Escape::new(&Scene::default(), crate::scene::Quadratic::Mandelbrot, system),
+        awkward_operands(system, 1 << 13),
+    );
     let (expected, len) = (scalar_operations(&escape, &operands), L::Vector::LEN);
     for first in (0..operands.len()).step_by(len) {
         let [a, b] = [0, 1].map(|side| L::Vector::from_fn(simd, |lane| lanes.decode(operands[first + lane][side])));
-        lanes.set_keys(|lane| escape.dice([(first + lane) as i64, 0]).key);
+        lanes.set_keys(|lane| escape.rng([(first + lane) as i64, 0]).key);
         lanes.begin_step(0);
         let results = [lanes.add(&a, &b), lanes.sub(&a, &b), lanes.mul(&a, &b), lanes.abs(&a)];
         // Neither the sign of a zero nor the kind of a NaN can change a count.

@@ -138,6 +138,11 @@ macro_rules! wrapping_lanes {
 
         impl<S: Simd $(, const $flag: bool)?> Lanes<S> for $lanes<S $(, $flag)?> {
             type Vector = S::i32s;
+            const HAS_SHORT_STEP: bool = true;
+
+            fn spare(&self) -> u32 {
+                self.lift(1).trailing_zeros()
+            }
 
             #[inline(always)]
             fn decode(&self, raw: Raw) -> i32 {

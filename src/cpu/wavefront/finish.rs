@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::pixels::Slot;
 use crate::cpu::lanes::Lanes;
 use crate::engine::{Count, smooth};
-use crate::scene::Formula;
+use crate::scene::Quadratic;
 
 const BATCH: usize = 32;
 
@@ -29,7 +29,14 @@ impl<'a, S: Simd, L: Lanes<S>> Finish<'a, S, L> {
 
     /// Takes one lane of `slot`, which escaped from that lane of `z` at `step`.
     #[inline(always)]
-    pub fn push_lane(&mut self, formula: Formula, slot: &Slot<L::Vector>, z: &[L::Vector; 2], lane: usize, step: u32) {
+    pub fn push_lane(
+        &mut self,
+        formula: Quadratic,
+        slot: &Slot<L::Vector>,
+        z: &[L::Vector; 2],
+        lane: usize,
+        step: u32,
+    ) {
         if self.len >= BATCH {
             self.flush(formula);
         }
@@ -43,7 +50,7 @@ impl<'a, S: Simd, L: Lanes<S>> Finish<'a, S, L> {
     #[inline(always)]
     pub fn push_vector(
         &mut self,
-        formula: Formula,
+        formula: Quadratic,
         slot: &Slot<L::Vector>,
         z: &[L::Vector; 2],
         present: usize,
@@ -66,7 +73,7 @@ impl<'a, S: Simd, L: Lanes<S>> Finish<'a, S, L> {
     }
 
     #[inline(always)]
-    pub fn flush(&mut self, formula: Formula) {
+    pub fn flush(&mut self, formula: Quadratic) {
         let len = std::mem::take(&mut self.len);
         let mut fractions = [0.0; BATCH];
         let (lanes, [x, y, cx, cy]) = (&self.lanes, &self.values);

@@ -19,7 +19,7 @@ use super::escape::Run;
 use super::lanes::Lanes;
 use crate::engine::Count;
 use crate::engine::escape::{advance, square};
-use crate::scene::Formula;
+use crate::scene::Quadratic;
 
 /// A way to take the pixels through a block, `VECTORS` vectors at a time.
 pub trait Block<S: Simd, L: Lanes<S>> {
@@ -30,7 +30,7 @@ pub trait Block<S: Simd, L: Lanes<S>> {
     fn length(step: u32) -> u32;
     /// Takes `steps` steps from the `first`. It finishes the pixels that escape, and vacates their
     /// lanes and those of orbits that repeat.
-    fn advance(&mut self, wave: &mut Wavefront<S, L>, formula: Formula, first: u32, steps: u32);
+    fn advance(&mut self, wave: &mut Wavefront<S, L>, formula: Quadratic, first: u32, steps: u32);
 }
 
 pub struct Wavefront<'a, S: Simd, L: Lanes<S>> {
@@ -50,7 +50,7 @@ impl<'a, S: Simd, L: Lanes<S>> Wavefront<'a, S, L> {
 
     /// Fills `counts`. The `formula` is the run's; a caller that passes a constant gets a loop with no branch on it.
     #[inline(always)]
-    pub fn run<B: Block<S, L>>(run: Run, simd: S, lanes: L, formula: Formula, counts: &'a mut [Count]) {
+    pub fn run<B: Block<S, L>>(run: Run, simd: S, lanes: L, formula: Quadratic, counts: &'a mut [Count]) {
         let (mut wave, mut block) = (Self::new(run, simd, lanes, B::VECTORS, counts), B::new());
         if let Some([re, im]) = run.escape.julia {
             let c = [L::Vector::splat(simd, lanes.decode(re)), L::Vector::splat(simd, lanes.decode(im))];
@@ -83,7 +83,7 @@ impl<'a, S: Simd, L: Lanes<S>> Wavefront<'a, S, L> {
             // In the parameter plane, step 0 takes zero to c exactly, in every format.
             slots.push(Slot { z: point, c: point, mark: point, index });
         }
-        let key = |index| run.escape.dice(run.job.tile.position(run.first + index)).key;
+        let key = |index| run.escape.rng(run.job.tile.position(run.first + index)).key;
         Self {
             simd,
             lanes,
@@ -97,9 +97,9 @@ impl<'a, S: Simd, L: Lanes<S>> Wavefront<'a, S, L> {
 
     /// Takes step 0, which has no escape test.
     #[inline(always)]
-    fn start_julia(&mut self, formula: Formula, c: [L::Vector; 2]) {
+    fn start_julia(&mut self, formula: Quadratic, c: [L::Vector; 2]) {
         for slot in &mut self.live.slots {
-            let mut a = with_dice(self.lanes, &self.keys, slot);
+            let mut a = with_rng(self.lanes, &self.keys, slot);
             let squares = square(&mut a, formula, 0, &slot.z);
             (slot.z, slot.c) = (advance(&mut a, formula, &squares, &c), c);
             // An orbit that came back to z₀ would be tested there for the first time, and might escape.
@@ -108,9 +108,9 @@ impl<'a, S: Simd, L: Lanes<S>> Wavefront<'a, S, L> {
     }
 }
 
-/// The arithmetic with the dice of a slot's pixels.
+/// The arithmetic with the random numbers of a slot's pixels.
 #[inline(always)]
-fn with_dice<S: Simd, L: Lanes<S>>(mut lanes: L, keys: &[u32], slot: &Slot<L::Vector>) -> L {
+fn with_rng<S: Simd, L: Lanes<S>>(mut lanes: L, keys: &[u32], slot: &Slot<L::Vector>) -> L {
     if lanes.is_stochastic() {
         lanes.set_keys(|lane| keys[usize::from(slot.index[lane])]);
     }

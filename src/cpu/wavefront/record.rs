@@ -3,10 +3,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::{Block, Pixels, Wavefront, with_dice};
+use super::{Block, Pixels, Wavefront, with_rng};
 use crate::cpu::lanes::Lanes;
 use crate::engine::escape::{advance, square};
-use crate::scene::Formula;
+use crate::scene::Quadratic;
 
 /// Enough to hide the latency of a step. More would not fit the registers.
 const VECTORS: usize = 4;
@@ -50,7 +50,7 @@ impl<S: Simd, L: Lanes<S>> Block<S, L> for Record<L::Vector> {
     }
 
     #[inline(always)]
-    fn advance(&mut self, wave: &mut Wavefront<S, L>, formula: Formula, first: u32, steps: u32) {
+    fn advance(&mut self, wave: &mut Wavefront<S, L>, formula: Quadratic, first: u32, steps: u32) {
         let Wavefront { simd, lanes, live, vacated, keys, seeks_cycles, finish } = wave;
         let (mut shared, len) = (*lanes, live.len);
         let (zero, seeking) = (L::Vector::splat(*simd, shared.decode(0)), if *seeks_cycles { u64::MAX } else { 0 });
@@ -59,12 +59,12 @@ impl<S: Simd, L: Lanes<S>> Block<S, L> for Record<L::Vector> {
         for (number, group) in live.groups::<VECTORS>().iter_mut().enumerate() {
             let (mut z, mut own, mut farthest) = ([[zero; 2]; VECTORS], [shared; VECTORS], [zero; VECTORS]);
             for k in 0..VECTORS {
-                (z[k], own[k]) = (group[k].z, with_dice(shared, keys, &group[k]));
+                (z[k], own[k]) = (group[k].z, with_rng(shared, keys, &group[k]));
             }
             for (step, entries) in (first..).zip(record.iter_mut()) {
                 each_vector!(k, {
-                    // Without dice the vectors share one arithmetic, so that its constants stay in registers.
-                    let a = if L::HAS_DICE { &mut own[k] } else { &mut shared };
+                    // Without random numbers the vectors share one arithmetic, so that its constants stay in registers.
+                    let a = if L::HAS_RNG { &mut own[k] } else { &mut shared };
                     entries[k].z = z[k];
                     let squares = square(a, formula, step, &z[k]);
                     farthest[k] = a.farther(squares.norm, farthest[k]);

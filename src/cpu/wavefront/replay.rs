@@ -7,7 +7,7 @@ use super::{Block, Pixels, Wavefront};
 use crate::cpu::lanes::{NativeFloat, NativeLanes};
 use crate::engine::escape::{advance, square};
 use crate::number::Arithmetic;
-use crate::scene::Formula;
+use crate::scene::Quadratic;
 
 /// The second walk needs more registers a vector, so it takes fewer at a time.
 const REPLAYED: usize = 3;
@@ -41,7 +41,7 @@ where
     }
 
     #[inline(always)]
-    fn advance(&mut self, wave: &mut Wavefront<S, NativeLanes<S, V>>, formula: Formula, first: u32, steps: u32) {
+    fn advance(&mut self, wave: &mut Wavefront<S, NativeLanes<S, V>>, formula: Quadratic, first: u32, steps: u32) {
         // The points that spoil this are far out, and soon gone.
         if !self.escape_is_final {
             self.escape_is_final = true;
@@ -68,7 +68,7 @@ where
     fn walk<const LAST_ONLY: bool>(
         &mut self,
         wave: &mut Wavefront<S, NativeLanes<S, V>>,
-        formula: Formula,
+        formula: Quadratic,
         first: u32,
         steps: u32,
     ) {
@@ -112,7 +112,7 @@ where
 
     /// Each leaving pixel stops where it escapes.
     #[inline(always)]
-    fn walk_again(&mut self, wave: &mut Wavefront<S, NativeLanes<S, V>>, formula: Formula, first: u32, steps: u32) {
+    fn walk_again(&mut self, wave: &mut Wavefront<S, NativeLanes<S, V>>, formula: Quadratic, first: u32, steps: u32) {
         let (Wavefront { simd, lanes: a, finish, .. }, Pixels { slots, len, .. }) = (wave, &mut self.leaving);
         let Some(&filler) = slots.last() else { return };
         slots.resize(slots.len().next_multiple_of(REPLAYED), filler);

@@ -6,7 +6,7 @@
 use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 
-use crate::number::{BigFixed, Real, Scaled};
+use crate::number::{BigFixed, FloatExp, Real};
 
 /// Beyond this many limbs, dashu's subquadratic squaring wins even though it computes every limb.
 const SCHOOLBOOK_LIMBS: usize = 400;
@@ -102,12 +102,12 @@ impl Limbs {
         }
     }
 
-    pub fn to_scaled(&self) -> Scaled {
+    pub fn to_floatexp(&self) -> FloatExp {
         // Flipping every bit negates to within one unit of the last limb.
         let flip = if self.is_negative() { u64::MAX } else { 0 };
         let top = self.0.iter().rposition(|&limb| limb != flip).unwrap_or(0).max(1);
         let magnitude = (self.0[top] ^ flip) as f64 * 2f64.powi(64) + (self.0[top - 1] ^ flip) as f64;
-        Scaled::new(if flip == 0 { magnitude } else { -magnitude - 1.0 }, 64 * (top as i32 - self.0.len() as i32))
+        FloatExp::new(if flip == 0 { magnitude } else { -magnitude - 1.0 }, 64 * (top as i32 - self.0.len() as i32))
     }
 }
 
@@ -123,7 +123,7 @@ mod tests {
                 let [mut square, mut scratch, mut error] = [(); 3].map(|()| Limbs::zero(len));
                 square.set_square(&Limbs::from_real(&value, len), &mut scratch);
                 error.set_difference_plus(&square, &Limbs::from_real(&(&value * &value), len), &Limbs::zero(len));
-                assert!(error.to_scaled().log2() < 10.0 - 64.0 * (len - 1) as f64, "{value} in {len} limbs");
+                assert!(error.to_floatexp().log2() < 10.0 - 64.0 * (len - 1) as f64, "{value} in {len} limbs");
             }
         }
     }

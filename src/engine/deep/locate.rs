@@ -3,9 +3,9 @@
 use dashu_int::IBig;
 
 use crate::error::{Error, Result, bad_input};
-use crate::number::{BigFixed, Complex, Real, ScaledComplex};
+use crate::number::{BigFixed, Complex, ComplexExp, Number, Real};
 use crate::progress::{Progress, Stage};
-use crate::scene::{Engine, Formula, MAX_ITERATIONS, Scene};
+use crate::scene::{MAX_ITERATIONS, Quadratic, Scene};
 
 #[derive(Clone, Debug)]
 pub struct Minibrot {
@@ -32,7 +32,7 @@ impl Minibrot {
 /// The minibrot of lowest period in or near the scene's view, which is the largest one there.
 pub fn nearest(scene: &Scene, progress: &Progress) -> Result<Minibrot> {
     const MAX_APPROACHES: usize = 24;
-    if scene.engine != Engine::Escape || scene.escape.formula != Formula::Mandelbrot || scene.escape.julia.is_some() {
+    if scene.as_reference(Number::Auto).tuned_formula() != Some(Quadratic::Mandelbrot) || scene.escape.julia.is_some() {
         return Err(bad_input!(
             "minibrots can only be located in the Mandelbrot set; choose a scene with that formula and no Julia constant"
         ));
@@ -100,7 +100,7 @@ fn refine(start: &Complex, period: u32, log2_span: f64, progress: &Progress) -> 
         progress.begin(Stage::Orbit, period.into());
         let mut orbit = Orbit::new(&c, places);
         // The size is 1 / |slope · multiplier|, where the multiplier is dz_period/dz_1.
-        let (mut multiplier, mut slope, mut true_period) = (ScaledComplex::ONE, ScaledComplex::ONE, period);
+        let (mut multiplier, mut slope, mut true_period) = (ComplexExp::ONE, ComplexExp::ONE, period);
         for step in 1..=period {
             let z;
             (z, slope) = orbit.advance(progress)?;
@@ -135,7 +135,7 @@ fn places_for(log2_size: f64) -> usize {
     (96.0 - log2_size).clamp(96.0, 4.0 * Real::MAX_DIGITS as f64) as usize
 }
 
-fn log2_size(z: ScaledComplex) -> f64 {
+fn log2_size(z: ComplexExp) -> f64 {
     z.norm().log2() / 2.0
 }
 
@@ -154,14 +154,13 @@ impl Orbit {
     }
 
     /// Takes a step, and gives z and the slope roughly.
-    fn advance(&mut self, progress: &Progress) -> Result<(ScaledComplex, ScaledComplex)> {
+    fn advance(&mut self, progress: &Progress) -> Result<(ComplexExp, ComplexExp)> {
         progress.check()?;
         progress.advance(1);
         let (places, [x, y], [dx, dy]) = (self.math.places, &self.z, &self.slope);
         self.slope = [((x * dx - y * dy) >> (places - 1)) + (IBig::ONE << places), (x * dy + y * dx) >> (places - 1)];
         self.z = [(((x + y) * (x - y)) >> places) + &self.c[0], ((x * y) >> (places - 1)) + &self.c[1]];
-        let rough =
-            |pair: &[IBig; 2]| ScaledComplex::from_parts(pair.each_ref().map(|part| self.math.approximate(part)));
+        let rough = |pair: &[IBig; 2]| ComplexExp::from_parts(pair.each_ref().map(|part| self.math.approximate(part)));
         Ok((rough(&self.z), rough(&self.slope)))
     }
 

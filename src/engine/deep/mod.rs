@@ -3,24 +3,24 @@
 //! One reference orbit Z is computed in big numbers. A pixel keeps only its difference δ from it,
 //! which obeys δ ← (2Z + δ)·δ + δc. `docs/deep-zoom.md` explains the rest.
 
+mod bla;
 mod limbs;
 pub mod locate;
 mod reference;
-mod skips;
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 
+pub use bla::{Bla, BlaTable};
 pub use reference::{Reference, Request};
-pub use skips::{Skip, Skips};
 
 use super::{Count, Grid, smooth};
-use crate::number::{Real, Scaled, ScaledComplex, pow2};
-use crate::scene::Formula;
+use crate::number::{ComplexExp, FloatExp, Real, pow2};
+use crate::scene::Quadratic;
 
 /// Pixels move along the reference in blocks of this many steps, the first of which is step 1.
 pub const BLOCK: usize = 16;
-/// Where |z|² falls below this share of |Z|², z has lost ten bits, and the pixel starts anew.
+/// Where |z|² falls below this share of |Z|², z has lost ten bits, and the pixel is rebased.
 pub const GLITCH: f64 = 1.0 / (1 << 20) as f64;
 /// Doubles serve while δ is above 2 to this power, so that its square cannot underflow.
 pub const PLAIN_EXPONENT: i32 = -450;
@@ -37,10 +37,10 @@ pub struct Deep {
 /// An orbit about to be tested at step `n`, where z = Z\[m\] + δ.
 #[derive(Clone, Copy, Debug)]
 pub struct Pixel {
-    pub offset: ScaledComplex,
-    pub delta: ScaledComplex,
+    pub offset: ComplexExp,
+    pub delta: ComplexExp,
     /// |dzₙ/dz₁|²: how the orbit has magnified a small error.
-    pub gain: Scaled,
+    pub gain: FloatExp,
     pub m: u32,
     pub n: u32,
 }
@@ -48,8 +48,8 @@ pub struct Pixel {
 impl Pixel {
     /// `offset` is δc, the pixel's point less the reference's.
     #[inline(always)]
-    pub fn new(offset: ScaledComplex) -> Self {
-        Self { offset, delta: offset, gain: Scaled::new(1.0, 0), m: 1, n: 1 }
+    pub fn new(offset: ComplexExp) -> Self {
+        Self { offset, delta: offset, gain: FloatExp::new(1.0, 0), m: 1, n: 1 }
     }
 }
 
@@ -65,27 +65,27 @@ pub struct Offsets {
 
 impl Offsets {
     #[inline(always)]
-    pub fn at(&self, [column, row]: [i64; 2]) -> ScaledComplex {
+    pub fn at(&self, [column, row]: [i64; 2]) -> ComplexExp {
         let (across, down) = (column as f64 - self.middle[0], row as f64 - self.middle[1]);
         let part = |part: usize| self.shift[part] + self.axes[0][part] * across + self.axes[1][part] * down;
-        ScaledComplex::new([part(0), part(1)], self.exponent)
+        ComplexExp::new([part(0), part(1)], self.exponent)
     }
 }
 
 impl Deep {
     pub fn offsets(&self, grid: &Grid) -> Offsets {
-        let step = grid.step.to_scaled();
-        let shift = [0, 1].map(|part| Real::to_scaled(&(&grid.center[part] - &self.reference.center[part])));
-        let shift = ScaledComplex::from_parts(shift).in_units_of(step.exponent);
-        let axes = grid.axes.map(|axis| axis.map(|part| part * step.mantissa));
+        let step = grid.step.to_floatexp();
+        let shift = [0, 1].map(|part| Real::to_floatexp(&(&grid.center[part] - &self.reference.center[part])));
+        let shift = ComplexExp::from_parts(shift).in_units_of(step.exponent);
+        let axes = grid.rough_axes().map(|axis| axis.map(|part| part * step.mantissa));
         Offsets { shift, middle: grid.size.map(|side| f64::from(side - 1) / 2.0), axes, exponent: step.exponent }
     }
 
     /// The definition.
-    pub fn count(&self, offset: ScaledComplex) -> Count {
+    pub fn count(&self, offset: ComplexExp) -> Count {
         let mut pixel = Pixel::new(offset);
         loop {
-            if let Break(count) = self.skip(&mut pixel) {
+            if let Break(count) = self.approximate(&mut pixel) {
                 return count;
             }
             if let Break(count) = self.walk(&mut pixel) {
@@ -96,23 +96,23 @@ impl Deep {
 
     /// Leaps over every stretch in which δ is so small that the steps are linear.
     #[inline(always)]
-    pub fn skip(&self, pixel: &mut Pixel) -> ControlFlow<Count> {
+    pub fn approximate(&self, pixel: &mut Pixel) -> ControlFlow<Count> {
         loop {
             if pixel.n > self.iterations || pixel.gain.exponent < INSIDE_EXPONENT {
                 return Break(Count::INSIDE);
             }
-            let Some((skip, steps)) = self.reference.skips.longest(pixel) else { return Continue(()) };
-            pixel.delta = skip.a.times_plus(pixel.delta, skip.b.loose_product(pixel.offset));
-            pixel.gain = pixel.gain * skip.a.norm();
+            let Some((bla, steps)) = self.reference.blas.longest(pixel) else { return Continue(()) };
+            pixel.delta = bla.a.times_plus(pixel.delta, bla.b.loose_product(pixel.offset));
+            pixel.gain = pixel.gain * bla.a.norm();
             pixel.m += steps;
             pixel.n += steps;
         }
     }
 
-    /// Takes single steps to the end of the block, or until the pixel starts anew.
+    /// Takes single steps to the end of the block, or until the pixel is rebased.
     #[inline(always)]
     pub fn walk(&self, pixel: &mut Pixel) -> ControlFlow<Count> {
-        self.walk_plain(pixel).unwrap_or_else(|| self.walk_scaled(pixel))
+        self.walk_plain(pixel).unwrap_or_else(|| self.walk_floatexp(pixel))
     }
 
     /// `None`, with the pixel untouched, if doubles are not enough.
@@ -146,14 +146,14 @@ impl Deep {
         {
             return None;
         }
-        pixel.delta = ScaledComplex::new([dx, dy], 0);
+        pixel.delta = ComplexExp::new([dx, dy], 0);
         // Each step magnifies by |2z|².
-        pixel.gain = Scaled::new(pixel.gain.mantissa * product, pixel.gain.exponent + 2 * steps as i32);
+        pixel.gain = FloatExp::new(pixel.gain.mantissa * product, pixel.gain.exponent + 2 * steps as i32);
         (pixel.m, pixel.n) = (m, pixel.n + steps);
         Some(Continue(()))
     }
 
-    fn walk_scaled(&self, pixel: &mut Pixel) -> ControlFlow<Count> {
+    fn walk_floatexp(&self, pixel: &mut Pixel) -> ControlFlow<Count> {
         let reference = &*self.reference;
         for _ in 0..BLOCK {
             let (base, margin) = reference.point(pixel.m);
@@ -161,7 +161,7 @@ impl Deep {
             let sum = base + z;
             // |z|² − |Z|² = (Z + z)·δ, which keeps its digits however close |z| is to the bailout.
             let growth = sum.dot(pixel.delta);
-            if (growth + Scaled { mantissa: -margin.mantissa, ..margin }).mantissa > 0.0 {
+            if (growth + FloatExp { mantissa: -margin.mantissa, ..margin }).mantissa > 0.0 {
                 return Break(self.escape(pixel.n, z.to_f64(), pixel.offset));
             }
             pixel.gain = pixel.gain * z.doubled().norm();
@@ -176,12 +176,12 @@ impl Deep {
     }
 
     #[inline(always)]
-    pub fn escape(&self, step: u32, z: [f64; 2], offset: ScaledComplex) -> Count {
+    pub fn escape(&self, step: u32, z: [f64; 2], offset: ComplexExp) -> Count {
         if step > self.iterations {
             return Count::INSIDE;
         }
         let (center, offset) = (self.reference.rough_center, offset.to_f64());
         let c = [(center[0] + offset[0]) as f32, (center[1] + offset[1]) as f32];
-        Count { steps: step, fraction: smooth::fraction(Formula::Mandelbrot, [z[0] as f32, z[1] as f32], c) }
+        Count { steps: step, fraction: smooth::fraction(Quadratic::Mandelbrot, [z[0] as f32, z[1] as f32], c) }
     }
 }

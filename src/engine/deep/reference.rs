@@ -1,9 +1,9 @@
 //! The reference orbit: computed once in big numbers, kept in doubles.
 
 use super::limbs::Limbs;
-use super::{BLOCK, Skips};
+use super::{BLOCK, BlaTable};
 use crate::error::{Result, bad_input};
-use crate::number::{Complex, Real, Scaled, ScaledComplex};
+use crate::number::{Complex, ComplexExp, FloatExp, Real};
 use crate::progress::{Progress, Stage};
 
 /// What a reference must be good for.
@@ -22,12 +22,12 @@ pub struct Reference {
     pub rough_center: [f64; 2],
     /// The square of the bailout.
     pub limit: f64,
-    /// The index of the final point. A pixel that gets there starts anew.
+    /// The index of the final point. A pixel that gets there is rebased.
     pub last: u32,
-    pub skips: Skips,
-    /// Z₀, Z₁, …, and NaN for each delicate point and to fill the final block.
+    pub blas: BlaTable,
+    /// Z₀, Z₁, …, and NaN for each extended point and to fill the final block.
     points: Vec<[f64; 2]>,
-    delicate: Vec<Delicate>,
+    extended: Vec<ExtendedPoint>,
     log2_span: f64,
     /// `u32::MAX` if the orbit came to an end by itself.
     iterations: u32,
@@ -36,14 +36,14 @@ pub struct Reference {
 
 /// A point of which doubles cannot tell enough: it is too near zero, or too near the bailout.
 #[derive(Debug)]
-struct Delicate {
+struct ExtendedPoint {
     step: u32,
-    z: ScaledComplex,
-    margin: Scaled,
+    z: ComplexExp,
+    margin: FloatExp,
 }
 
 impl Reference {
-    /// About 800 MiB, with the table of skips.
+    /// About 800 MiB, with the BLA table.
     pub const MAX_STEPS: u32 = 1 << 25;
     /// Keeps squares within the whole limb. Beyond it, every orbit is outward bound from the start.
     pub const MAX_LOG2_CENTER: f64 = 4.0;
@@ -61,13 +61,13 @@ impl Reference {
         let [mut xx, mut yy, mut norm, mut square, mut sum, mut scratch, zero] = [(); 7].map(|()| Limbs::zero(len));
         let (mut x, mut y) = (cx.clone(), cy.clone());
         // dZ/dc
-        let mut slope = ScaledComplex::ONE;
-        let (mut points, mut delicate) = (vec![[0.0; 2]], Vec::new());
+        let mut slope = ComplexExp::ONE;
+        let (mut points, mut extended) = (vec![[0.0; 2]], Vec::new());
 
         progress.begin(Stage::Orbit, request.iterations.min(Self::MAX_STEPS).into());
         let iterations = loop {
             let step = points.len() as u32;
-            let z = ScaledComplex::from_parts([x.to_scaled(), y.to_scaled()]);
+            let z = ComplexExp::from_parts([x.to_floatexp(), y.to_floatexp()]);
             xx.set_square(&x, &mut scratch);
             yy.set_square(&y, &mut scratch);
             norm.set_sum(&xx, &yy);
@@ -75,17 +75,17 @@ impl Reference {
             let rough_norm = z.norm().to_f64();
             let grazes = (limit - rough_norm).abs() < limit / 65536.0;
             if z.exponent < -400 || grazes {
-                let margin = exact_limit.as_ref().map_or(Scaled::new(limit - rough_norm, 0), |limit| {
+                let margin = exact_limit.as_ref().map_or(FloatExp::new(limit - rough_norm, 0), |limit| {
                     scratch.set_difference_plus(limit, &norm, &zero);
-                    scratch.to_scaled()
+                    scratch.to_floatexp()
                 });
-                delicate.push(Delicate { step, z, margin });
+                extended.push(ExtendedPoint { step, z, margin });
                 points.push([f64::NAN; 2]);
             } else {
                 points.push(z.to_f64());
             }
 
-            // Once the view's image covers zero, starting anew costs no pixel any precision.
+            // Once the view's image covers zero, rebasing costs no pixel any precision.
             let covers_zero = f64::from(z.exponent - slope.exponent + 3) < request.log2_span;
             if (rough_norm > limit.min(16.0) && !grazes)
                 || rough_norm > 1e3
@@ -104,7 +104,7 @@ impl Reference {
                 progress.check()?;
             }
 
-            slope = z.doubled().times_plus(slope, ScaledComplex::ONE);
+            slope = z.doubled().times_plus(slope, ComplexExp::ONE);
             // 2xy = (x + y)² − x² − y²: a square costs half of a product.
             sum.set_sum(&x, &y);
             square.set_square(&sum, &mut scratch);
@@ -119,14 +119,14 @@ impl Reference {
             rough_center: request.center.each_ref().map(Real::to_f64),
             limit,
             last,
-            skips: Skips::default(),
+            blas: BlaTable::default(),
             points,
-            delicate,
+            extended,
             log2_span: request.log2_span,
             iterations,
             bailout: request.bailout.clone(),
         };
-        reference.skips = Skips::new(&reference);
+        reference.blas = BlaTable::new(&reference);
         Ok(reference)
     }
 
@@ -148,12 +148,12 @@ impl Reference {
 
     /// Z at step `m`, and by how much its norm is below the limit.
     #[inline(always)]
-    pub fn point(&self, m: u32) -> (ScaledComplex, Scaled) {
+    pub fn point(&self, m: u32) -> (ComplexExp, FloatExp) {
         let [x, y] = self.points[m as usize];
         if x.is_nan() {
-            let point = &self.delicate[self.delicate.partition_point(|point| point.step < m)];
+            let point = &self.extended[self.extended.partition_point(|point| point.step < m)];
             return (point.z, point.margin);
         }
-        (ScaledComplex::new([x, y], 0), Scaled::new(self.limit - (x * x + y * y), 0))
+        (ComplexExp::new([x, y], 0), FloatExp::new(self.limit - (x * x + y * y), 0))
     }
 }

@@ -8,7 +8,7 @@ use crate::number::{
     Arithmetic, BigFixed, Complex, FixedLayout, Format, Native, Real, Rounding, Scalar, System, WideFixed, pow2,
 };
 use crate::progress::Progress;
-use crate::scene::{Formula, Scene};
+use crate::scene::{Quadratic, Scene};
 
 /// More than the roundings of one step and of its constants can add up to, in units of one.
 pub const ROUNDINGS: f64 = 8.0;
@@ -38,14 +38,14 @@ pub struct Doubt {
 
 #[derive(Clone, Copy)]
 pub struct Orbit<'a> {
-    formula: Formula,
+    formula: Quadratic,
     iterations: u32,
     progress: &'a Progress,
 }
 
 impl<'a> Orbit<'a> {
-    pub fn of(scene: &Scene, progress: &'a Progress) -> Self {
-        Self { formula: scene.escape.formula, iterations: scene.iterations, progress }
+    pub fn of(scene: &Scene, formula: Quadratic, progress: &'a Progress) -> Self {
+        Self { formula, iterations: scene.iterations, progress }
     }
 
     pub fn start<B: Bounded>(self, bounded: B, first: u32, z: &Complex, c: &Complex) -> Result<Count, Doubt> {

@@ -5,7 +5,7 @@ use dashu_int::ops::BitTest;
 use crate::engine::escape::{advance, square};
 use crate::engine::{Count, smooth};
 use crate::number::{Arithmetic, Complex, Real};
-use crate::scene::{EscapeSettings, Scene};
+use crate::scene::{EscapeSettings, Quadratic, Scene};
 
 /// Each step doubles the digits, unless the numbers are whole.
 const MAX_BITS: usize = 4096;
@@ -40,19 +40,19 @@ impl Arithmetic for Fractions {
 }
 
 /// The count, or else the step at which the numbers grew too long, and z there.
-pub fn follow(scene: &Scene, mut z: Complex, c: &Complex) -> Result<Count, (u32, Box<Complex>)> {
-    let (EscapeSettings { formula, bailout, .. }, mut visited) = (&scene.escape, Vec::new());
+pub fn follow(scene: &Scene, formula: Quadratic, mut z: Complex, c: &Complex) -> Result<Count, (u32, Box<Complex>)> {
+    let (EscapeSettings { bailout, .. }, mut visited) = (&scene.escape, Vec::new());
     let mut fractions = Fractions(bailout * bailout);
     for step in 0..=scene.iterations {
         if step == MAX_STEPS || z.iter().any(|part| part.denominator().bit_len() > MAX_BITS) {
             return Err((step, z.into()));
         }
-        let squares = square(&mut fractions, *formula, step, &z);
+        let squares = square(&mut fractions, formula, step, &z);
         if step >= 1 && fractions.escaped(&squares.norm) {
             let [z, c] = [&z, c].map(|pair| pair.each_ref().map(|part| part.to_f64() as f32));
-            return Ok(Count { steps: step, fraction: smooth::fraction(*formula, z, c) });
+            return Ok(Count { steps: step, fraction: smooth::fraction(formula, z, c) });
         }
-        z = advance(&mut fractions, *formula, &squares, c);
+        z = advance(&mut fractions, formula, &squares, c);
         if visited.contains(&z) {
             break;
         }

@@ -18,10 +18,10 @@ use rayon::prelude::*;
 
 use super::deep::{Deep, Reference};
 use super::escape::integer_bits;
-use super::{Count, Grid, Points, Target, Tile};
+use super::{Count, Grid, Points, Survey, Target, Tile};
 use crate::number::{BigFixed, Complex, FixedLayout, Format, Real, System};
 use crate::progress::Progress;
-use crate::scene::Scene;
+use crate::scene::{Quadratic, Scene};
 
 /// Bits after the point, for the orbits that 128 do not settle. A bound must fit a double.
 const PLACES: [usize; 2] = [320, 960];
@@ -29,6 +29,7 @@ const PLACES: [usize; 2] = [320, 960];
 #[derive(Debug)]
 pub struct Judge {
     scene: Scene,
+    formula: Quadratic,
     /// For the first try, where plain doubles do not resolve the view.
     deep: Option<Deep>,
     /// How many samples even the most bits left in doubt.
@@ -39,23 +40,24 @@ impl Judge {
     /// The base-2 logarithm of the finest pixel that is judged. No named format comes near it.
     pub const LOG2_FINEST: f64 = -200.0;
 
-    pub fn new(scene: &Scene, reference: Option<Arc<Reference>>) -> Self {
+    pub fn new(scene: &Scene, formula: Quadratic, reference: Option<Arc<Reference>>) -> Self {
         let deep = reference.map(|reference| Deep { reference, iterations: scene.iterations });
-        Self { scene: scene.clone(), deep, unsure: AtomicU64::new(0) }
+        Self { scene: scene.clone(), formula, deep, unsure: AtomicU64::new(0) }
     }
+}
 
-    /// What the user should know of the samples computed so far.
-    pub fn note(&self) -> Option<String> {
+impl Survey for Judge {
+    fn note(&self) -> Option<String> {
         Some(self.unsure.load(Relaxed)).filter(|&unsure| unsure > 0).map(|unsure| {
             format!("{unsure} of its orbits are too chaotic for {} bits, so their counts are not certain", PLACES[1])
         })
     }
 
-    pub fn compute(&self, grid: &Grid, tile: Tile, progress: &Progress) -> Vec<Count> {
+    fn compute(&self, grid: &Grid, tile: Tile, progress: &Progress) -> Vec<Count> {
         let (quickly, coordinates) = (self.first_try(grid, tile, progress), [0, 1].map(|part| grid.coordinate(part)));
         let integer = integer_bits(&self.scene, grid);
         let wide = (FixedLayout::MAX_BITS.checked_sub(integer))
-            .filter(|&fraction| f64::from(fraction) > 16.0 - grid.step.log2())
+            .filter(|&fraction| f64::from(fraction) > 16.0 - grid.log2_step())
             .map(|fraction| FixedLayout { integer, fraction });
         let count = |index| {
             quickly(index).unwrap_or_else(|| {
@@ -69,7 +71,9 @@ impl Judge {
         progress.advance(tile.len() as u64);
         counts
     }
+}
 
+impl Judge {
     /// The count of the sample at an index, if doubles are sure of it.
     fn first_try<'a>(
         &'a self,
@@ -82,7 +86,8 @@ impl Judge {
             return Box::new(move |index| perturbed::follow(deep, &offsets, tile.position(index), progress));
         }
         let points = Points::new(grid, tile, Target::Number { system: System::of(Format::F64), seed: 0 });
-        let (orbit, doubles) = (Orbit::of(&self.scene, progress), ball::Doubles::new(&self.scene.escape.bailout));
+        let (orbit, doubles) =
+            (Orbit::of(&self.scene, self.formula, progress), ball::Doubles::new(&self.scene.escape.bailout));
         let julia = self.scene.escape.julia.as_ref().map(|c| c.each_ref().map(Real::to_f64));
         Box::new(move |index| {
             let point = points.get(index).map(|raw| f64::from_bits(raw as u64));
@@ -92,17 +97,17 @@ impl Judge {
     }
 
     fn settle(&self, point: &Complex, wide: Option<FixedLayout>, progress: &Progress) -> Count {
-        let (escape, orbit) = (&self.scene.escape, Orbit::of(&self.scene, progress));
-        let (z, c) = escape.start(point);
+        let (escape, orbit) = (&self.scene.escape, Orbit::of(&self.scene, self.formula, progress));
+        let (z, c) = escape.first_z_and_c(point);
         if progress.is_cancelled() || exact::stays_on_the_real_axis(escape, point) {
             return Count::INSIDE;
         }
         let in_big = |places, step, z: &Complex| orbit.start(BigFixed::new(places, &escape.bailout), step, z, &c);
         let in_128 = wide.and_then(|layout| orbit.start(ball::Wide::new(layout, &escape.bailout), 0, &z, &c).ok());
         // No number of bits settles a norm that is just on the bailout, but that happens only early.
-        let outcome = in_128
-            .map_or_else(|| in_big(PLACES[0], 0, &z), Ok)
-            .or_else(|_| exact::follow(&self.scene, z, &c).or_else(|(step, z)| in_big(PLACES[1], step, &z)));
+        let outcome = in_128.map_or_else(|| in_big(PLACES[0], 0, &z), Ok).or_else(|_| {
+            exact::follow(&self.scene, self.formula, z, &c).or_else(|(step, z)| in_big(PLACES[1], step, &z))
+        });
         outcome.unwrap_or_else(|Doubt { step, z }| {
             self.unsure.fetch_add(1, Relaxed);
             let guessing = ball::Doubles::new(&escape.bailout).trusted();

@@ -2,8 +2,8 @@
 
 use super::ball::{HALF_ULP, ROUNDINGS};
 use crate::engine::Count;
-use crate::engine::deep::{BLOCK, Deep, INSIDE_EXPONENT, Offsets, Pixel, Skips};
-use crate::number::{ScaledComplex, pow2};
+use crate::engine::deep::{BLOCK, BlaTable, Deep, INSIDE_EXPONENT, Offsets, Pixel};
+use crate::number::{ComplexExp, pow2};
 use crate::progress::Progress;
 
 const SHARE: f64 = ROUNDINGS * HALF_ULP;
@@ -21,8 +21,8 @@ pub fn follow(deep: &Deep, offsets: &Offsets, position: [i64; 2], progress: &Pro
                 break;
             }
             let pixel = Pixel { delta: magnified(size(delta) + radius), m, ..Pixel::new(magnified(size(offset))) };
-            if let Some((skip, steps)) = reference.skips.longest(&pixel) {
-                let (a, b) = (skip.a.to_f64(), skip.b.to_f64());
+            if let Some((bla, steps)) = reference.blas.longest(&pixel) {
+                let (a, b) = (bla.a.to_f64(), bla.b.to_f64());
                 let (carried, added, stretch) = (times(a, delta), times(b, offset), a[0].hypot(a[1]));
                 let slack = f64::from(steps) * (SHARE * size(carried) + size(b) * offset_radius);
                 (delta, radius, gain) = (plus(carried, added), stretch * radius + slack, stretch * gain);
@@ -50,9 +50,9 @@ pub fn follow(deep: &Deep, offsets: &Offsets, position: [i64; 2], progress: &Pro
     Some(Count::INSIDE)
 }
 
-/// So much larger that a skip which still holds is as good as a double.
-fn magnified(size: f64) -> ScaledComplex {
-    ScaledComplex::new([size, 0.0], f64::MANTISSA_DIGITS as i32 + 1 + Skips::LOG2_TOLERANCE as i32)
+/// So much larger that a BLA which still holds is as good as a double.
+fn magnified(size: f64) -> ComplexExp {
+    ComplexExp::new([size, 0.0], f64::MANTISSA_DIGITS as i32 + 1 + BlaTable::LOG2_TOLERANCE as i32)
 }
 
 /// At least the magnitude.

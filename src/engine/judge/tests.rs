@@ -1,6 +1,9 @@
 //! The judge against plain iteration in far more bits than any orbit here needs.
 
-use crate::engine::{Field, Grid, orbit};
+use crate::engine::{
+    Field, Grid,
+    orbit::{Detail, Orbits},
+};
 use crate::render::{Backend, Renderer};
 use crate::scene::Scene;
 use crate::testing::scene;
@@ -18,7 +21,8 @@ fn iterated(scene: &Scene) -> Vec<u32> {
     let grid = Grid::new(scene, scene.size);
     let count = |index| {
         let point = grid.point_at(grid.whole().position(index).map(|whole| whole as f64 + 0.5));
-        orbit::true_orbit(scene, &point, 400).position(|pass| pass.escaped).unwrap_or(0) as u32
+        Orbits::new(scene, 400).unwrap().of_point(&point, [0, 0], Detail::Z).position(|pass| pass.escaped).unwrap_or(0)
+            as u32
     };
     (0..grid.whole().len()).map(count).collect()
 }
@@ -63,7 +67,11 @@ fn points_just_on_the_bailout_or_on_a_repelling_cycle_are_settled() {
     for (point, count) in [("-1.2,1.6", 2), ("1.2,-1.6", 2), ("-2,0", 0), ("0,1", 0), ("-1.9,0", 0), ("2,0", 2)] {
         let scene = scene("mandelbrot", &format!("view.center={point} image.size=1x1 iterations=100000"));
         assert_eq!(judged(&scene), (vec![count], Vec::new()), "{point}");
-        let traced = orbit::true_orbit(&scene, &scene.view.center, 0).take(50).position(|pass| pass.escaped);
+        let traced = Orbits::new(&scene, 0)
+            .unwrap()
+            .of_point(&scene.view.center, [0, 0], Detail::Z)
+            .take(50)
+            .position(|pass| pass.escaped);
         assert_eq!(traced.unwrap_or(0), count as usize, "{point}");
     }
 }

@@ -5,10 +5,9 @@
 use std::sync::Arc;
 
 use super::area::{Area, Coverage};
-use super::brush::{Brush, Stroke, Style, Values};
 use super::placement::{Placement, whole_shift};
 use crate::engine::{Grid, Tile};
-use crate::gpu::Gpu;
+use crate::gpu::{Brush, DeviceValues, Gpu, Look, Stroke};
 use crate::number::Real;
 
 /// Texels along one side of a block, the least that is computed.
@@ -45,6 +44,14 @@ impl Level {
     }
 }
 
+/// How each pane is coloured.
+#[derive(Default)]
+pub struct Style {
+    /// Counts up from 1 with each change.
+    pub serial: u64,
+    pub looks: Vec<Look>,
+}
+
 /// What a frame needs of a layer.
 #[derive(Clone, Debug)]
 pub struct Sheet {
@@ -62,7 +69,7 @@ pub struct Patch {
     /// The part that still has a place in the texture.
     kept: Area,
     /// For each pane.
-    values: Vec<Values>,
+    values: Vec<DeviceValues>,
     /// When comparing, which texels differ, row by row.
     differs: Vec<bool>,
     /// The [`Style::serial`] that it was last coloured in.
@@ -139,7 +146,7 @@ impl Layer {
     }
 
     /// Takes in a patch, which shows once it is coloured.
-    pub fn add(&mut self, area: Area, values: Vec<Values>, differs: Vec<bool>, brush: &Brush, style: &Style) {
+    pub fn add(&mut self, area: Area, values: Vec<DeviceValues>, differs: Vec<bool>, brush: &Brush, style: &Style) {
         self.patches.push(Patch { computed: area, kept: area, values, differs, painted: 0 });
         self.paint(self.patches.len() - 1, brush, style);
         self.sheet.blocks.set(area, true);
@@ -156,7 +163,8 @@ impl Layer {
         let (computed, kept) = (patch.computed.scaled(BLOCK), patch.kept.scaled(BLOCK));
         let sides = self.sheet.blocks.bounds.scaled(BLOCK).size();
         let stroke = Stroke {
-            level: self.level,
+            samples: self.level.samples(),
+            fineness: self.level.fineness(),
             width: computed.size()[0] * self.level.samples() + 1,
             first: [0, 1].map(|side| (kept.min[side] - computed.min[side]) as u32),
             size: kept.size(),

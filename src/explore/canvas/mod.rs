@@ -3,7 +3,6 @@
 //! The window says what it wants with [`Canvas::show`], and draws whatever layers there are.
 
 mod area;
-mod brush;
 mod layer;
 mod pace;
 mod placement;
@@ -19,7 +18,7 @@ use std::time::{Duration, Instant};
 
 pub use layer::{Level, MARGIN};
 pub use present::{Exposure, Presenter};
-pub use source::{DIFFERENCE_PANE, REFERENCE_PANE, SUBJECT_PANE, Source, Subject};
+pub use source::{DIFFERENCE_PANE, PlannedSubject, REFERENCE_PANE, SUBJECT_PANE, Subject};
 
 use super::Wake;
 use crate::compare::steps::StepScale;
@@ -47,7 +46,7 @@ pub enum Phase {
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     pub phase: Phase,
-    pub source: Option<Arc<Source>>,
+    pub source: Option<Arc<PlannedSubject>>,
     /// In a comparison, the share of pixels that differ.
     pub mismatch: Option<f64>,
     /// In a map of failure, the steps that its colours stand for.
@@ -79,7 +78,7 @@ struct Request {
 
 /// What the window and the worker share.
 #[derive(Default)]
-struct Desk {
+struct Mailbox {
     waiting: Option<Request>,
     closed: bool,
     /// Stops the work on the request that was taken last.
@@ -96,13 +95,13 @@ struct Desk {
 
 #[derive(Default)]
 struct Shared {
-    desk: Mutex<Desk>,
+    mailbox: Mutex<Mailbox>,
     changed: Condvar,
 }
 
 impl Shared {
-    fn desk(&self) -> MutexGuard<'_, Desk> {
-        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    fn mailbox(&self) -> MutexGuard<'_, Mailbox> {
+        self.mailbox.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -123,23 +122,26 @@ impl Canvas {
 
     /// Call it at every frame, and at least ten times a second until the report is at rest.
     pub fn show(&mut self, subject: &Subject) {
-        let mut desk = self.shared.desk();
+        let mut mailbox = self.shared.mailbox();
         let moved = self.asked.as_ref().is_some_and(|asked| !subject.has_samples_of(&asked.subject));
         self.moved_at = if moved { Instant::now() } else { self.moved_at };
         let moving = moved || (self.is_moving() && self.moved_at.elapsed() < REST);
         if self.asked.as_ref().is_none_or(|asked| (&asked.subject, asked.moving) != (subject, moving)) {
             self.asked = Some(Request { subject: subject.clone(), moving });
-            desk.waiting = self.asked.clone();
-            (desk.report.phase, desk.report.fitting_iterations) = (Phase::Planning, None);
+            mailbox.waiting = self.asked.clone();
+            (mailbox.report.phase, mailbox.report.fitting_iterations) = (Phase::Planning, None);
             self.shared.changed.notify_one();
         }
         // An orbit that will serve the new view too is worth waiting for, however long it takes.
-        let orbit_serves = desk.progress.read().0 == Stage::Orbit
-            && desk.planned.as_ref().is_some_and(|planned| {
+        let orbit_serves = mailbox.progress.read().0 == Stage::Orbit
+            && mailbox.planned.as_ref().is_some_and(|planned| {
                 subject.has_values_of(planned) && placement::is_near(&subject.grid(), &planned.grid(), 4.0)
             });
-        if desk.waiting.is_some() && !orbit_serves && desk.spared_until.is_none_or(|until| until <= Instant::now()) {
-            desk.progress.cancel();
+        if mailbox.waiting.is_some()
+            && !orbit_serves
+            && mailbox.spared_until.is_none_or(|until| until <= Instant::now())
+        {
+            mailbox.progress.cancel();
         }
     }
 
@@ -151,25 +153,25 @@ impl Canvas {
     pub fn next_look(&self) -> Option<Duration> {
         match self.is_moving() {
             true => Some(REST.saturating_sub(self.moved_at.elapsed())),
-            false => (!self.shared.desk().report.is_at_rest()).then_some(REST),
+            false => (!self.shared.mailbox().report.is_at_rest()).then_some(REST),
         }
     }
 
     /// Stops the work until the subject changes.
     pub fn cancel(&mut self) {
-        let mut desk = self.shared.desk();
-        if !desk.report.is_at_rest() {
-            (desk.waiting, desk.report.phase) = (None, Phase::Cancelled);
-            desk.progress.cancel();
+        let mut mailbox = self.shared.mailbox();
+        if !mailbox.report.is_at_rest() {
+            (mailbox.waiting, mailbox.report.phase) = (None, Phase::Cancelled);
+            mailbox.progress.cancel();
             self.asked.iter_mut().for_each(|asked| asked.moving = false);
         }
     }
 
     pub fn report(&self) -> Report {
-        let desk = self.shared.desk();
-        let mut report = desk.report.clone();
+        let mailbox = self.shared.mailbox();
+        let mut report = mailbox.report.clone();
         if let (Phase::Planning, Some(_), (Stage::Orbit, done, total)) =
-            (&report.phase, &desk.planned, desk.progress.read())
+            (&report.phase, &mailbox.planned, mailbox.progress.read())
         {
             report.phase = Phase::Orbit(done as f32 / total.max(1) as f32);
         }
@@ -177,22 +179,22 @@ impl Canvas {
     }
 
     pub fn sheets(&self) -> Vec<layer::Sheet> {
-        self.shared.desk().sheets.clone()
+        self.shared.mailbox().sheets.clone()
     }
 
     /// A renderer like the canvas's own, which need not compute its reference orbit again.
     pub fn renderer(&self) -> Option<Renderer> {
-        self.shared.desk().renderer.clone()
+        self.shared.mailbox().renderer.clone()
     }
 }
 
 impl Drop for Canvas {
     /// A driver may crash if the process ends while a thread is inside it.
     fn drop(&mut self) {
-        let mut desk = self.shared.desk();
-        desk.closed = true;
-        desk.progress.cancel();
-        drop(desk);
+        let mut mailbox = self.shared.mailbox();
+        mailbox.closed = true;
+        mailbox.progress.cancel();
+        drop(mailbox);
         self.shared.changed.notify_one();
         _ = self.worker.take().map(std::thread::JoinHandle::join);
     }

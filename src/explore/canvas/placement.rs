@@ -13,17 +13,17 @@ pub struct Placement {
 
 impl Placement {
     pub fn between(from: &Grid, to: &Grid) -> Self {
-        let step = to.step.to_scaled();
+        let step = to.step.to_floatexp();
         let in_steps = |length: &Real| {
-            let length = length.to_scaled();
+            let length = length.to_floatexp();
             length.mantissa / step.mantissa * (f64::from(length.exponent) - f64::from(step.exponent)).min(300.0).exp2()
         };
-        let project = |[re, im]: [f64; 2]| to.axes.map(|axis| axis[0] * re + axis[1] * im);
+        let project = to.inverse();
         let middle = project([0, 1].map(|part| in_steps(&(&from.center[part] - &to.center[part]))));
         let scale = in_steps(&from.step);
         let about_middle = Self {
             origin: [0, 1].map(|side| middle[side] + f64::from(to.size[side]) / 2.0),
-            axes: from.axes.map(|axis| project(axis).map(|length| length * scale)),
+            axes: from.rough_axes().map(|axis| project(axis).map(|length| length * scale)),
         };
         Self { origin: about_middle.apply(from.size.map(|side| -f64::from(side) / 2.0)), ..about_middle }
     }
@@ -58,7 +58,7 @@ pub fn whole_shift(view: &Grid, anchor: &Grid) -> Option<[i64; 2]> {
     const FARTHEST: f64 = 1e6;
     let corner = Placement::between(view, anchor).origin;
     let whole = corner.iter().all(|place| (place - place.round()).abs() < TOLERANCE && place.abs() < FARTHEST);
-    (whole && (view.size, &view.step, view.axes) == (anchor.size, &anchor.step, anchor.axes))
+    (whole && (view.size, &view.step, &view.axes) == (anchor.size, &anchor.step, &anchor.axes))
         .then(|| corner.map(|place| place.round() as i64))
 }
 
@@ -77,8 +77,17 @@ mod tests {
 
     #[test]
     fn a_position_keeps_its_point_at_any_depth_and_angle() {
-        let from = Grid::new(&scene("mandelbrot", "view.center=0,1 view.span=4e-900 view.rotation=31"), [40, 30]);
-        let mut to = Grid::new(&scene("mandelbrot", "view.span=1e-900 view.rotation=-5 view.mirror=true"), [90, 70]);
+        let from = Grid::new(
+            &scene("mandelbrot", "view.center=0,1 view.span=4e-900 view.rotation=31 view.stretch=2"),
+            [40, 30],
+        );
+        let mut to = Grid::new(
+            &scene(
+                "mandelbrot",
+                "view.span=1e-900 view.rotation=-5 view.mirror=true view.stretch=3 view.stretch-angle=55",
+            ),
+            [90, 70],
+        );
         to.center = from.point_at([11.0, 7.0]);
         let there = to.point_at(Placement::between(&from, &to).apply([3.0, 20.0]));
         let here = from.point_at([3.0, 20.0]);

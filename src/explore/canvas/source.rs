@@ -2,14 +2,13 @@
 
 use std::time::Duration;
 
-use super::brush::Values;
 use crate::color::{Fit, Painter};
+use crate::compare::failure::{Failure, FailureMap};
 use crate::compare::gaps;
-use crate::engine::failure::Failure;
-use crate::engine::{Field, Grid, Kernel, Tile};
+use crate::engine::{Field, Grid, Tile};
 use crate::error::Result;
 use crate::explore::keyed;
-use crate::gpu::Gpu;
+use crate::gpu::{DeviceValues, Gpu};
 use crate::number::Rounding;
 use crate::progress::Progress;
 use crate::render::{Executor, Plan, Renderer};
@@ -57,25 +56,26 @@ impl Subject {
         self.has_values_of(other) && self.scene.samples == other.scene.samples && self.grid() == other.grid()
     }
 
-    /// Dice belong to the pixel and not to the point, so no value outlives a pan.
+    /// Random numbers belong to the pixel and not to the point, so no value outlives a pan.
     pub fn is_stochastic(&self) -> bool {
         self.scene.rounding == Some(Rounding::Stochastic)
+            || self.scene.texts().iter().any(|(_, text)| text.source.to_lowercase().contains("stochastic"))
     }
 }
 
 /// A subject made ready to compute. Clones are cheap.
 #[derive(Clone, Debug)]
-pub struct Source {
+pub struct PlannedSubject {
     pub subject: Subject,
     pub plan: Plan,
     /// In a comparison.
     pub reference_plan: Option<Plan>,
 }
 
-impl Source {
+impl PlannedSubject {
     pub fn new(subject: &Subject, [renderer, judge]: &mut [Renderer; 2], progress: &Progress) -> Result<Self> {
         let (plan, reference_plan) = match (&subject.reference, subject.failure) {
-            (Some(reference), Some(failure)) => (Plan::of_failure(failure, &subject.scene, reference)?, None),
+            (Some(reference), Some(failure)) => (FailureMap::plan(failure, &subject.scene, reference)?, None),
             (reference, _) => (
                 renderer.plan(&subject.scene, progress)?,
                 reference.as_ref().map(|reference| judge.plan(reference, progress)).transpose()?,
@@ -96,22 +96,16 @@ impl Source {
     /// In a comparison, samples differ if they are more than `tolerance` apart.
     pub fn patch(&self, gpu: &Gpu, grid: &Grid, tile: Tile, tolerance: f64, progress: &Progress) -> Result<Computed> {
         let (plan, mut computed) = (&self.plan, Computed::default());
-        match (&self.reference_plan, &plan.executor) {
-            (Some(reference_plan), _) => {
-                let (subject, reference) =
-                    (plan.compute(grid, tile, progress)?, reference_plan.compute(grid, tile, progress)?);
-                let (difference, differs) = keyed::difference(&subject, &reference, tolerance);
-                computed.values.extend([subject, reference, difference].map(|field| Values::upload(gpu, field)));
-                computed.differs = differs;
-            }
-            (None, Executor::Gpu(program)) => {
-                let (results, tail) = program.compute_on_device(&plan.kernel, grid, tile, progress)?;
-                let holds_pairs = matches!(*plan.kernel, Kernel::Round(_));
-                computed.values.push(if holds_pairs { Values::Pairs(results) } else { Values::Counts(results) });
-                // A processor has no lanes to leave idle.
-                computed.tail = if gpu.is_software() { Duration::ZERO } else { tail };
-            }
-            (None, Executor::Cpu(_)) => computed.values.push(Values::upload(gpu, plan.compute(grid, tile, progress)?)),
+        if let Some(reference_plan) = &self.reference_plan {
+            let (subject, reference) =
+                (plan.compute(grid, tile, progress)?, reference_plan.compute(grid, tile, progress)?);
+            let (difference, differs) = keyed::difference(&subject, &reference, tolerance);
+            computed.values.extend([subject, reference, difference].map(|field| DeviceValues::upload(gpu, field)));
+            computed.differs = differs;
+        } else {
+            let (values, tail) = plan.compute_on(gpu, grid, tile, progress)?;
+            // A processor has no lanes to leave idle.
+            (computed.values, computed.tail) = (vec![values], if gpu.is_software() { Duration::ZERO } else { tail });
         }
         Ok(computed)
     }
@@ -128,7 +122,7 @@ impl Source {
 #[derive(Default)]
 pub struct Computed {
     /// For each pane.
-    pub values: Vec<Values>,
+    pub values: Vec<DeviceValues>,
     /// In a comparison, which samples differ.
     pub differs: Vec<bool>,
     /// The time that a GPU took over a few long orbits, with most of it idle.

@@ -1,7 +1,6 @@
 //! The layers of the current view, and those of earlier views that stand in until they are done.
 
-use super::brush::Style;
-use super::layer::{Layer, Level, Sheet};
+use super::layer::{Layer, Level, Sheet, Style};
 use super::placement::whole_shift;
 use crate::engine::Grid;
 use crate::gpu::Gpu;

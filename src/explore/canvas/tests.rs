@@ -3,15 +3,15 @@
 use std::ops::Range;
 use std::sync::{Arc, mpsc};
 
-use super::brush::{Brush, Paint};
 use super::*;
 use crate::color::{Depth, Painter};
 use crate::compare::Comparison;
-use crate::engine::failure::Failure;
+use crate::compare::failure::Failure;
 use crate::engine::{Grid, Kernel, Tile};
 use crate::explore::session::{Mode, Session};
-use crate::explore::{inspect, keyed, navigate};
+use crate::explore::{inspect, navigate};
 use crate::gpu::tests::{assert_layout, assert_translates, gpu};
+use crate::gpu::{Brush, Paint};
 use crate::scene::Scene;
 use crate::testing::scene;
 
@@ -55,7 +55,7 @@ impl Easel {
     /// A frame of the session's view, from whatever layers there are. Its rows must fill 256 bytes.
     fn frame(&self, panes: Vec<(usize, Range<u32>)>) -> Pixels {
         let (gpu, [width, height]) = (gpu(), self.session.scene.size);
-        let mut descriptor = brush::texture("frame", [width, height], wgpu::TextureFormat::Rgba8Unorm);
+        let mut descriptor = crate::gpu::texture("frame", [width, height], wgpu::TextureFormat::Rgba8Unorm);
         descriptor.usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC;
         let (texture, mut encoder) = (gpu.device.create_texture(&descriptor), gpu.encoder("frame"));
         let exposure = Exposure { sheets: self.canvas.sheets(), view: navigate::grid(&self.session.scene), panes };
@@ -218,7 +218,8 @@ fn a_comparison_counts_and_marks_the_pixels_that_compare_does() {
     let expected = Comparison::new(&mut Renderer::new(Backend::Cpu), &scene, "f64").unwrap().mismatched();
     assert!(expected > 0);
     assert_eq!(report.mismatch, Some(expected as f64 / (128.0 * 75.0)));
-    let marks: Vec<_> = keyed::legend(Mode::Difference, &scene, None)[1..].iter().map(|swatch| swatch.0.0).collect();
+    let marks: Vec<_> =
+        crate::compare::gaps::Verdict::legend(scene.engine)[1..].iter().map(|swatch| swatch.0.0).collect();
     assert_eq!(easel.pane(DIFFERENCE_PANE).iter().filter(|color| marks.contains(color)).count() as u64, expected);
 
     let sides = [easel.pane(SUBJECT_PANE), easel.pane(REFERENCE_PANE)];
@@ -246,7 +247,7 @@ fn a_map_of_failure_has_the_colours_of_its_legend() {
     easel.session.mode = Mode::Failure(Failure::Overflow);
     let Report { source, steps, .. } = easel.settle();
     let source = source.unwrap();
-    let (map, legend) = (easel.pane(SUBJECT_PANE), keyed::legend(easel.session.mode, &easel.session.scene, steps));
+    let (map, legend) = (easel.pane(SUBJECT_PANE), steps.unwrap().legend());
     let read = |pixel| {
         let question = inspect::Question { source: source.clone(), pixel, with_orbits: true };
         inspect::answer(&question, &Progress::default()).unwrap()

@@ -5,11 +5,10 @@ use std::time::{Duration, Instant};
 
 use rayon::ThreadPool;
 
-use super::brush::{Brush, Look, Style};
-use super::layer::Level;
+use super::layer::{Level, Style};
 use super::pace::{Effort, Pace};
 use super::placement::is_near;
-use super::source::{self, Computed, Source, Subject};
+use super::source::{self, Computed, PlannedSubject, Subject};
 use super::stack::Stack;
 use super::{Phase, Report, Request, Shared};
 use crate::color::Fit;
@@ -17,7 +16,7 @@ use crate::compare::gaps;
 use crate::engine::{Field, Grid};
 use crate::error::{Error, Result};
 use crate::explore::{Urgency, Wake, iterations, keyed, thread_pool};
-use crate::gpu::{Gpu, Program};
+use crate::gpu::{Brush, Gpu, Look, Program};
 use crate::progress::Progress;
 use crate::render::{Backend, Executor, Plan, Renderer};
 use crate::scene::Coloring;
@@ -48,7 +47,7 @@ pub struct Worker {
     brush: Brush,
     stack: Stack,
     pace: Pace,
-    source: Option<Arc<Source>>,
+    source: Option<Arc<PlannedSubject>>,
     /// What the stack's current layers show.
     shown: Option<Subject>,
     probe: Option<(Subject, Field)>,
@@ -96,11 +95,14 @@ impl Worker {
     }
 
     fn next_turn(&self) -> Option<Turn> {
-        let woken = self.shared.changed.wait_while(self.shared.desk(), |desk| desk.waiting.is_none() && !desk.closed);
-        let mut desk = woken.unwrap_or_else(PoisonError::into_inner);
-        let Request { subject, moving } = desk.waiting.take().filter(|_| !desk.closed)?;
-        (desk.progress, desk.spared_until) = (Progress::default(), Some(Instant::now() + GRACE));
-        Some(Turn { view: subject.grid(), subject, moving, progress: desk.progress.clone() })
+        let woken = self
+            .shared
+            .changed
+            .wait_while(self.shared.mailbox(), |mailbox| mailbox.waiting.is_none() && !mailbox.closed);
+        let mut mailbox = woken.unwrap_or_else(PoisonError::into_inner);
+        let Request { subject, moving } = mailbox.waiting.take().filter(|_| !mailbox.closed)?;
+        (mailbox.progress, mailbox.spared_until) = (Progress::default(), Some(Instant::now() + GRACE));
+        Some(Turn { view: subject.grid(), subject, moving, progress: mailbox.progress.clone() })
     }
 
     fn serve(&mut self, turn: &Turn) -> Result<()> {
@@ -152,23 +154,23 @@ impl Worker {
     }
 
     /// Also says whether the arithmetic is that of the last plan.
-    fn plan(&mut self, turn: &Turn) -> Result<(Arc<Source>, bool)> {
-        let serves = |source: &&Arc<Source>| {
+    fn plan(&mut self, turn: &Turn) -> Result<(Arc<PlannedSubject>, bool)> {
+        let serves = |source: &&Arc<PlannedSubject>| {
             let near = turn.subject.has_values_of(&source.subject) && is_near(&turn.view, &source.subject.grid(), 2.0);
             turn.subject.has_samples_of(&source.subject) || (turn.moving && near)
         };
         if let Some(source) = self.source.as_ref().filter(serves) {
-            self.shared.desk().report.source = Some(source.clone());
+            self.shared.mailbox().report.source = Some(source.clone());
             return Ok((source.clone(), true));
         }
-        self.shared.desk().planned = Some(turn.subject.clone());
+        self.shared.mailbox().planned = Some(turn.subject.clone());
         // A comparison sets the GPU against the CPU, whichever is faster.
         self.renderers[0].favours_gpu = turn.subject.reference.is_some() && !self.gpu.is_software();
-        let source = Source::new(&turn.subject, &mut self.renderers, &turn.progress).map(Arc::new);
-        let mut desk = self.shared.desk();
-        (desk.planned, desk.spared_until) = (None, Some(Instant::now() + GRACE));
-        (desk.report.source, desk.report.mismatch) = (source.as_ref().ok().cloned(), None);
-        desk.renderer = Some(self.renderers[0].clone());
+        let source = PlannedSubject::new(&turn.subject, &mut self.renderers, &turn.progress).map(Arc::new);
+        let mut mailbox = self.shared.mailbox();
+        (mailbox.planned, mailbox.spared_until) = (None, Some(Instant::now() + GRACE));
+        (mailbox.report.source, mailbox.report.mismatch) = (source.as_ref().ok().cloned(), None);
+        mailbox.renderer = Some(self.renderers[0].clone());
         let source = source?;
         let same_methods = self.source.replace(source.clone()).is_some_and(|last| last.has_methods_of(&source));
         Ok((source, same_methods))
@@ -187,7 +189,7 @@ impl Worker {
     }
 
     /// Colours stay as they are while the view moves, and are fitted to it when it stops.
-    fn restyle(&mut self, turn: &Turn, source: &Source) -> Result<()> {
+    fn restyle(&mut self, turn: &Turn, source: &PlannedSubject) -> Result<()> {
         let (subject, scene) = (&turn.subject, &turn.subject.scene);
         let serves = |(probed, _): &(Subject, Field)| match turn.moving {
             true => subject.is_like(probed),
@@ -202,9 +204,9 @@ impl Worker {
                     // A stand-in until the view rests.
                     self.tolerance = (gaps::tolerance(&field), None);
                 }
-                let mut desk = self.shared.desk();
-                desk.report.samples_computed += field.len() as u64;
-                desk.spared_until = Some(Instant::now() + GRACE);
+                let mut mailbox = self.shared.mailbox();
+                mailbox.report.samples_computed += field.len() as u64;
+                mailbox.spared_until = Some(Instant::now() + GRACE);
                 &self.probe.insert((subject.clone(), field)).1
             }
         };
@@ -222,7 +224,7 @@ impl Worker {
     }
 
     /// The tolerance depends on the whole view. Says whether it has changed, which outdates every verdict.
-    fn refit_tolerance(&mut self, turn: &Turn, source: &Source) -> Result<bool> {
+    fn refit_tolerance(&mut self, turn: &Turn, source: &PlannedSubject) -> Result<bool> {
         if self.tolerance.1.as_ref().is_some_and(|fitted| turn.subject.has_samples_of(fitted)) {
             return Ok(false);
         }
@@ -248,7 +250,13 @@ impl Worker {
 
     /// Computes what the view lacks at `level`. A `draft` is finished even if the view moves meanwhile,
     /// and its samples and computing are added up.
-    fn fill(&mut self, turn: &Turn, source: &Source, level: Level, mut draft: Option<&mut Effort>) -> Result<()> {
+    fn fill(
+        &mut self,
+        turn: &Turn,
+        source: &PlannedSubject,
+        level: Level,
+        mut draft: Option<&mut Effort>,
+    ) -> Result<()> {
         let is_draft = draft.is_some();
         let index = self.stack.prepare(&self.gpu, &turn.view, level, turn.subject.panes());
         let on_gpu = matches!(source.plan.executor, Executor::Gpu(_));
@@ -275,19 +283,19 @@ impl Worker {
                 draft.computing += computing;
                 draft.tail += tail;
             }
-            self.shared.desk().report.samples_computed += tile.len() as u64;
+            self.shared.mailbox().report.samples_computed += tile.len() as u64;
         }
     }
 
     /// Hands over the layers, and news of this turn unless it is of no interest any more.
     fn publish(&self, turn: &Turn, urgency: Urgency, news: impl FnOnce(&mut Report)) {
         let sheets = self.stack.sheets();
-        let mut desk = self.shared.desk();
-        desk.sheets = sheets;
-        if desk.waiting.is_none() && !turn.progress.is_cancelled() {
-            news(&mut desk.report);
+        let mut mailbox = self.shared.mailbox();
+        mailbox.sheets = sheets;
+        if mailbox.waiting.is_none() && !turn.progress.is_cancelled() {
+            news(&mut mailbox.report);
         }
-        drop(desk);
+        drop(mailbox);
         (self.wake)(urgency);
     }
 }
@@ -295,9 +303,9 @@ impl Worker {
 impl Shared {
     /// Asks leave to begin another piece of work.
     fn go_on(&self, moving: bool, progress: &Progress) -> Result<()> {
-        let mut desk = self.desk();
+        let mut mailbox = self.mailbox();
         // A pan will want the patch too. Work begun at rest has every core, and must yield at once.
-        desk.spared_until = moving.then(|| Instant::now() + GRACE);
-        if desk.waiting.is_some() { Err(Error::Cancelled) } else { progress.check() }
+        mailbox.spared_until = moving.then(|| Instant::now() + GRACE);
+        if mailbox.waiting.is_some() { Err(Error::Cancelled) } else { progress.check() }
     }
 }

@@ -160,8 +160,8 @@ fn a_lost_device_is_reported_and_the_scene_is_saved() {
     let mut recovery = Recovery::default();
     for is_trusted in [true, false] {
         recovery.keep(&session.scene, tasks, &folders);
-        recovery.note_failure(&gpu.adapter);
-        assert_eq!(recovery.trusts(&gpu.adapter), is_trusted);
+        recovery.note_failure(gpu.adapter.as_ref().unwrap());
+        assert_eq!(recovery.trusts(gpu.adapter.as_ref().unwrap()), is_trusted);
     }
     let message = recovery.farewell(&gpu.check().unwrap_err()).to_string();
     assert!(message.contains("roundoff-001.toml"), "{message}");

@@ -3,7 +3,7 @@
 use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, PointerButton, TouchPhase, pos2, vec2};
 
 use crate::explore::commands::{BINDINGS, Command};
-use crate::explore::hand::{Hand, Surroundings};
+use crate::explore::gestures::{Gestures, Surroundings};
 use crate::explore::navigate;
 use crate::explore::session::{Mode, Session};
 use crate::number::{Complex, Number};
@@ -13,20 +13,20 @@ use crate::testing::{real, scene};
 
 struct User {
     session: Session,
-    hand: Hand,
+    gestures: Gestures,
     pixels_per_point: f32,
 }
 
 impl User {
     fn new(preset: &str, settings: &str) -> Self {
         let session = Session::new(scene(preset, &format!("image.size=900x700 {settings}")), preset.into());
-        Self { session, hand: Hand::default(), pixels_per_point: 1.0 }
+        Self { session, gestures: Gestures::default(), pixels_per_point: 1.0 }
     }
 
     fn gesture(&mut self, events: &[Event]) {
         let around = Surroundings { pixels_per_point: self.pixels_per_point, is_picture: &|place| place.x < 900.0 };
-        events.iter().for_each(|event| self.hand.feel(event, &mut self.session, &around));
-        self.hand.arrive(&mut self.session);
+        events.iter().for_each(|event| self.gestures.handle_event(event, &mut self.session, &around));
+        self.gestures.arrive(&mut self.session);
     }
 
     fn drag(&mut self, from: [f32; 2], to: [f32; 2], modifiers: Modifiers) {
@@ -52,7 +52,7 @@ impl User {
     }
 
     fn press(&mut self, key: Key) {
-        Command::of_key(key, Modifiers::NONE, false).unwrap().run(&mut self.session, &mut self.hand).unwrap();
+        Command::of_key(key, Modifiers::NONE, false).unwrap().run(&mut self.session, &mut self.gestures).unwrap();
         self.gesture(&[]);
     }
 
@@ -109,10 +109,10 @@ fn the_wheel_and_a_pinch_zoom_about_the_pointer() {
 #[test]
 fn a_glide_moves_in_its_first_frame_and_comes_to_an_end() {
     let mut user = User::new("mandelbrot", "");
-    user.hand.glide_zoom(128.0, [0.0; 2]);
+    user.gestures.glide_zoom(128.0, [0.0; 2]);
     let mut spans = vec![3.0];
-    while user.hand.is_gliding() && spans.len() < 100 {
-        user.hand.glide(1.0 / 60.0, &mut user.session);
+    while user.gestures.is_gliding() && spans.len() < 100 {
+        user.gestures.glide(1.0 / 60.0, &mut user.session);
         spans.push(user.session.scene.view.span.to_f64());
     }
     assert!((5..20).contains(&spans.len()) && spans.is_sorted_by(|a, b| a > b), "{spans:?}");

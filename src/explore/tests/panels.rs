@@ -7,8 +7,8 @@ use egui::{Event, Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 use egui_kittest::{Harness, Node};
 
-use crate::explore::canvas::{Report, Source};
-use crate::explore::hand::Hand;
+use crate::explore::canvas::{PlannedSubject, Report};
+use crate::explore::gestures::Gestures;
 use crate::explore::session::{Effect, Session};
 use crate::explore::ui::{self, Readings};
 use crate::progress::Progress;
@@ -18,7 +18,7 @@ use crate::testing::{real, scene};
 
 struct State {
     session: Session,
-    hand: Hand,
+    gestures: Gestures,
     report: Report,
 }
 
@@ -27,11 +27,11 @@ struct Window(Harness<'static, State>);
 impl Window {
     fn new(preset: &str, settings: &str) -> Self {
         let session = Session::new(scene(preset, settings), preset.into());
-        let frame = |ui: &mut egui::Ui, State { session, hand, report }: &mut State| {
-            ui::take_input(ui.ctx(), session, hand);
-            ui::show(ui, session, hand, &Readings { report, reading: None, tasks: &[] });
+        let frame = |ui: &mut egui::Ui, State { session, gestures, report }: &mut State| {
+            ui::take_input(ui.ctx(), session, gestures);
+            ui::show(ui, session, gestures, &Readings { report, reading: None, tasks: &[] });
         };
-        let state = State { session, hand: Hand::default(), report: Report::default() };
+        let state = State { session, gestures: Gestures::default(), report: Report::default() };
         let mut harness = Harness::builder().with_size([1280.0, 1200.0]).build_ui_state(frame, state);
         ui::dress(&harness.ctx);
         harness.run_steps(3);
@@ -232,7 +232,7 @@ fn the_picture_takes_the_room_of_a_hidden_panel_and_survives_having_none() {
 fn the_status_line_has_the_pointer_the_back_end_and_the_notice() {
     let mut window = Window::new("mandelbrot", "number=f16 view.span=0.001");
     let renderers = &mut [Backend::Cpu; 2].map(Renderer::new);
-    let source = Source::new(&window.session().subject(), renderers, &Progress::default()).unwrap();
+    let source = PlannedSubject::new(&window.session().subject(), renderers, &Progress::default()).unwrap();
     window.0.state_mut().report.source = Some(Arc::new(source));
     window.0.hover_at(egui::pos2(100.0, 100.0));
     window.step();

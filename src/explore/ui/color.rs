@@ -12,6 +12,12 @@ pub fn show(form: &mut Form) {
     if engine == Engine::Round {
         form.choice("From", "color.source", color.source);
     }
+    if engine == Engine::Escape && form.session.scene.escape_recipe().until.is_some() {
+        let mut by_roots = color.roots.unwrap_or_else(|| form.session.scene.has_basins());
+        if form.row("", |form, _| form.ui.checkbox(&mut by_roots, "By root, where it converges").changed()) {
+            form.session.scene.color.roots = Some(by_roots);
+        }
+    }
     form.slider("Density", "color.density", plain(color.density), Scale::Logarithmic(0.05..=20.0));
     form.slider("Shift", "color.offset", plain(color.offset), Scale::Linear(0.0..=1.0, 3));
     if engine == Engine::Escape {

@@ -4,6 +4,7 @@ mod color;
 mod dialogs;
 mod engines;
 mod form;
+mod formula;
 mod input;
 mod number;
 mod orbits;
@@ -19,7 +20,7 @@ pub use theme::dress;
 
 use super::canvas::Report;
 use super::commands::Command;
-use super::hand::Hand;
+use super::gestures::Gestures;
 use super::inspect::Reading;
 use super::session::Session;
 use super::tasks::Task;
@@ -36,10 +37,10 @@ pub struct Readings<'a> {
 }
 
 /// Lays out the window, and sets the scene's size to the room that is left in its top left corner.
-pub fn show(ui: &mut Ui, session: &mut Session, hand: &mut Hand, readings: &Readings) {
+pub fn show(ui: &mut Ui, session: &mut Session, gestures: &mut Gestures, readings: &Readings) {
     let mut commands: Vec<Command> = Vec::new();
     let status = Panel::bottom("status").exact_size(STATUS_HEIGHT).resizable(false).frame(theme::bar());
-    status.show(ui, |ui| status::show(ui, session, hand.pointer, readings, &mut commands));
+    status.show(ui, |ui| status::show(ui, session, gestures.pointer, readings, &mut commands));
     if session.shows_panel {
         let panel = Panel::right("panel").exact_size(PANEL_WIDTH).resizable(false).frame(theme::panel());
         panel.show(ui, |ui| panel::show(ui, session, &mut commands));
@@ -53,11 +54,11 @@ pub fn show(ui: &mut Ui, session: &mut Session, hand: &mut Hand, readings: &Read
     }
     overlay::show(ui, picture, session, readings);
     dialogs::show(ui.ctx(), session);
-    if let Some(cursor) = hand.cursor(session, scale) {
+    if let Some(cursor) = gestures.cursor(session, scale) {
         ui.ctx().set_cursor_icon(cursor);
     }
     for command in commands {
-        let outcome = command.run(session, hand);
+        let outcome = command.run(session, gestures);
         session.complain(outcome);
     }
 }

@@ -15,7 +15,8 @@ pub fn show(painter: &Painter, scene: &Scene, orbits: &[Vec<[f64; 2]>]) {
     let (grid, picture) = (navigate::grid(scene), painter.clip_rect());
     let center = grid.center.each_ref().map(|part| part.to_f64());
     // The offset from the picture's centre, along its columns and rows.
-    let offset = |z: &[f64; 2]| grid.axes.map(|axis| axis[0] * (z[0] - center[0]) + axis[1] * (z[1] - center[1]));
+    let inverse = grid.inverse();
+    let offset = |z: &[f64; 2]| inverse([z[0] - center[0], z[1] - center[1]]);
     let finite = |z: &&[f64; 2]| z.iter().all(|part| part.abs() < 1e100);
     let orbits: Vec<Vec<_>> =
         orbits.iter().map(|orbit| orbit.iter().take_while(finite).map(offset).collect()).collect();

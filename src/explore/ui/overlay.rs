@@ -3,10 +3,11 @@
 use egui::{Align2, Area, Color32, Id, Label, Pos2, ProgressBar, Rect, RichText, Sense, Shape, Stroke, Ui, pos2, vec2};
 
 use super::{Readings, theme};
+use crate::compare::failure::{Failure, PARTING_DISTANCE};
+use crate::compare::gaps::Verdict;
+use crate::compare::steps::StepScale;
 use crate::compare::{self, sheet::percent};
-use crate::engine::failure::{Failure, PARTING_DISTANCE};
 use crate::explore::canvas::Phase;
-use crate::explore::keyed;
 use crate::explore::session::{Mode, Session};
 use crate::scene::{Engine, Rgb};
 
@@ -39,7 +40,11 @@ pub fn show(ui: &Ui, picture: Rect, session: &mut Session, readings: &Readings) 
                     Label::new(RichText::new(note.split(';').next().unwrap_or_default()).color(theme::ACCENT)).extend(),
                 );
             }
-            legend(ui, &keyed::legend(mode, &session.scene, readings.report.steps));
+            match mode {
+                Mode::Picture | Mode::Divider => {}
+                Mode::Difference => legend(ui, &Verdict::legend(session.scene.engine)),
+                Mode::Failure(_) => legend(ui, &readings.report.steps.map(StepScale::legend).unwrap_or_default()),
+            }
         });
         if mode == Mode::Divider {
             divider(ui, picture, session.divider, [&ours, &theirs]);

@@ -4,7 +4,7 @@ use egui::{Button, CollapsingHeader, RichText, ScrollArea, Ui};
 
 use super::form::{Form, Scale, plain, with_part};
 use super::{color, engines, input, number, theme};
-use crate::engine::failure::Failure;
+use crate::compare::failure::Failure;
 use crate::explore::commands::Command;
 use crate::explore::session::{Dialog, Mode, Session};
 use crate::names::Named;
@@ -103,6 +103,10 @@ fn view(form: &mut Form, commands: &mut Vec<Command>) {
     }
     form.text("Span", &view.span, |scene, text| scene.set("view.span", text));
     form.text("Rotation", &view.rotation, |scene, text| scene.set("view.rotation", text));
+    form.text("Stretch", &view.stretch, |scene, text| scene.set("view.stretch", text));
+    if view.stretch != 1.into() {
+        form.text("Along", &view.stretch_angle, |scene, text| scene.set("view.stretch-angle", text));
+    }
     form.row("", |form, _| {
         let history = &form.session.history;
         for (text, enabled, command) in [

@@ -22,6 +22,8 @@ pub const MAX_COHORTS: usize = 512;
 pub const RING_WORDS: usize = 1 << 23;
 /// The most pixels that are begun and not done.
 const MAX_LIVE: u32 = 1 << 19;
+/// The most that their states may take, which is below what every device can bind.
+const STATE_BYTES: usize = 96 << 20;
 const SLICES_IN_FLIGHT: usize = 2;
 const TILES_IN_FLIGHT: usize = 3;
 /// A slice writes one bank of states, and reads the two that the slices before it wrote.
@@ -120,7 +122,7 @@ impl Schedule {
         Self {
             shape,
             words: if holds_all { words } else { ring_words },
-            bank: samples.min(MAX_LIVE),
+            bank: samples.min(MAX_LIVE).min((STATE_BYTES / (BANKS as usize * 16 * shape.state_vectors)) as u32),
             holds_all,
             ring: VecDeque::new(),
             fetched: 0,

@@ -3,7 +3,7 @@
 use super::locations::{assert_view, par};
 use super::{assert_refused, fixture, load, load_fixture, spelled, with_file};
 use crate::import;
-use crate::scene::{Formula, Rgb};
+use crate::scene::{Quadratic, Rgb};
 
 fn notes(settings: &str) -> Vec<String> {
     load("a.par", format!("a {{ {settings} }}")).unwrap().warnings
@@ -57,7 +57,7 @@ fn only_a_symmetry_that_the_set_lacks_gets_a_note() {
 #[test]
 fn the_ship_is_ours_at_the_conjugate() {
     let ship = load_fixture("id-ship.par", None).unwrap().scene;
-    assert_eq!((ship.escape.formula, ship.view.mirror), (Formula::BurningShip, true));
+    assert_eq!((ship.escape.formula, ship.view.mirror), (Quadratic::BurningShip.into(), true));
     assert_view(&par("type=burning-ship center-mag=-1.75/0.03/20/1/30"), ["-1.75", "-0.03", "0.1"], 30.0, true);
     assert_refused(load("a.par", "a { type=burning-ship params=0/0/3 }"), &["power"]);
     assert_refused(load("a.par", "a { type=burning-ship params=1/0/2 }"), &["start at 0"]);

@@ -2,7 +2,7 @@
 
 use super::{assert_refused, load, load_fixture, spelled};
 use crate::import::Loaded;
-use crate::scene::{Formula, Rgb, Scene};
+use crate::scene::{Quadratic, Rgb, Scene};
 use crate::testing::real;
 
 const LONG_RE: &str = "-0.745300000000000000000000000000000000000000000000000000000001";
@@ -37,8 +37,8 @@ fn kfr_keeps_every_digit_and_points_im_down() {
 fn kfr_keys_are_optional() {
     assert_view(&scene("a.kfr", "Zoom: 1E1086\nreal: 3\nimag: 2"), ["0", "0", "4e-1086"], 0.0, true);
     assert_view(&scene("a.kfr", " re :  0,25 \nImagPointsUp: 1"), ["0.25", "0", "4"], 0.0, false);
-    assert_eq!(scene("a.kfr", "FractalType: 1").escape.formula, Formula::BurningShip);
-    assert_eq!(scene("a.kfr", "FractalType: 4").escape.formula, Formula::Tricorn);
+    assert_eq!(scene("a.kfr", "FractalType: 1").escape.formula, Quadratic::BurningShip);
+    assert_eq!(scene("a.kfr", "FractalType: 4").escape.formula, Quadratic::Tricorn);
     assert_eq!(scene("a.kfr", "Re: 0\nSmoothMethod: 1").escape.bailout, real("2"));
     let custom = "Re: 0\nSmoothMethod: 1\nBailoutRadiusPreset: 3\nBailoutRadiusCustom: 7.5";
     assert_eq!(scene("a.kfr", custom).escape.bailout, real("7.5"));
@@ -79,15 +79,15 @@ fn kfr_hybrids_may_spell_our_formulas() {
         load("a.kfr", format!("Im: 1\nPower: 3\nFractalType: 9\nUseHybridFormula: 1\nHybridFormula: 0/{formula}"))
     };
     let ours = [
-        ("1|1,1,0,0,2,1,0_", Formula::BurningShip, "1"),
-        ("1|1,1,0,1,2,1.0,0_", Formula::BurningShip, "-1"),
-        ("3|0,0,0,1,2,1,0_/1|0,0,1,0,2,1,0_", Formula::Tricorn, "1"),
-        ("1|1,1,0,0,1,1,0_|0,0,0,0,2,1,0_", Formula::BurningShip, "1"),
-        ("1|0,0,0,0,0,1,0;0,0,0,0,2,1,0;2", Formula::Mandelbrot, "1"),
+        ("1|1,1,0,0,2,1,0_", Quadratic::BurningShip, "1"),
+        ("1|1,1,0,1,2,1.0,0_", Quadratic::BurningShip, "-1"),
+        ("3|0,0,0,1,2,1,0_/1|0,0,1,0,2,1,0_", Quadratic::Tricorn, "1"),
+        ("1|1,1,0,0,1,1,0_|0,0,0,0,2,1,0_", Quadratic::BurningShip, "1"),
+        ("1|0,0,0,0,0,1,0;0,0,0,0,2,1,0;2", Quadratic::Mandelbrot, "1"),
     ];
     for (text, formula, im) in ours {
         let scene = hybrid(text).unwrap().scene;
-        assert_eq!((scene.escape.formula, &scene.view.center[1]), (formula, &real(im)), "{text}");
+        assert_eq!((scene.escape.formula, &scene.view.center[1]), (formula.into(), &real(im)), "{text}");
     }
     let others = "1|0,0,0,0,3,1,0_ 1|0,0,0,0,2,2,0_ 1|0,1,0,0,2,1,0_ 1|0,0,0,0,2,1,0_/1|1,1,0,0,2,1,0_ \
         1|0,0,0,0,2,1,0_|1,0,0,0,1,1,0_ 1|0,0,0,0,2,1,0_|0,0,0,0,2,1,0_ 1|0,0,0,0,2,1,0;0,0,0,0,0,1,0;0 \
@@ -161,13 +161,13 @@ fn f3_points_im_up_and_has_its_own_defaults() {
 #[test]
 fn f3_flags_spell_our_formulas() {
     let cases = [
-        ("abs_x = true\nabs_y = true", Formula::BurningShip),
-        ("opcodes = 'absx absy sqr add'", Formula::BurningShip),
-        ("neg_y = true", Formula::Tricorn),
-        ("neg_y = true\nopcodes = ''", Formula::Tricorn),
-        ("abs_x = true\npower = 3\nopcodes = 'sqr negy add'", Formula::Tricorn),
-        ("neg_x = true\n[[formula]]\nneg_y = true", Formula::Tricorn),
-        ("neg_x = true\nneg_y = true\nabs_x = false", Formula::Mandelbrot),
+        ("abs_x = true\nabs_y = true", Quadratic::BurningShip),
+        ("opcodes = 'absx absy sqr add'", Quadratic::BurningShip),
+        ("neg_y = true", Quadratic::Tricorn),
+        ("neg_y = true\nopcodes = ''", Quadratic::Tricorn),
+        ("abs_x = true\npower = 3\nopcodes = 'sqr negy add'", Quadratic::Tricorn),
+        ("neg_x = true\n[[formula]]\nneg_y = true", Quadratic::Tricorn),
+        ("neg_x = true\nneg_y = true\nabs_x = false", Quadratic::Mandelbrot),
     ];
     for (flags, formula) in cases {
         assert_eq!(scene("a.f3.toml", &format!("[[formula]]\n{flags}")).escape.formula, formula, "{flags}");
@@ -210,7 +210,10 @@ fn xpf_commands_apply_in_order() {
     assert_eq!((reset.iterations, reset.escape.julia), (170, None));
 
     let julia = scene("a.xpf", "(formula 'mbar)(text \"a \\\" ) ;\")(julia #t)(juliaseed -0.8 ; re\n 0,156)");
-    assert_eq!((julia.escape.formula, julia.escape.julia), (Formula::Tricorn, Some([real("-0.8"), real("0.156")])));
+    assert_eq!(
+        (julia.escape.formula, julia.escape.julia),
+        (Quadratic::Tricorn.into(), Some([real("-0.8"), real("0.156")]))
+    );
     assert_eq!(scene("a.xpf", "(filter 'anti #t)").samples, 2);
 }
 

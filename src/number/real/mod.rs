@@ -10,7 +10,7 @@ use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::Scaled;
+use super::FloatExp;
 
 /// A rational number, and the way the user spelled it.
 #[derive(Clone, Default)]
@@ -88,13 +88,13 @@ impl Real {
     }
 
     /// About 53 bits of the value, whatever its size.
-    pub fn to_scaled(&self) -> Scaled {
-        Scaled::from_ratio(self.numerator(), self.denominator())
+    pub fn to_floatexp(&self) -> FloatExp {
+        FloatExp::from_ratio(self.numerator(), self.denominator())
     }
 
     /// The base-2 logarithm of the magnitude; minus infinity for zero.
     pub fn log2(&self) -> f64 {
-        self.to_scaled().log2()
+        self.to_floatexp().log2()
     }
 
     /// The nearest multiple of `10^exponent`.

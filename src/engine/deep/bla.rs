@@ -1,41 +1,40 @@
-//! Bilinear approximation: while δ is far smaller than Z, many steps are one map, δ ← a·δ + b·δc.
+//! Bilinear approximation (BLA): while δ is far smaller than Z, many steps are one map, δ ← a·δ + b·δc.
 //!
-//! Level 0 has a skip for each block, and each further level joins pairs of the one below. A skip
+//! Level 0 has a BLA for each block, and each further level joins pairs of the one below. A BLA
 //! bounds δ and δc separately, so one table serves every view of its reference.
 
 use rayon::prelude::*;
 
 use super::{BLOCK, Pixel, Reference};
-use crate::engine::smooth;
-use crate::number::{Scaled, ScaledComplex};
+use crate::number::{ComplexExp, FloatExp, log2};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Skip {
-    pub a: ScaledComplex,
-    pub b: ScaledComplex,
-    /// The skip holds while the exponent of δ is below this,
+pub struct Bla {
+    pub a: ComplexExp,
+    pub b: ComplexExp,
+    /// The BLA holds while the exponent of δ is below this,
     pub delta_bound: f32,
     /// and the exponent of δc below this.
     pub offset_bound: f32,
 }
 
 #[derive(Debug, Default)]
-pub struct Skips {
-    pub levels: Vec<Vec<Skip>>,
+pub struct BlaTable {
+    pub levels: Vec<Vec<Bla>>,
 }
 
-impl Skips {
+impl BlaTable {
     /// A step counts as linear while |δ| is below |Z| times 2 to this power. The error then acts
     /// like moving the pixel by about that share of the view.
     pub const LOG2_TOLERANCE: f32 = -32.0;
 
     pub fn new(reference: &Reference) -> Self {
         let of_block = |block: usize| {
-            let steps = (1..=BLOCK).map(|step| Skip::of_step(reference, (block * BLOCK + step) as u32));
-            steps.reduce(Skip::then)
+            let steps = (1..=BLOCK).map(|step| Bla::of_step(reference, (block * BLOCK + step) as u32));
+            steps.reduce(Bla::then)
         };
         let blocks = (0..(reference.last as usize - 1) / BLOCK).into_par_iter().with_min_len(256);
-        let pairs = |level: &Vec<Skip>| {
+        let pairs = |level: &Vec<Bla>| {
             (level.len() > 1).then(|| level.as_chunks().0.iter().map(|&[first, second]| first.then(second)).collect())
         };
         Self { levels: std::iter::successors(Some(blocks.filter_map(of_block).collect()), pairs).collect() }
@@ -43,16 +42,16 @@ impl Skips {
 
     #[inline(always)]
     pub fn any(&self, pixel: &Pixel) -> bool {
-        self.levels[0].get((pixel.m as usize - 1) / BLOCK).is_some_and(|skip| skip.holds(pixel))
+        self.levels[0].get((pixel.m as usize - 1) / BLOCK).is_some_and(|bla| bla.holds(pixel))
     }
 
-    /// The longest skip that holds for the pixel, and how many steps it takes.
+    /// The longest BLA that holds for the pixel, and how many steps it takes.
     #[inline(always)]
-    pub fn longest(&self, pixel: &Pixel) -> Option<(&Skip, u32)> {
+    pub fn longest(&self, pixel: &Pixel) -> Option<(&Bla, u32)> {
         let (mut index, mut found) = ((pixel.m as usize - 1) / BLOCK, None);
         for (height, level) in self.levels.iter().enumerate() {
             match level.get(index) {
-                Some(skip) if skip.holds(pixel) => found = Some((skip, (BLOCK as u32) << height)),
+                Some(bla) if bla.holds(pixel) => found = Some((bla, (BLOCK as u32) << height)),
                 _ => break,
             }
             if index % 2 == 1 {
@@ -64,7 +63,7 @@ impl Skips {
     }
 }
 
-impl Skip {
+impl Bla {
     #[inline(always)]
     fn holds(&self, pixel: &Pixel) -> bool {
         (pixel.delta.exponent as f32) < self.delta_bound && (pixel.offset.exponent as f32) < self.offset_bound
@@ -78,8 +77,8 @@ impl Skip {
         let room = if margin.mantissa > 0.0 { margin.exponent as f32 - size.max(0.0) - 12.0 } else { f32::MIN };
         Self {
             a: z.doubled(),
-            b: ScaledComplex::ONE,
-            delta_bound: (size + Skips::LOG2_TOLERANCE).min(room),
+            b: ComplexExp::ONE,
+            delta_bound: (size + BlaTable::LOG2_TOLERANCE).min(room),
             offset_bound: f32::MAX,
         }
     }
@@ -96,7 +95,7 @@ impl Skip {
 }
 
 #[inline(always)]
-fn log2_size(z: ScaledComplex) -> f32 {
-    let Scaled { mantissa, exponent } = z.norm();
-    (exponent as f32 + smooth::log2((mantissa as f32).max(1.0))) / 2.0
+fn log2_size(z: ComplexExp) -> f32 {
+    let FloatExp { mantissa, exponent } = z.norm();
+    (exponent as f32 + log2((mantissa as f32).max(1.0))) / 2.0
 }

@@ -1,16 +1,16 @@
-//! The random numbers of stochastic rounding. Twin of `shaders/number/dice.wgsl`.
+//! The random numbers of stochastic rounding. Twin of `shaders/number/rng.wgsl`.
 //!
 //! They are a function of the seed, the pixel and the step alone, so tiles, threads and back ends
 //! cannot change them.
 
 /// One pixel's stream. Each rounding within a step takes the next roll.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Dice {
+pub struct Rng {
     pub key: u32,
     state: u32,
 }
 
-impl Dice {
+impl Rng {
     /// The step number under which a pixel's point is converted to the format.
     pub const CONVERSION: u32 = u32::MAX;
     /// Sets steps far apart before they are mixed: 2³² over the golden ratio.
@@ -21,7 +21,11 @@ impl Dice {
     pub const GENERATOR: [u32; 2] = [747_796_405, 2_891_336_453];
 
     pub fn new(seed: u32, column: i64, row: i64) -> Self {
-        let key = mix(mix(mix(seed).wrapping_add(column as u32)).wrapping_add(row as u32));
+        Self::with_key(mix(mix(mix(seed).wrapping_add(column as u32)).wrapping_add(row as u32)))
+    }
+
+    #[inline(always)]
+    pub fn with_key(key: u32) -> Self {
         Self { key, state: 0 }
     }
 
@@ -40,7 +44,7 @@ impl Dice {
 
 #[inline(always)]
 fn mix(mut bits: u32) -> u32 {
-    bits = (bits ^ bits >> 16).wrapping_mul(Dice::MIXERS[0]);
-    bits = (bits ^ bits >> 15).wrapping_mul(Dice::MIXERS[1]);
+    bits = (bits ^ bits >> 16).wrapping_mul(Rng::MIXERS[0]);
+    bits = (bits ^ bits >> 15).wrapping_mul(Rng::MIXERS[1]);
     bits ^ bits >> 16
 }

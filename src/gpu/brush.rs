@@ -6,12 +6,12 @@ use bytemuck::{Pod, Zeroable, bytes_of, cast_slice};
 use wgpu::util::DeviceExt;
 use wgpu::{BindingResource, BufferUsages, TextureFormat, TextureUsages};
 
-use super::layer::Level;
+use super::layout::mirrored;
+use super::{Gpu, Results};
 use crate::color::{ColorTable, Painter, to_linear};
-use crate::engine::{self, Field};
+use crate::engine::{Channel, Field, Values};
 use crate::error::Result;
-use crate::gpu::{Gpu, mirrored};
-use crate::scene::Source;
+use crate::scene::ColorSource;
 
 mirrored! {
     Paint {
@@ -20,33 +20,42 @@ mirrored! {
         whole: i32, rest: f32, per_knee: f32, logarithmic: u32,
         gain: f32, offset: f32, smoothness: f32, blended: u32,
         distance: f32, light: f32, relief: f32, stride: u32,
+        root_range: [f32; 2], wide: u32, by_roots: u32, laps_a_doubling: f32, padding: [u32; 3],
     }
 }
 
 const WORKGROUP: [u32; 2] = [16, 4];
 
-/// A patch's raw values. Buffers are laid out as a kernel's results.
-pub enum Values {
-    Counts(wgpu::Buffer),
-    Pairs(wgpu::Buffer),
+/// A patch's raw values.
+pub enum DeviceValues {
+    /// Laid out as a kernel's results.
+    Words(wgpu::Buffer, Results),
     /// A GPU cannot hold these, so they are fitted to the palette first, each time they are coloured.
-    DoublePairs(Vec<[f64; 2]>),
+    Doubles { pairs: Vec<[f64; 2]>, counts: Option<Vec<f32>> },
 }
 
-impl Values {
+impl DeviceValues {
     pub fn upload(gpu: &Gpu, field: Field) -> Self {
-        match field.values {
-            engine::Values::Pairs(pairs) => Self::DoublePairs(pairs),
-            engine::Values::Counts(counts) => {
-                Self::Counts(results(gpu, counts.iter().map(|count| [count.steps, count.fraction.to_bits()])))
+        let roots = field.extra(Channel::RootRe).zip(field.extra(Channel::RootIm));
+        match (&field.values, roots) {
+            (Values::Counts(counts), None) => Self::Words(
+                buffer_of(gpu, counts.iter().map(|count| [!count.steps, count.fraction.to_bits()])),
+                Results::Counts,
+            ),
+            (Values::Counts(counts), Some((re, im))) => {
+                let words = (0..counts.len())
+                    .map(|k| [!counts[k].steps, counts[k].fraction.to_bits(), re[k].to_bits(), im[k].to_bits()]);
+                Self::Words(buffer_of(gpu, words), Results::CountsAndRoots)
+            }
+            (Values::Pairs(pairs), _) => {
+                Self::Doubles { pairs: pairs.clone(), counts: field.extra(Channel::Count).map(Into::into) }
             }
         }
     }
 }
 
-fn results(gpu: &Gpu, words: impl Iterator<Item = [u32; 2]>) -> wgpu::Buffer {
-    let words: Vec<[u32; 2]> = words.map(|[first, second]| [!first, second]).collect();
-    gpu.buffer_with("values", cast_slice(&words), BufferUsages::STORAGE)
+fn buffer_of<T: Pod>(gpu: &Gpu, samples: impl Iterator<Item = T>) -> wgpu::Buffer {
+    gpu.buffer_with("values", cast_slice(&samples.collect::<Vec<T>>()), BufferUsages::STORAGE)
 }
 
 /// A painter, with its table on the GPU.
@@ -65,17 +74,10 @@ impl Look {
     }
 }
 
-/// How each pane is coloured.
-#[derive(Default)]
-pub struct Style {
-    /// Counts up from 1 with each change.
-    pub serial: u64,
-    pub looks: Vec<Look>,
-}
-
 /// Which texels of a patch go where. `shaders/color.wgsl` explains the fields.
 pub struct Stroke {
-    pub level: Level,
+    pub samples: u32,
+    pub fineness: f32,
     pub width: u32,
     pub first: [u32; 2],
     pub size: [u32; 2],
@@ -94,26 +96,37 @@ impl Brush {
     }
 
     pub fn source(shaded: bool) -> String {
-        format!("const SHADED = {shaded};\n{}", include_str!("../../../shaders/color.wgsl"))
+        format!("const SHADED = {shaded};\n{}", include_str!("../../shaders/color.wgsl"))
     }
 
     /// A texture to paint on. It holds sRGB.
     pub fn canvas(gpu: &Gpu, size: [u32; 2]) -> wgpu::TextureView {
         let mut descriptor = texture("layer", size, TextureFormat::Rgba8Unorm);
-        descriptor.usage |= TextureUsages::STORAGE_BINDING;
+        descriptor.usage |= TextureUsages::STORAGE_BINDING | TextureUsages::COPY_SRC;
         gpu.device.create_texture(&descriptor).create_view(&Default::default())
     }
 
-    pub fn paint(&self, values: &Values, look: &Look, stroke: &Stroke, canvas: &wgpu::TextureView) {
+    pub fn paint(&self, values: &DeviceValues, look: &Look, stroke: &Stroke, canvas: &wgpu::TextureView) {
         let (gpu, painter) = (&self.gpu, &look.painter);
         let counted = constants(painter, stroke);
         let by = |source| Paint { source: source_number(source), whole: 0, rest: painter.fit.origin as f32, ..counted };
         let (buffer, paint) = match values {
-            Values::Counts(buffer) => (buffer.clone(), counted),
-            Values::Pairs(buffer) => (buffer.clone(), by(painter.source)),
-            Values::DoublePairs(pairs) => {
-                let buffer = results(gpu, pairs.iter().map(|&pair| [painter.fitted(pair).to_bits(), 0]));
-                (buffer, Paint { rest: 0.0, per_knee: 1.0, ..by(Source::Real) })
+            DeviceValues::Words(buffer, results) => (
+                buffer.clone(),
+                match results {
+                    Results::Counts => counted,
+                    Results::CountsAndRoots => Paint { wide: 1, by_roots: painter.by_roots.into(), ..counted },
+                    Results::Pairs => by(painter.source),
+                    Results::CountsAndValues => Paint { wide: 1, ..by(painter.source) },
+                },
+            ),
+            DeviceValues::Doubles { pairs, counts } => {
+                let count = |index: usize| counts.as_ref().map_or(0, |counts| counts[index] as u32);
+                let words = pairs
+                    .iter()
+                    .enumerate()
+                    .map(|(index, &pair)| [!count(index), 0, painter.fitted(pair).to_bits(), 0]);
+                (buffer_of(gpu, words), Paint { wide: 1, rest: 0.0, per_knee: 1.0, ..by(ColorSource::Real) })
             }
         };
         let pipeline = self.pipeline(painter.apron() > 0);
@@ -158,7 +171,7 @@ impl Brush {
 }
 
 fn constants(painter: &Painter, stroke: &Stroke) -> Paint {
-    let (fit, samples, fineness) = (painter.fit, stroke.level.samples(), stroke.level.fineness());
+    let (fit, samples, fineness) = (painter.fit, stroke.samples, stroke.fineness);
     let [red, green, blue] = painter.inside.map(|byte| to_linear(f32::from(byte) / 255.0));
     Paint {
         inside: [red, green, blue, 1.0],
@@ -182,15 +195,18 @@ fn constants(painter: &Painter, stroke: &Stroke) -> Paint {
         light: painter.light,
         relief: painter.relief / painter.samples as f32 * fineness,
         stride: painter.stride,
+        root_range: painter.root_range,
+        laps_a_doubling: painter.laps_a_doubling,
+        ..Paint::default()
     }
 }
 
-fn source_number(source: Source) -> u32 {
+fn source_number(source: ColorSource) -> u32 {
     match source {
-        Source::Magnitude => 1,
-        Source::Angle => 2,
-        Source::Real => 3,
-        Source::Imaginary => 4,
+        ColorSource::Magnitude => 1,
+        ColorSource::Angle => 2,
+        ColorSource::Real => 3,
+        ColorSource::Imaginary => 4,
     }
 }
 

@@ -37,7 +37,7 @@ enum Grip {
 }
 
 #[derive(Default)]
-pub struct Hand {
+pub struct Gestures {
     /// In pixels, while it is over the picture.
     pub pointer: Option<[f64; 2]>,
     grip: Option<Grip>,
@@ -53,8 +53,8 @@ pub struct Hand {
     moved_at: Option<f64>,
 }
 
-impl Hand {
-    pub fn feel(&mut self, event: &Event, session: &mut Session, around: &Surroundings) {
+impl Gestures {
+    pub fn handle_event(&mut self, event: &Event, session: &mut Session, around: &Surroundings) {
         let in_pixels = |place: Pos2| [place.x, place.y].map(|points| f64::from(points * around.pixels_per_point));
         match *event {
             Event::PointerMoved(place) => {

@@ -1,5 +1,5 @@
 //! Doubles with a separate exponent, for sizes far outside 1e±308.
-//! Twin of `shaders/number/scaled.wgsl`.
+//! Twin of `shaders/number/floatexp.wgsl`.
 
 use std::ops::{Add, Mul};
 
@@ -25,12 +25,12 @@ fn normalizer(size: f64, exponent: i32) -> (f64, i32) {
 
 /// `mantissa · 2^exponent`, with the mantissa's magnitude in [1, 2) or zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Scaled {
+pub struct FloatExp {
     pub mantissa: f64,
     pub exponent: i32,
 }
 
-impl Scaled {
+impl FloatExp {
     #[inline(always)]
     pub fn new(mantissa: f64, exponent: i32) -> Self {
         let (factor, exponent) = normalizer(mantissa.abs(), exponent);
@@ -61,7 +61,7 @@ impl Scaled {
     }
 }
 
-impl Add for Scaled {
+impl Add for FloatExp {
     type Output = Self;
 
     #[inline(always)]
@@ -73,7 +73,7 @@ impl Add for Scaled {
     }
 }
 
-impl Mul for Scaled {
+impl Mul for FloatExp {
     type Output = Self;
 
     #[inline(always)]
@@ -84,13 +84,13 @@ impl Mul for Scaled {
 
 /// `(re + i·im) · 2^exponent`, with the larger part's magnitude in [1, 2) or zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ScaledComplex {
+pub struct ComplexExp {
     pub re: f64,
     pub im: f64,
     pub exponent: i32,
 }
 
-impl ScaledComplex {
+impl ComplexExp {
     pub const ZERO: Self = Self { re: 0.0, im: 0.0, exponent: ZERO_EXPONENT };
     pub const ONE: Self = Self { re: 1.0, im: 0.0, exponent: 0 };
 
@@ -101,7 +101,7 @@ impl ScaledComplex {
         Self { re: re * factor, im: im * factor, exponent }
     }
 
-    pub fn from_parts([re, im]: [Scaled; 2]) -> Self {
+    pub fn from_parts([re, im]: [FloatExp; 2]) -> Self {
         let exponent = re.exponent.max(im.exponent);
         Self::new([re, im].map(|part| part.mantissa * pow2(part.exponent - exponent)), exponent)
     }
@@ -125,14 +125,14 @@ impl ScaledComplex {
 
     /// The squared magnitude.
     #[inline(always)]
-    pub fn norm(self) -> Scaled {
+    pub fn norm(self) -> FloatExp {
         self.dot(self)
     }
 
     /// The scalar product, as of two plane vectors.
     #[inline(always)]
-    pub fn dot(self, other: Self) -> Scaled {
-        Scaled::new(self.re * other.re + self.im * other.im, self.exponent + other.exponent)
+    pub fn dot(self, other: Self) -> FloatExp {
+        FloatExp::new(self.re * other.re + self.im * other.im, self.exponent + other.exponent)
     }
 
     /// `self · factor + term`, normalised only once.
@@ -152,7 +152,7 @@ impl ScaledComplex {
     }
 }
 
-impl Add for ScaledComplex {
+impl Add for ComplexExp {
     type Output = Self;
 
     #[inline(always)]
@@ -163,7 +163,7 @@ impl Add for ScaledComplex {
     }
 }
 
-impl Mul for ScaledComplex {
+impl Mul for ComplexExp {
     type Output = Self;
 
     #[inline(always)]
@@ -171,4 +171,15 @@ impl Mul for ScaledComplex {
         let Self { re, im, exponent } = self.loose_product(other);
         Self::new([re, im], exponent)
     }
+}
+
+/// The logarithm of a positive normal number, within 3e-6, with the same bits on every machine.
+#[inline(always)]
+pub fn log2(value: f32) -> f32 {
+    use std::f32::consts::{FRAC_1_SQRT_2, LOG2_E};
+    let exponent = value.to_bits().wrapping_sub(FRAC_1_SQRT_2.to_bits()) as i32 >> 23;
+    let mantissa = f32::from_bits(value.to_bits().wrapping_sub((exponent << 23) as u32));
+    // The series of 2·atanh(s) = ln(mantissa).
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    exponent as f32 + s * (2.0 * LOG2_E + s * s * (2.0 / 3.0 * LOG2_E + s * s * (0.4 * LOG2_E)))
 }

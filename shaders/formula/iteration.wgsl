@@ -1,0 +1,86 @@
+// The loop round a formula. Twin of src/engine/iteration.rs.
+//
+// The host writes the rest from the program (src/gpu/formula.rs): State, and the functions
+// load_constants, start, take_step, later_state, is_same_state, load_state, store_state and put_state.
+// Needs: Num
+// Imports: tile, number/constants, number/rng
+
+// The formula's constants, then its ending's, then the formats that it casts to.
+@group(0) @binding(5) var<storage, read> table: array<vec4<u32>>;
+
+struct Orbit {
+    state: State,
+    // The steps taken.
+    n: u32,
+    ended: bool,
+}
+
+struct Pixel {
+    now: Orbit,
+    // As it stood at the last review that it outlasted, from where its exact end is found.
+    kept: Orbit,
+    // An earlier state. An orbit that comes back to it repeats for ever.
+    mark: State,
+    key: u32,
+    index: u32,
+    done: bool,
+}
+
+fn later_orbit(earlier: Orbit, later: Orbit, takes_later: bool) -> Orbit {
+    let state = later_state(earlier.state, later.state, takes_later);
+    return Orbit(state, select(earlier.n, later.n, takes_later), select(earlier.ended, later.ended, takes_later));
+}
+
+fn is_over(orbit: Orbit) -> bool {
+    return orbit.ended | (orbit.n >= constants.iterations);
+}
+
+fn pixel_of(index: u32, orbit: Orbit) -> Pixel {
+    return Pixel(orbit, orbit, orbit.state, rng_key(constants.seed, position_of(index)), index, orbit.ended);
+}
+
+fn begin(index: u32) -> Pixel {
+    load_constants();
+    let key = rng_key(constants.seed, position_of(index));
+    return pixel_of(index, start(num_from(point_limbs(index, 0u)), num_from(point_limbs(index, 1u)), key));
+}
+
+fn advance(before: Pixel) -> Pixel {
+    var pixel = before;
+    pixel.now = take_step(before.now.state, before.key, before.now.n + 1u);
+    pixel.now.ended |= before.now.ended;
+    return pixel;
+}
+
+fn review(before: Pixel, pass_number: u32) -> Pixel {
+    var pixel = before;
+    pixel.done |= is_over(pixel.now);
+    // With one step a pass, the step that ends an orbit is known, and need not be taken again.
+    pixel.kept = later_orbit(pixel.kept, pixel.now, !select(pixel.done, before.done, UNROLL == 1u));
+    if SEEKS_CYCLES && pass_number % TURNS == 0u {
+        let repeats = !pixel.done & is_same_state(pixel.now.state, pixel.mark);
+        pixel.kept.n = select(pixel.kept.n, constants.iterations, repeats);
+        pixel.done |= repeats;
+        let rounds = pass_number / TURNS;
+        pixel.mark = later_state(pixel.mark, pixel.now.state, (rounds & (rounds - 1u)) == 0u);
+    }
+    return pixel;
+}
+
+fn load(slot: u32) -> Pixel {
+    load_constants();
+    let head = states[slot * STATE_VECTORS];
+    return pixel_of(head.x, Orbit(load_state(slot * STATE_VECTORS), head.y, false));
+}
+
+fn store(pixel: Pixel, slot: u32) {
+    store_state(pixel.now.state, slot * STATE_VECTORS, vec2(pixel.index, pixel.now.n));
+}
+
+fn put_result(pixel: Pixel) {
+    var orbit = later_orbit(pixel.kept, pixel.now, false);
+    for (var taken = 0u; UNROLL > 1u && taken < UNROLL; taken++) {
+        orbit = later_orbit(orbit, take_step(orbit.state, pixel.key, orbit.n + 1u), !is_over(orbit));
+    }
+    put_state(pixel.index, select(0u, max(orbit.n, 1u), orbit.ended), orbit.state);
+}

@@ -1,0 +1,157 @@
+//! A program's code, and the registers that it runs on.
+
+use fearless_simd::{Level, prelude::*};
+
+use super::code::{Code, Layout};
+use super::row::{Codec, Element, MAX_ROW, Mask, Row};
+use super::{fuse, lane_by_lane, vectors};
+use crate::cpu::lanes::Lanes;
+use crate::formula::{Block, Environment, Op, Program, Relation};
+
+type Executor<'a, E> = Box<dyn Fn(&Code, &mut Registers<E>, &Frame) + Sync + 'a>;
+
+pub struct Machine<'a, E: Element> {
+    pub context: Context<'a>,
+    pub layout: Layout,
+    pub start: Code,
+    pub turns: Vec<Code>,
+    /// It "ends" the orbits whose state is their mark.
+    pub repeats: Code,
+    /// The slots that steps change. Their marks are the slots after the program's own.
+    pub changing: Vec<usize>,
+    /// The rows that belong to a pixel: its slots and their marks.
+    pub kept: usize,
+    pub outputs: &'a [usize],
+    executor: Executor<'a, E>,
+}
+
+/// What is the same for every instruction.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub environment: &'a Environment,
+    pub codec: Codec,
+    pub level: Level,
+}
+
+/// What is the same for every instruction of one step.
+pub struct Frame<'a> {
+    pub context: &'a Context<'a>,
+    pub step: u32,
+    /// How many times 64 lanes are in use.
+    pub words: usize,
+    /// The lanes whose results matter.
+    pub alive: Mask,
+    /// Each lane's key for random numbers, if the program draws any.
+    pub keys: &'a [u32],
+}
+
+pub struct Registers<'a, E: Element> {
+    pub rows: Vec<&'a Row<E>>,
+    pub masks: Vec<Mask>,
+    pub calls: Vec<CallResult>,
+    /// Room for a call's arguments.
+    pub arguments: Box<[[f64; MAX_ROW]; 4]>,
+}
+
+#[derive(Clone)]
+#[repr(align(64))]
+pub struct CallResult {
+    pub parts: [[f64; MAX_ROW]; 2],
+    pub undefined: Mask,
+}
+
+impl<'a, E: Element> Machine<'a, E> {
+    #[inline(always)]
+    pub fn in_vectors<S: Simd, L: Lanes<S, Vector: SimdBase<S, Element = E>> + Sync + 'a>(
+        simd: S,
+        lanes: L,
+        program: &'a Program,
+        environment: &'a Environment,
+    ) -> Self {
+        let executor = move |code: &Code, registers: &mut Registers<E>, frame: &Frame| {
+            simd.vectorize(
+                #[inline(always)]
+                || vectors::execute(simd, &lanes, code, registers, frame),
+            )
+        };
+        let context = Context {
+            environment,
+            codec: Codec { system: environment.system, spare: lanes.spare() },
+            level: simd.level(),
+        };
+        Self::new(program, context, L::HAS_SHORT_STEP, Box::new(executor))
+    }
+
+    pub fn lane_by_lane(level: Level, program: &'a Program, environment: &'a Environment) -> Self {
+        let executor = |code: &Code, registers: &mut Registers<E>, frame: &Frame| {
+            code.instructions.iter().for_each(|instruction| lane_by_lane::execute(instruction, registers, frame))
+        };
+        let context = Context { environment, codec: Codec { system: environment.system, spare: 0 }, level };
+        Self::new(program, context, false, Box::new(executor))
+    }
+
+    fn new(program: &'a Program, context: Context<'a>, fuses: bool, executor: Executor<'a, E>) -> Self {
+        let changing = program.changing();
+        let kept = program.slots + changing.len();
+        let layout = Layout { slots: kept, constants: program.constants.len() };
+        let draws = |op| program.draws(op, context.codec.system);
+        let compile = |block: &Block| Code::new(block, &fuse::instructions(block, fuses, draws), layout);
+        Self {
+            start: compile(&program.start),
+            turns: program.turns.iter().map(compile).collect(),
+            repeats: compile(&equality(changing.iter().copied().zip(program.slots..))),
+            context,
+            layout,
+            changing,
+            kept,
+            outputs: &program.outputs,
+            executor,
+        }
+    }
+
+    fn needs(&self, kind: usize) -> usize {
+        self.turns.iter().chain([&self.start, &self.repeats]).map(|code| code.needs[kind]).max().unwrap_or(0)
+    }
+
+    /// What [`Machine::registers`] takes.
+    pub fn own_rows(&self) -> Vec<Row<E>> {
+        Row::many(self.needs(0))
+    }
+
+    pub fn registers<'r>(&self, own: &'r [Row<E>]) -> Registers<'r, E> {
+        let Context { environment, codec, .. } = self.context;
+        for (index, &constant) in environment.constants.iter().enumerate() {
+            own[self.layout.constant(index)].fill(E::decode(constant, codec));
+        }
+        Registers {
+            rows: own.iter().collect(),
+            masks: vec![Mask::default(); self.needs(1)],
+            calls: vec![CallResult { parts: [[0.0; MAX_ROW]; 2], undefined: Mask::default() }; self.needs(2)],
+            arguments: Box::new([[0.0; MAX_ROW]; 4]),
+        }
+    }
+
+    /// Gives the lanes that are alive and end.
+    #[inline(always)]
+    pub fn run(&self, code: &Code, registers: &mut Registers<E>, frame: &Frame) -> Mask {
+        if code.reads_step {
+            let step = self.context.environment.step(frame.step).0;
+            registers.rows[self.layout.step()].fill(E::decode(step, self.context.codec));
+        }
+        (self.executor)(code, registers, frame);
+        code.swaps.iter().for_each(|&[a, b]| registers.rows.swap(a, b));
+        super::row::combine(registers.masks[code.ends], frame.alive, |ends, alive| ends & alive)
+    }
+}
+
+/// A block that ends where each pair of slots is equal.
+fn equality(pairs: impl Iterator<Item = (usize, usize)>) -> Block {
+    let mut block = Block { nodes: Vec::new(), stores: Vec::new(), ends: 0, test: 0 };
+    block.ends = block.push(Op::Truth(true));
+    for (slot, mark) in pairs {
+        let [now, then] = [slot, mark].map(|slot| block.push(Op::Load(slot)));
+        let is_equal = block.push(Op::Compare(Relation::Equal, now, then));
+        block.ends = block.push(Op::And(block.ends, is_equal));
+    }
+    block
+}

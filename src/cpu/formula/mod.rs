@@ -1,0 +1,122 @@
+//! The vector interpreter. Each instruction works on rows of a hundred pixels or more, which stay in
+//! the first-level cache, so choosing the instruction costs little beside doing it.
+
+mod code;
+mod fuse;
+mod lane_by_lane;
+mod machine;
+mod row;
+mod run;
+mod vectors;
+
+use fearless_simd::{Level, Simd, dispatch};
+use machine::Machine;
+use row::Element;
+use run::Run;
+
+use super::Job;
+use super::lanes::{
+    ArticleLanes, Fixed32Lanes, FixedLanes, FloatLanes, FloorLanes, NativeLanes, Reciprocal, ShortDoubleLanes,
+};
+use crate::engine::iteration::{Iteration, LastState, Product, Sample};
+use crate::engine::{Field, Points};
+use crate::formula::{Environment, Program};
+use crate::number::{FloatLayout, Format, Raw, Rounding};
+
+/// A machine whose rows hold what the format's vectors do.
+enum AnyMachine<'a> {
+    Single(Machine<'a, f32>),
+    Double(Machine<'a, f64>),
+    Integer(Machine<'a, i32>),
+    /// For formats that no vector holds.
+    Wide(Machine<'a, Raw>),
+}
+
+macro_rules! with_machine {
+    ($any:expr, |$machine:ident| $body:expr) => {
+        match $any {
+            AnyMachine::Single($machine) => $body,
+            AnyMachine::Double($machine) => $body,
+            AnyMachine::Integer($machine) => $body,
+            AnyMachine::Wide($machine) => $body,
+        }
+    };
+}
+
+pub fn compute(job: Job, iteration: &Iteration) -> Field {
+    let points = Points::new(job.grid, job.tile, iteration.target());
+    let Product::Count(ending, environment) = &iteration.product else {
+        return iteration.field_of_values(job.tile.width, &last_states(job, iteration, &points));
+    };
+    let ending = dispatch!(job.cpu.level, simd => single(simd, &ending.program, environment));
+    let samples: Vec<Sample> = with_machine!(&any(job.cpu.level, iteration), |machine| {
+        in_runs(job, iteration, &points, machine, |run, samples| run.finish(&ending, samples))
+    });
+    iteration.field_of_counts(job.tile.width, samples.iter().copied())
+}
+
+pub fn last_states(job: Job, iteration: &Iteration, points: &Points) -> Vec<LastState> {
+    with_machine!(&any(job.cpu.level, iteration), |machine| {
+        in_runs(job, iteration, points, machine, |run, states| run.last_states(states))
+    })
+}
+
+fn in_runs<E: Element, T: bytemuck::Zeroable + Send>(
+    job: Job,
+    iteration: &Iteration,
+    points: &Points,
+    machine: &Machine<E>,
+    read: impl Fn(&run::Ends<E>, &mut [T]) + Sync,
+) -> Vec<T> {
+    /// The state of a run's pixels should stay in the second-level cache.
+    const RUN_BYTES: usize = 1 << 18;
+    let rows = (RUN_BYTES / size_of::<row::Row<E>>() / (machine.kept + machine.outputs.len()).max(8)).max(1);
+    job.in_runs(rows * E::ROW, |first, results| {
+        read(&Run { job, iteration, machine, points, first, len: results.len() }.follow(), results)
+    })
+}
+
+fn any(level: Level, iteration: &Iteration) -> AnyMachine<'_> {
+    dispatch!(level, simd => in_vectors(simd, &iteration.program, &iteration.environment))
+}
+
+#[inline(always)]
+fn single<'a, S: Simd>(simd: S, program: &'a Program, environment: &'a Environment) -> Machine<'a, f32> {
+    Machine::in_vectors(simd, NativeLanes::<S, S::f32s>::new(simd, environment.limit), program, environment)
+}
+
+#[inline(always)]
+fn in_vectors<'a, S: Simd>(simd: S, program: &'a Program, environment: &'a Environment) -> AnyMachine<'a> {
+    let (system, limit) = (environment.system, environment.limit);
+    macro_rules! machine {
+        ($kind:ident, $lanes:expr) => {
+            AnyMachine::$kind(Machine::in_vectors(simd, $lanes, program, environment))
+        };
+    }
+    let rounds_to_even = system.rounding == Rounding::NearestEven;
+    match system.format {
+        Format::F32 | Format::Float(FloatLayout::SINGLE) if rounds_to_even => {
+            AnyMachine::Single(single(simd, program, environment))
+        }
+        Format::F64 | Format::Float(FloatLayout::DOUBLE) if rounds_to_even => {
+            machine!(Double, NativeLanes::<S, S::f64s>::new(simd, limit))
+        }
+        _ if let Some(reciprocal) = Reciprocal::of(system) => match reciprocal.is_long() {
+            true => machine!(Integer, ArticleLanes::<S, true>::new(simd, system, limit, reciprocal)),
+            false => machine!(Integer, ArticleLanes::<S, false>::new(simd, system, limit, reciprocal)),
+        },
+        _ if FloorLanes::<S>::suits(system) => machine!(Integer, FloorLanes::new(simd, system, limit)),
+        Format::Fixed32 { .. } => machine!(Integer, Fixed32Lanes::<S, false>::new(simd, system, limit)),
+        Format::Fixed(layout) if layout.bits() <= 32 => {
+            machine!(Integer, FixedLanes::<S, false>::new(simd, system, limit))
+        }
+        Format::Float(layout) if FloatLanes::<S, false>::holds(layout) => match FloatLanes::<S, true>::suits(system) {
+            true => machine!(Double, FloatLanes::<S, true>::new(simd, system, limit)),
+            false => machine!(Double, FloatLanes::<S, false>::new(simd, system, limit)),
+        },
+        Format::Float(layout) if ShortDoubleLanes::<S>::holds(layout) => {
+            machine!(Double, ShortDoubleLanes::new(simd, system, limit))
+        }
+        _ => AnyMachine::Wide(Machine::lane_by_lane(simd.level(), program, environment)),
+    }
+}

@@ -1,0 +1,238 @@
+//! Follows a run of pixels, all at the same step.
+//!
+//! Their state lies in batches of one row a slot. A batch takes a block of steps at a time, and then
+//! the places of the pixels that left are filled from the end, so that few lanes idle.
+
+use fearless_simd::dispatch;
+
+use super::machine::{Frame, Machine, Registers};
+use super::row::{self, Codec, Element, Mask, Row};
+use crate::cpu::Job;
+use crate::engine::Points;
+use crate::engine::iteration::{Iteration, LastState, Product, Sample};
+use crate::formula::Ending;
+
+/// The first step at which a pixel's state is marked, for its orbit to come back to.
+const FIRST_MARK: u32 = 48;
+
+pub struct Run<'a, E: Element> {
+    pub job: Job<'a>,
+    pub iteration: &'a Iteration,
+    pub machine: &'a Machine<'a, E>,
+    pub points: &'a Points,
+    /// In the tile.
+    pub first: usize,
+    pub len: usize,
+}
+
+/// How each orbit of a run ended.
+pub struct Ends<E> {
+    steps: Vec<u32>,
+    /// One output of every pixel after another, each padded to `stride`.
+    outputs: Vec<E>,
+    stride: usize,
+    codec: Codec,
+}
+
+/// The pixels that are still followed.
+struct Live<'a, E: Element> {
+    /// Each batch's kept rows.
+    rows: Vec<&'a Row<E>>,
+    kept: usize,
+    /// Where in the run each belongs.
+    index: Vec<u32>,
+    /// Empty unless the program draws random numbers.
+    keys: Vec<u32>,
+    len: usize,
+    /// Of each batch, the lanes that have left in this block.
+    vacated: Vec<Mask>,
+}
+
+impl<E: Element> Run<'_, E> {
+    pub fn follow(&self) -> Ends<E> {
+        let Self { job, iteration, machine, len, .. } = *self;
+        let (batches, stride) = (len.div_ceil(E::ROW), len.next_multiple_of(row::MAX_ROW));
+        let (own, state) = (machine.own_rows(), Row::many(batches * machine.kept));
+        let mut registers = machine.registers(&own);
+        let (program, system) = (&iteration.program, iteration.system());
+        let key = |index| iteration.rng(job.tile.position(self.first + index)).key;
+        let mut live = Live {
+            rows: state.iter().collect(),
+            kept: machine.kept,
+            index: (0..stride as u32).collect(),
+            keys: if program.ops().any(|op| program.draws(op, system)) {
+                (0..stride).map(key).collect()
+            } else {
+                Vec::new()
+            },
+            len,
+            vacated: Vec::new(),
+        };
+        let (outputs, codec) = (vec![E::zeroed(); stride * machine.outputs.len()], machine.context.codec);
+        let mut ends = Ends { steps: vec![0; stride], outputs, stride, codec };
+        self.start(&mut live, &mut registers, &mut ends);
+
+        // The last state of an orbit that never ends may be wanted, and then it must be reached.
+        let wants_last = matches!(iteration.product, Product::Value { .. });
+        let seeks_cycles = job.cpu.shortcuts && !wants_last && program.is_autonomous(system);
+        let (mut step, mut next_mark, mut is_marked) = (1, FIRST_MARK, false);
+        while live.len > 0 && step <= iteration.iterations && !job.progress.is_cancelled() {
+            if seeks_cycles && step >= next_mark {
+                (next_mark, is_marked) = (step.saturating_mul(2), true);
+                for rows in live.rows.chunks(live.kept.max(1)).take(live.len.div_ceil(E::ROW)) {
+                    machine
+                        .changing
+                        .iter()
+                        .zip(&rows[program.slots..])
+                        .for_each(|(&slot, mark)| mark.copy_from(rows[slot]));
+                }
+            }
+            // Whole rounds of a hybrid, so that a state is set against a mark of the same turn.
+            let steps = (step / 4).clamp(2, 32).next_multiple_of(machine.turns.len() as u32);
+            let steps = step..step + steps.min(iteration.iterations + 1 - step);
+            live.each_batch(machine, &mut registers, |registers, frame, index| {
+                for (step, code) in steps.clone().zip(machine.turns.iter().cycle()) {
+                    frame.step = step;
+                    let ended = machine.run(code, registers, frame);
+                    if ended != Mask::default() && ends.record(machine, registers, frame, ended, index, step) {
+                        return;
+                    }
+                }
+                if is_marked {
+                    frame.alive =
+                        row::combine(frame.alive, machine.run(&machine.repeats, registers, frame), |a, b| a & !b);
+                }
+            });
+            live.fill_vacancies(if is_marked { machine.kept } else { program.slots });
+            step = steps.end;
+        }
+        if wants_last {
+            live.each_batch(machine, &mut registers, |registers, frame, index| {
+                _ = ends.record(machine, registers, frame, frame.alive, index, 0)
+            });
+        }
+        ends
+    }
+
+    fn start<'r>(&self, live: &mut Live<'r, E>, registers: &mut Registers<'r, E>, ends: &mut Ends<E>) {
+        let (machine, mut point) = (self.machine, [[E::zeroed(); row::MAX_ROW]; 2]);
+        live.each_batch(machine, registers, |registers, frame, index| {
+            let (first, [re, im]) = (index[0] as usize, &mut point);
+            let len = E::ROW.min(self.len - first);
+            self.points.copy_to(self.first + first, [&mut re[..len], &mut im[..len]], |raw| {
+                E::decode(raw, machine.context.codec)
+            });
+            (0..2).for_each(|part| registers.rows[machine.layout.point(part)].write(&point[part], |value| value));
+            let ended = machine.run(&machine.start, registers, frame);
+            ends.record(machine, registers, frame, ended, index, 1);
+        });
+        live.fill_vacancies(self.iteration.program.slots);
+    }
+}
+
+impl<'a, E: Element> Live<'a, E> {
+    /// Lends each batch's rows to the registers. `work` takes the lanes that leave out of the frame.
+    #[inline(always)]
+    fn each_batch(
+        &mut self,
+        machine: &Machine<E>,
+        registers: &mut Registers<'a, E>,
+        mut work: impl FnMut(&mut Registers<'a, E>, &mut Frame, &[u32]),
+    ) {
+        self.vacated.clear();
+        for (batch, first) in (0..self.len).step_by(E::ROW).enumerate() {
+            let (rows, count) = (&mut self.rows[batch * self.kept..][..self.kept], E::ROW.min(self.len - first));
+            let (keys, present) = (self.keys.get(first..).unwrap_or_default(), row::first_lanes(count));
+            let mut frame =
+                Frame { context: &machine.context, step: 0, words: count.div_ceil(64), alive: present, keys };
+            registers.rows[..self.kept].swap_with_slice(rows);
+            work(registers, &mut frame, &self.index[first..first + E::ROW]);
+            registers.rows[..self.kept].swap_with_slice(rows);
+            self.vacated.push(row::combine(present, frame.alive, |present, alive| present & !alive));
+        }
+    }
+
+    /// Only the first `rows` of a batch matter.
+    fn fill_vacancies(&mut self, rows: usize) {
+        let left: u32 = self.vacated.as_flattened().iter().map(|bits| bits.count_ones()).sum();
+        let (mut source, len) = (self.len, self.len - left as usize);
+        let Self { vacated, index, keys, kept, .. } = self;
+        for (batch, &lanes) in vacated.iter().enumerate().take(len.div_ceil(E::ROW)) {
+            let to_rows = &self.rows[batch * *kept..][..rows];
+            row::for_each_lane(row::combine(lanes, row::first_lanes(len - batch * E::ROW), |a, b| a & b), |lane| {
+                source -= 1;
+                while row::has(&vacated[source / E::ROW], source % E::ROW) {
+                    source -= 1;
+                }
+                for (to, from) in to_rows.iter().zip(&self.rows[source / E::ROW * *kept..]) {
+                    to.lane(lane).set(from.lane(source % E::ROW).get());
+                }
+                index[batch * E::ROW + lane] = index[source];
+                if !keys.is_empty() {
+                    keys[batch * E::ROW + lane] = keys[source];
+                }
+            });
+        }
+        self.len = len;
+    }
+}
+
+impl<E: Element> Ends<E> {
+    /// Takes the `lanes` out of the frame, and says whether that leaves it empty.
+    #[inline(always)]
+    fn record(
+        &mut self,
+        machine: &Machine<E>,
+        registers: &Registers<E>,
+        frame: &mut Frame,
+        lanes: Mask,
+        index: &[u32],
+        step: u32,
+    ) -> bool {
+        row::for_each_lane(lanes, |lane| {
+            let place = index[lane] as usize;
+            self.steps[place] = step;
+            for (number, &slot) in machine.outputs.iter().enumerate() {
+                self.outputs[number * self.stride + place] = registers.rows[slot].lane(lane).get();
+            }
+        });
+        frame.alive = row::combine(frame.alive, lanes, |alive, lanes| alive & !lanes);
+        frame.alive == Mask::default()
+    }
+
+    pub fn last_states(&self, states: &mut [LastState]) {
+        for (place, state) in states.iter_mut().enumerate() {
+            let value = [0, 1].map(|part| self.outputs[part * self.stride + place].encode(self.codec));
+            *state = LastState { steps: self.steps[place], value };
+        }
+    }
+
+    /// Runs the ending on each row of pixels.
+    pub fn finish(&self, ending: &Machine<f32>, samples: &mut [Sample]) {
+        let (own, codec) = (ending.own_rows(), self.codec);
+        let (mut registers, mut results) = (ending.registers(&own), [[0.0; row::MAX_ROW]; 3]);
+        for (first, samples) in (0..).step_by(row::MAX_ROW).zip(samples.chunks_mut(row::MAX_ROW)) {
+            let steps = &self.steps[first..][..samples.len()];
+            if steps.iter().all(|&steps| steps == 0) {
+                continue;
+            }
+            for (row, outputs) in registers.rows.iter().zip(self.outputs.chunks(self.stride)) {
+                let outputs = &outputs[first..first + row::MAX_ROW];
+                dispatch!(ending.context.level, _ => row.write(outputs, #[inline(always)] |value| Ending::tame(value.to_f64(codec) as f32)));
+            }
+            let (words, alive) = (samples.len().div_ceil(64), row::first_lanes(samples.len()));
+            ending.run(
+                &ending.turns[0],
+                &mut registers,
+                &Frame { context: &ending.context, step: 1, words, alive, keys: &[] },
+            );
+            results
+                .iter_mut()
+                .zip(ending.outputs)
+                .for_each(|(values, &slot)| registers.rows[slot].read(values, |value| value));
+            for (lane, (sample, &steps)) in samples.iter_mut().zip(steps).enumerate() {
+                *sample = Sample::new(steps, [results[0][lane], results[1][lane], results[2][lane]]);
+            }
+        }
+    }
+}

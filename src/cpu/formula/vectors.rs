@@ -1,0 +1,170 @@
+//! Carries out instructions in vectors. What a format's vectors lack goes lane by lane.
+
+use bytemuck::Zeroable;
+use fearless_simd::prelude::*;
+
+use super::code::{Code, Instruction};
+use super::lane_by_lane;
+use super::machine::{Frame, Registers};
+use super::row::{Element, LINES, Mask, Row};
+use crate::cpu::lanes::Lanes;
+use crate::formula::{Environment, Op, Relation};
+use crate::number::Rounding;
+
+/// Hands `operation` each vector of the `operands`, and the number of its first lane. It gives the
+/// vectors of the `results`, and a bit for each lane.
+#[inline(always)]
+fn each_vector<S: Simd, V: SimdBase<S, Element: Element>, const I: usize, const O: usize>(
+    simd: S,
+    words: usize,
+    operands: [&Row<V::Element>; I],
+    results: [&Row<V::Element>; O],
+    mut operation: impl FnMut(usize, [V; I]) -> ([V; O], u64),
+) -> Mask {
+    let (line_len, mut mask) = (V::Element::LINE, Mask::default());
+    let lines_a_word = 64 / line_len;
+    for (word, bits) in mask.iter_mut().enumerate().take(words.min(LINES / lines_a_word)) {
+        for within in 0..lines_a_word {
+            let line = word * lines_a_word + within;
+            let (mut read, mut written) =
+                ([operands[0].0[line].get(); I], [<V::Element as Element>::Line::zeroed(); O]);
+            for k in 1..I {
+                read[k] = operands[k].0[line].get();
+            }
+            for part in 0..line_len / V::LEN {
+                let places = part * V::LEN..(part + 1) * V::LEN;
+                let mut vectors = [V::from_slice(simd, &read[0].as_ref()[places.clone()]); I];
+                for k in 1..I {
+                    vectors[k] = V::from_slice(simd, &read[k].as_ref()[places.clone()]);
+                }
+                let (outcome, lanes) = operation(line * line_len + places.start, vectors);
+                *bits |= lanes << (within * line_len + places.start);
+                for k in 0..O {
+                    outcome[k].store_slice(&mut written[k].as_mut()[places.clone()]);
+                }
+            }
+            for k in 0..O {
+                results[k].0[line].set(written[k]);
+            }
+        }
+    }
+    mask
+}
+
+#[inline(always)]
+pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>>>(
+    simd: S,
+    lanes: &L,
+    code: &Code,
+    registers: &mut Registers<E>,
+    frame: &Frame,
+) {
+    let words = frame.words;
+    for instruction in &code.instructions {
+        let (mut math, rows) = (*lanes, &registers.rows[..]);
+        // `each!([registers] => [registers], |first lane, operands| (results, bits))`
+        macro_rules! each {
+            ([$($operand:expr),*] => [$($result:expr),*], |$lane:pat_param, $vectors:pat_param| $body:expr) => {
+                each_vector::<S, L::Vector, _, _>(simd, words, [$(rows[$operand]),*], [$(rows[$result]),*], #[inline(always)] |$lane, $vectors| $body)
+            };
+        }
+        macro_rules! rounded {
+            ([$($operand:expr),*] => $to:expr, $draw:expr, |$vectors:pat_param| $body:expr) => {
+                _ = each!([$($operand),*] => [$to], |first, $vectors| {
+                    if L::HAS_RNG && let Some(draw) = $draw {
+                        math.set_keys(|lane| frame.keys[first + lane]);
+                        math.begin_step(Environment::counter_for(frame.step, draw));
+                    }
+                    ([$body], 0)
+                })
+            };
+        }
+        macro_rules! test {
+            ([$($operand:expr),*] => $to:expr, |$vectors:pat_param| $body:expr) => {
+                registers.masks[$to] = each!([$($operand),*] => [], |_, $vectors| ([], $body.to_bitmask()))
+            };
+        }
+        macro_rules! dot {
+            ($a:ident * $b:ident, $join:ident, $c:ident * $d:ident) => {{
+                let (first, second) = (math.mul(&$a, &$b), math.mul(&$c, &$d));
+                math.$join(&first, &second)
+            }};
+        }
+        macro_rules! square {
+            ($x:ident, $y:ident) => {{
+                let xy = math.mul(&$x, &$y);
+                [dot!($x * $x, sub, $y * $y), math.add(&xy, &xy)]
+            }};
+        }
+        macro_rules! product {
+            ($x:ident, $y:ident, $u:ident, $v:ident) => {
+                [dot!($x * $u, sub, $y * $v), dot!($x * $v, add, $y * $u)]
+            };
+        }
+        macro_rules! plus {
+            ($z:expr, $p:ident, $q:ident) => {{
+                let [re, im] = $z;
+                ([math.add(&re, &$p), math.add(&im, &$q)], 0)
+            }};
+        }
+        match *instruction {
+            Instruction::Product { factors: [a @ [x, y], b @ [u, v]], addend, to: [re, im] } if L::HAS_SHORT_STEP => {
+                _ = match addend {
+                    None if a == b => each!([x, y] => [re, im], |_, [x, y]| (square!(x, y), 0)),
+                    None => each!([x, y, u, v] => [re, im], |_, [x, y, u, v]| (product!(x, y, u, v), 0)),
+                    Some([p, q]) if a == b => {
+                        each!([x, y, p, q] => [re, im], |_, [x, y, p, q]| plus!(square!(x, y), p, q))
+                    }
+                    Some([p, q]) => {
+                        each!([x, y, u, v, p, q] => [re, im], |_, [x, y, u, v, p, q]| plus!(product!(x, y, u, v), p, q))
+                    }
+                }
+            }
+            Instruction::Dot { terms: [[a, b], [c, d]], subtracts, to } if L::HAS_SHORT_STEP => {
+                _ = match subtracts {
+                    false if [a, c] == [b, d] => each!([a, c] => [to], |_, [x, y]| ([dot!(x * x, add, y * y)], 0)),
+                    false => each!([a, b, c, d] => [to], |_, [a, b, c, d]| ([dot!(a * b, add, c * d)], 0)),
+                    true => each!([a, b, c, d] => [to], |_, [a, b, c, d]| ([dot!(a * b, sub, c * d)], 0)),
+                }
+            }
+            Instruction::MulAdd { factors: [a, b], addend, to } if L::HAS_SHORT_STEP => {
+                _ = each!([a, b, addend] => [to], |_, [a, b, c]| {
+                    let product = math.mul(&a, &b);
+                    ([math.add(&product, &c)], 0)
+                })
+            }
+            Instruction::NormEscaped { z: [x, y], to } if L::HAS_SHORT_STEP => test!([x, y] => to, |[x, y]| {
+                let norm = dot!(x * x, add, y * y);
+                math.escaped(&norm)
+            }),
+            Instruction::Copy { from, to } => rows[to].copy_from(rows[from]),
+            Instruction::Plain { op, draw, to } => match op {
+                Op::Add(a, b) => rounded!([a, b] => to, draw, |[a, b]| math.add(&a, &b)),
+                Op::Sub(a, b) => rounded!([a, b] => to, draw, |[a, b]| math.sub(&a, &b)),
+                Op::Mul(a, b) => rounded!([a, b] => to, draw, |[a, b]| math.mul(&a, &b)),
+                Op::Abs(a) => _ = each!([a] => [to], |_, [a]| ([math.abs(&a)], 0)),
+                Op::Div(a, b) if L::IS_FLOAT && math.has_spare_digits() => {
+                    rounded!([a, b] => to, draw, |[a, b]| math.div(a, b))
+                }
+                Op::Fma(a, b, c) if L::IS_FLOAT && math.has_spare_digits() => {
+                    rounded!([a, b, c] => to, draw, |[a, b, c]| math.fma(a, b, c))
+                }
+                Op::Whole(a, rule) if L::IS_FLOAT && math.has_spare_digits() && rule != Rounding::Stochastic => {
+                    _ = each!([a] => [to], |_, [a]| ([math.whole(a, rule)], 0))
+                }
+                Op::Select { test, first, second } => {
+                    let mask = registers.masks[test];
+                    each!([first, second] => [to], |lane, [first, second]| {
+                        ([L::Mask::from_bitmask(simd, mask[lane / 64] >> (lane % 64)).select(first, second)], 0)
+                    });
+                }
+                Op::Compare(Relation::Less, a, b) => test!([a, b] => to, |[a, b]| a.simd_lt(b)),
+                Op::Compare(Relation::AtMost, a, b) => test!([a, b] => to, |[a, b]| a.simd_le(b)),
+                Op::Compare(Relation::Equal, a, b) => test!([a, b] => to, |[a, b]| a.simd_eq(b)),
+                Op::Escaped(norm) => test!([norm] => to, |[norm]| math.escaped(&norm)),
+                _ => lane_by_lane::execute(instruction, registers, frame),
+            },
+            _ => lane_by_lane::execute(instruction, registers, frame),
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! The boxes in which formulas are typed, and a slider for each parameter.
+//!
+//! The scene takes the texts at every keystroke that leaves them sound. Until then it keeps the last
+//! ones that were, and the boxes keep the draft.
+
+use egui::text::{LayoutJob, TextFormat};
+use egui::{Id, Label, RichText, Stroke, TextEdit, TextStyle, Ui};
+
+use super::form::{Form, Scale, exact, with_part};
+use super::theme;
+use crate::error::Error;
+use crate::formula::{BuiltIn, Fault, Parameter, Text};
+use crate::number::Real;
+use crate::scene::{Engine, Scene, Value};
+
+/// One box.
+#[derive(Clone, PartialEq)]
+struct Entry {
+    label: String,
+    key: &'static str,
+    hint: &'static str,
+    text: String,
+}
+
+#[derive(Clone, Default)]
+struct Draft {
+    /// What the scene had when the draft was begun. If that changes, the draft is of no use.
+    over: Vec<Entry>,
+    entries: Vec<Entry>,
+}
+
+enum Refusal {
+    Fault(Fault),
+    Other(Error),
+}
+
+pub fn built_ins(form: &mut Form) {
+    let scene = form.session.scene.clone();
+    let current = match scene.escape.formula.built_in() {
+        Some(built_in) => &built_in.name,
+        None if scene.escape.formula.0.len() > 1 => "a hybrid",
+        None => "typed",
+    };
+    if let Some(name) = form.menu("Formula", current, BuiltIn::all().iter().map(|known| &*known.name)) {
+        let outcome = BuiltIn::find(name).and_then(|built_in| form.session.take_formula(built_in));
+        form.session.complain(outcome);
+    }
+}
+
+pub fn boxes(form: &mut Form) {
+    let (id, current) = (Id::unique("formula draft"), entries(&form.session.scene));
+    let draft = form.ui.data_mut(|data| data.remove_temp::<Draft>(id)).filter(|draft| draft.over == current);
+    let mut entries = draft.map_or_else(|| current.clone(), |draft| draft.entries);
+    let refusal = (entries != current).then(|| with_entries(&form.session.scene, &entries).err()).flatten();
+    let fault = if let Some(Refusal::Fault(fault)) = &refusal { Some(fault) } else { None };
+    let mut is_dropped = false;
+    for entry in &mut entries {
+        let label = entry.label.clone();
+        is_dropped |= form.row(&label, |form, label| text_box(form.ui, entry, label, fault));
+    }
+    // A scope of its own, so that the widgets below keep their ids.
+    let Form { ui, session } = form;
+    ui.scope(|ui| explain(&mut Form { ui, session }, refusal.as_ref()));
+    if form.session.scene.engine == Engine::Escape {
+        form.row("", |form, _| turns(form.ui, &mut entries));
+    }
+
+    if entries != current && !is_dropped {
+        match with_entries(&form.session.scene, &entries) {
+            Ok(scene) => form.session.scene = scene,
+            Err(_) => form.ui.data_mut(|data| _ = data.insert_temp(id, Draft { over: current, entries })),
+        }
+    }
+}
+
+fn entries(scene: &Scene) -> Vec<Entry> {
+    let entry = |label: &str, key, hint, text: Option<&Text>| Entry {
+        label: label.into(),
+        key,
+        hint,
+        text: text.map(Text::to_string).unwrap_or_default(),
+    };
+    match scene.engine {
+        Engine::Escape => {
+            let escape = scene.written_out().escape;
+            let turns = escape.formula.0.iter().enumerate().map(|(number, turn)| step(number, turn.to_string()));
+            let start = entry("Start", "escape.start", "once, if needed", escape.start.as_ref());
+            [start]
+                .into_iter()
+                .chain(turns)
+                .chain([entry("Until", "escape.until", "z passes the bailout", escape.until.as_ref())])
+                .collect()
+        }
+        Engine::Round => {
+            let round = &scene.round;
+            let transform = round
+                .transform
+                .text()
+                .map(|text| entry("Next z", "round.transform", "of r, e, z, b, pixel", Some(text)));
+            let start = entry("Start", "round.start", "z is the point", round.start.as_ref());
+            [start, entry("Next base", "round.next-base", "b times the growth", round.next_base.as_ref())]
+                .into_iter()
+                .chain(transform)
+                .collect()
+        }
+        Engine::Lattice => Vec::from_iter(
+            scene.lattice.map.text().map(|text| entry("Step", "lattice.map", "x = …; y = …", Some(text))),
+        ),
+    }
+}
+
+fn step(number: usize, text: String) -> Entry {
+    let label = if number == 0 { "Step".into() } else { format!("Step {}", number + 1) };
+    Entry { label, key: "escape.formula", hint: "z^2 + c", text }
+}
+
+/// The buttons that make a hybrid longer and shorter.
+fn turns(ui: &mut Ui, entries: &mut Vec<Entry>) {
+    let count = entries.len() - 2;
+    if ui.small_button("Add a step").on_hover_text("The steps of a hybrid take turns").clicked() {
+        entries.insert(count + 1, step(count, entries[count].text.clone()));
+    } else if count > 1 && ui.small_button("Drop the last").clicked() {
+        entries.remove(count);
+    }
+}
+
+fn with_entries(scene: &Scene, entries: &[Entry]) -> Result<Scene, Refusal> {
+    let mut scene = if scene.engine == Engine::Escape { scene.written_out() } else { scene.clone() };
+    for group in entries.chunk_by(|a, b| a.key == b.key) {
+        for entry in group.iter().filter(|entry| !entry.text.trim().is_empty()) {
+            Text::parse(&entry.text).map_err(Refusal::Fault)?;
+        }
+        let texts: Vec<&str> = group.iter().map(|entry| &*entry.text).collect();
+        let value = if let [only] = texts[..] { Value::text(only) } else { Value::texts(&texts) };
+        scene.assign(group[0].key, &value).map_err(Refusal::Other)?;
+    }
+    scene.fault().map_or(Ok(scene), |fault| Err(Refusal::Fault(fault)))
+}
+
+/// Says whether the user has given the draft up.
+fn text_box(ui: &mut Ui, entry: &mut Entry, label: Id, fault: Option<&Fault>) -> bool {
+    let mut lay_out = |ui: &Ui, text: &dyn egui::TextBuffer, width: f32| {
+        let (text, mut job) = (text.as_str(), LayoutJob::default());
+        let plain = TextFormat::simple(TextStyle::Monospace.resolve(ui.style()), theme::INK);
+        let marked = TextFormat { color: theme::ALARM, underline: Stroke::new(1.5, theme::ALARM), ..plain.clone() };
+        let span = fault.filter(|fault| &*fault.source == text).map_or(0..0, |fault| match fault.span.is_empty() {
+            // What is missing is shown on what comes before it.
+            true => text.floor_char_boundary(fault.span.start.saturating_sub(1))..fault.span.end,
+            false => fault.span.clone(),
+        });
+        for (part, format) in
+            [(&text[..span.start], &plain), (&text[span.clone()], &marked), (&text[span.end..], &plain)]
+        {
+            job.append(part, 0.0, format.clone());
+        }
+        job.wrap.max_width = width;
+        ui.fonts_mut(|fonts| fonts.layout_job(job))
+    };
+    let edit =
+        TextEdit::multiline(&mut entry.text).id(Id::unique(("formula", &entry.label))).font(TextStyle::Monospace);
+    let edit = edit.desired_rows(1).desired_width(f32::INFINITY).hint_text(entry.hint).layouter(&mut lay_out);
+    ui.add(edit).labelled_by(label).lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Escape))
+}
+
+fn explain(form: &mut Form, refusal: Option<&Refusal>) {
+    let message = match refusal {
+        None => return,
+        // The remedy on a command line is a button here.
+        Some(Refusal::Fault(fault)) => fault.message.split(" with --set").next().unwrap_or_default().to_owned(),
+        Some(Refusal::Other(error)) => error.to_string().lines().next().unwrap_or_default().into(),
+    };
+    form.ui.add(Label::new(RichText::new(message).small().color(theme::ALARM)).wrap());
+    if let Some(Refusal::Fault(fault @ Fault { is_unknown_name: true, .. })) = refusal {
+        let name = &fault.source[fault.span.clone()];
+        if form.ui.small_button(format!("Make {name} a parameter")).clicked() {
+            form.set(&format!("parameters.{name}"), "1");
+        }
+    }
+}
+
+pub fn parameters(form: &mut Form) {
+    let (scene, unread) = (form.session.scene.clone(), form.session.scene.unread_parameters());
+    for (name, parameter) in scene.all_parameters().into_iter().filter(|(name, _)| !unread.contains(name)) {
+        let key = format!("parameters.{name}");
+        match &parameter {
+            Parameter::Real(value) => {
+                let scale = scale_for(form.ui, &name, value);
+                form.slider(&name, &key, exact(value), scale)
+            }
+            Parameter::Complex(parts) => {
+                for (part, label) in ["re", "im"].map(|part| format!("{name} {part}")).into_iter().enumerate() {
+                    let scale = scale_for(form.ui, &label, &parts[part]);
+                    form.slider_with(&label, exact(&parts[part]), scale, |scene, text| {
+                        scene.set(&key, &format!("[{}]", with_part(parts, part, text)))
+                    });
+                }
+            }
+            Parameter::Format(format) => form.text(&name, format, |scene, text| scene.set(&key, text)),
+        }
+    }
+    if !unread.is_empty() && form.ui.small_button("Remove the unused parameters").clicked() {
+        unread.iter().for_each(|name| _ = form.session.scene.parameters.remove(name));
+    }
+}
+
+/// A range round the value that the slider began with. It stays while the value is within it, or
+/// dragging would chase it.
+fn scale_for(ui: &Ui, label: &str, value: &Real) -> Scale {
+    let (id, value) = (Id::unique(("range", label)), value.to_f64().clamp(-1e30, 1e30));
+    let around = |first: f64| match first {
+        1e-30..=1e-3 | 1e3.. => (first * 1e-4, first * 1e4),
+        _ => (-(2.0 * first.abs()).max(2.0).ceil(), (2.0 * first.abs()).max(2.0).ceil()),
+    };
+    let kept = ui
+        .data(|data| data.get_temp::<(f64, f64)>(id))
+        .filter(|&(low, high)| (0.99 * low..=1.01 * high).contains(&value) || (low..=high).contains(&value));
+    let (low, high) = kept.unwrap_or_else(|| around(value));
+    ui.data_mut(|data| data.insert_temp(id, (low, high)));
+    if low > 0.0 { Scale::Logarithmic(low..=high) } else { Scale::Linear(low..=high, 2) }
+}

@@ -1,0 +1,52 @@
+use super::typed;
+use crate::engine::Field;
+use crate::formula::BuiltIn;
+use crate::render::{Backend, Renderer};
+use crate::scene::Scene;
+
+fn field(scene: &Scene) -> Field {
+    Renderer::new(Backend::Cpu).field(scene).unwrap()
+}
+
+#[test]
+fn each_shows_a_picture_at_home_and_the_same_when_written_out() {
+    for built_in in BuiltIn::all() {
+        let scene = Scene { size: [48, 32], ..Scene::home_of(built_in).unwrap() };
+        let [named, written] = [scene.clone(), scene.written_out()].map(|scene| {
+            assert_eq!(Scene::from_toml(&scene.to_toml()).unwrap(), scene);
+            field(&scene).counts().unwrap().iter().map(|count| count.steps).collect::<Vec<_>>()
+        });
+        assert_eq!(named, written, "{built_in}");
+        assert!(named.iter().collect::<std::collections::HashSet<_>>().len() > 10, "{built_in}");
+    }
+}
+
+#[test]
+fn a_smooth_count_has_no_step_where_the_count_has_one() {
+    let cases = [
+        ("z^3 + c", "view.center=0.75,0.3"),
+        ("z^7 + c", "view.center=0.95,0.3"),
+        ("z^2.5 + c", "view.center=0.75,0.3"),
+        ("5*z^2 + c", "view.center=0.3,0.1"),
+        ("newton", "view.center=2,0.2 view.span=0.0005"),
+        ("magnet", "view.center=3.5,1 view.span=0.0005"),
+        ("barnsley", "view.center=0.1,0.6 escape.julia=0.6,1.1 view.span=0.0001"),
+    ];
+    for (formula, view) in cases {
+        let field = field(&typed(["", formula, ""], &format!("image.size=4000x1 view.span=0.0001 {view}")));
+        let neighbours = field.counts().unwrap().windows(2).filter(|pair| pair[0].steps.abs_diff(pair[1].steps) == 1);
+        let jumps: Vec<f32> = neighbours
+            .map(|pair| (pair[0].steps as f32 - pair[1].steps as f32 + pair[0].fraction - pair[1].fraction).abs())
+            .collect();
+        assert!(!jumps.is_empty() && jumps.iter().all(|&jump| jump < 0.05), "{formula}: {jumps:?}");
+    }
+}
+
+#[test]
+fn newtons_orbits_say_which_root_they_found() {
+    let scene = typed(["", "newton", ""], "image.size=1x1 view.center=-1,1");
+    let root = ["root.re", "root.im"].map(|name| field(&scene).channel(name, 0, 0).unwrap());
+    assert!((root[0] + 0.5).hypot(root[1] - 0.75f64.sqrt()) < 1e-5, "{root:?}");
+    let has_basins = |name| typed(["", name, ""], "").has_basins();
+    assert_eq!(["newton", "nova", "magnet", "cubic"].map(has_basins), [true, false, false, false]);
+}

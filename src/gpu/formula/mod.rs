@@ -1,0 +1,158 @@
+//! Shaders for programs in the formula language.
+//!
+//! They are written from the program's operations alone. No name or number of a user's text reaches
+//! them: constants lie in a table, so a new value for one compiles nothing.
+
+mod blocks;
+mod lattice;
+mod state;
+
+use bytemuck::bytes_of;
+pub use lattice::add_lattice_map;
+
+use super::Results;
+use super::layout::{self, EscapeConstants};
+use super::shader::{Shader, Tuning, bytes_of_each};
+use crate::engine::iteration::{Iteration, Product};
+use crate::error::{Result, bad_input};
+use crate::formula::{Block, Op, Program};
+use crate::names::Named;
+use crate::number::{Format, Function, Rounding, System};
+
+/// About how many instructions a step may come to. A driver takes minutes to compile more.
+const MAX_WEIGHT: usize = 200_000;
+
+/// Gives the most steps of an orbit.
+pub fn add_iteration(shader: &mut Shader, iteration: &Iteration, tuning: Tuning) -> Result<u32> {
+    let (program, system) = (&iteration.program, iteration.system());
+    if let Some(call) = program.first_call().filter(|_| !system.format.is_native()) {
+        let name = if call.function == Function::Power { "a power that is not whole" } else { call.function.name() };
+        return Err(bad_input!(
+            "{name} is computed in doubles, which a GPU lacks, so it cannot give {system}'s exact bits; use --backend cpu, or --number f32"
+        ));
+    }
+    let word_bits = word_bits(program, system);
+    shader.add_format(system, word_bits, tuning)?;
+    add_operations(shader, program, system);
+    pace(shader, program, system, word_bits.max(32 * shader.shape.point_limbs as u32), tuning)?;
+
+    let ending =
+        if let Product::Count(ending, environment) = &iteration.product { Some((ending, environment)) } else { None };
+    let limbs = shader.shape.point_limbs;
+    (shader.results, shader.shape.result_words) = match ending {
+        Some((ending, _)) if ending.has_root() => (Results::CountsAndRoots, 4),
+        Some(_) => (Results::Counts, 2),
+        None => (Results::CountsAndValues, 2 + 2 * limbs),
+    };
+    shader.shape.state_vectors = (2 + program.slots * limbs).div_ceil(4);
+    let source = &mut shader.source;
+    source.define("STATE_VECTORS", format_args!("{}u", shader.shape.state_vectors));
+    source.define("TURNS", format_args!("{}u", program.turns.len()));
+    source.define("SEEKS_CYCLES", tuning.shortcuts && ending.is_some() && program.is_autonomous(system));
+    source.import("formula/iteration");
+    state::write(source, program, limbs);
+    blocks::write(source, iteration, limbs);
+
+    let environment = &iteration.environment;
+    let constants = environment.constants.iter().chain(ending.into_iter().flat_map(|ending| &ending.1.constants));
+    shader.tables[0] =
+        bytes_of_each(constants.map(|&raw| layout::limbs(raw)).chain(program.casts.iter().map(layout::format_words)));
+    shader.constants =
+        bytes_of(&EscapeConstants::new(system, environment.limit, iteration.iterations, iteration.seed)).into();
+    Ok(iteration.iterations)
+}
+
+/// Whether `op` goes through `shaders/number/exact.wgsl`.
+fn is_exact(op: Op, system: System) -> bool {
+    matches!(op, Op::Cast(..)) || (matches!(op, Op::Fma(..) | Op::Whole(..) | Op::Step) && !system.format.is_native())
+}
+
+/// The width that the exact operations need, if there are any.
+fn word_bits(program: &Program, system: System) -> u32 {
+    let bits = |system: &System| if let Format::Fixed32 { .. } = system.format { 64 } else { system.format.bits() };
+    match program.ops().any(|op| is_exact(op, system)) {
+        // A parameter may come to name any format.
+        true if program.casts_to_parameter => 128,
+        true => program.casts.iter().chain([&system]).map(bits).max().unwrap_or(0),
+        false => 0,
+    }
+}
+
+fn add_operations(shader: &mut Shader, program: &Program, system: System) {
+    let source = &mut shader.source;
+    source.import("formula/single");
+    match system.format {
+        Format::F32 | Format::F64 if program.first_call().is_some() => source.import("formula/elementary"),
+        Format::F32 | Format::F64 => {}
+        Format::Fixed32 { .. } => source.import("formula/fixed32"),
+        Format::Fixed(_) => source.import("formula/fixed"),
+        Format::Float(_) => source.import("formula/float"),
+    }
+    if program.ops().any(|op| is_exact(op, system)) {
+        let [flags, outer, inner, _] = layout::format_words(&system);
+        let divisor = if let Format::Fixed32 { .. } = system.format { "scale() * scale()" } else { "1u" };
+        source.line(format_args!(
+            "fn own_format() -> Format {{ return format_from(vec4({flags}u, {outer}u, {inner}u, {divisor})); }}"
+        ));
+        source.import("number/exact");
+    }
+}
+
+/// What a block costs.
+#[derive(Clone, Copy, Default)]
+struct Cost {
+    /// Roughly its instructions, in multiples of those of an `f32` operation.
+    weight: usize,
+    /// The passes of its loops, which some drivers limit.
+    passes: u32,
+}
+
+impl Cost {
+    fn of(block: &Block, program: &Program, system: System, word_bits: u32) -> Self {
+        let limbs = word_bits.div_ceil(32) as usize;
+        let plain = match system.format {
+            Format::F32 | Format::F64 => 1,
+            Format::Fixed32 { .. } | Format::Fixed(_) => 8 * limbs * limbs,
+            Format::Float(_) => 60 * limbs * limbs,
+        };
+        let divides = |system: System| if let Format::Fixed32 { .. } = system.format { 2 * word_bits + 2 } else { 0 };
+        let quotient = match system.format {
+            Format::F32 | Format::F64 => 0,
+            Format::Fixed32 { .. } => 66,
+            Format::Fixed(layout) => layout.bits() + layout.fraction,
+            Format::Float(layout) => layout.mantissa + 2,
+        };
+        let of_op = |op: Op| match op {
+            Op::Cast(_, target) => (400 * limbs * limbs, divides(system) + divides(program.casts[target])),
+            _ if is_exact(op, system) => (300 * limbs * limbs, divides(system)),
+            Op::Div(..) if quotient > 0 => {
+                (2 * plain, quotient + if system.rounding == Rounding::Stochastic { 19 } else { 3 })
+            }
+            Op::Call(..) => (60, 0),
+            _ => (plain * op.roundings() as usize, 0),
+        };
+        block.ops().map(of_op).fold(Self::default(), |sum, (weight, passes)| Self {
+            weight: sum.weight + weight,
+            passes: sum.passes + passes,
+        })
+    }
+}
+
+/// Chooses how much an invocation does.
+fn pace(shader: &mut Shader, program: &Program, system: System, word_bits: u32, tuning: Tuning) -> Result<()> {
+    let costs: Vec<Cost> = program.blocks().map(|block| Cost::of(block, program, system, word_bits)).collect();
+    let (start, step) = (costs[0].passes, 1 + costs[1..].iter().map(|cost| cost.passes).sum::<u32>());
+    if costs.iter().map(|cost| cost.weight).sum::<usize>() > MAX_WEIGHT || start + step > tuning.loop_limit {
+        return Err(bad_input!("in {system}, this formula is too long for a shader; use --backend cpu"));
+    }
+    let operations = program.turns.iter().flat_map(Block::ops).filter(|op| op.roundings() > 0).count();
+    let is_plain = step == 1 && !program.ops().any(|op| is_exact(op, system) || matches!(op, Op::Call(..)));
+    let (pixels, unroll) = tuning.for_short_step(system.format);
+    (shader.shape.pixels, shader.unroll) = match operations {
+        ..=20 if is_plain => (pixels, unroll),
+        21..=64 if is_plain => (pixels.min(2), unroll.min(2)),
+        _ => (1, 1),
+    };
+    shader.shape.max_passes = ((tuning.loop_limit - start) / step).max(1);
+    Ok(())
+}
