@@ -176,6 +176,8 @@ def formulas(args, folder):
         ours += ["--span", span, "--iterations", iterations, "--set", "view.mirror=true", "--size", size]
         ours += ["--threads", args.threads, "--number", "f64", "--backend", "cpu", "-o", "ours.png"]
         xaos = ["xaos", "-render", "v.xpf", "-size", size, "-basename", "xaos", "-threads", args.threads]
+        # XaoS colours Newton's method by its count, so the two pictures can be compared only like this.
+        ours += ["--set", "color.roots=false", "--set", "color.smooth=false"] if name == "newton" else []
         programs = {"roundoff": Program(ours, "ours.png"), "XaoS": Program(xaos, "xaos*.png")}
         ours, theirs = median_seconds(name, programs, size, args.runs, folder)
         ratios.append(theirs / ours)

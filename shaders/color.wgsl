@@ -121,7 +121,7 @@ fn basin_color(here: Value) -> vec3<f32> {
     let quarters = select(select(here.root.y / size, 2.0 - here.root.y / size, here.root.x < 0.0), 0.0, size < 0.03);
     let turn = 0.25 * quarters + 0.38 * log2(1.0 + dot(here.root, here.root)) - 0.31;
     let slowness = select(fract(here.position - paint.offset), max(here.position - paint.offset, 0.0), paint.logarithmic != 0u);
-    return linear_at(paint.offset + paint.root_range.x + paint.root_range.y * fract(turn)) / (1.0 + 12.0 * slowness * slowness);
+    return linear_at(paint.offset + paint.root_range.x + paint.root_range.y * fract(turn)) / (1.0 + 14.0 * slowness * slowness * slowness);
 }
 
 fn lit(color: vec3<f32>, here: Value, right: Value, below: Value) -> vec3<f32> {

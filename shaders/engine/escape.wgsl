@@ -22,8 +22,6 @@ struct Pixel {
     done: bool,
 }
 
-const STATE_VECTORS = select(3u, 1u, POINT_LIMBS == 1u);
-
 fn advance(before: Pixel) -> Pixel {
     var pixel = before;
     begin_step(pixel.key, pixel.n);

@@ -2,6 +2,7 @@
 // Needs: Word
 // Imports: number/word, number/float, formula/division
 
+fn num_is_finite(a: Num) -> bool { return word_less(num_abs(a), infinity()); }
 fn is_number(a: Num) -> bool { return !word_less(infinity(), num_abs(a)); }
 
 // In the order of the values, and the same for both zeros.

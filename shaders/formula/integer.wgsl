@@ -5,6 +5,7 @@
 
 fn num_less(a: Num, b: Num) -> bool { return word_less(a ^ word_bit(WORD_BITS - 1u), b ^ word_bit(WORD_BITS - 1u)); }
 fn num_at_most(a: Num, b: Num) -> bool { return !num_less(b, a); }
+fn num_is_finite(a: Num) -> bool { return true; }
 fn num_equal(a: Num, b: Num) -> bool { return all(a == b); }
 
 fn size_of(a: Num) -> Word { return word_signed(a, word_is_negative(a)); }

@@ -77,10 +77,16 @@ fn store(pixel: Pixel, slot: u32) {
     store_state(pixel.now.state, slot * STATE_VECTORS, vec2(pixel.index, pixel.now.n));
 }
 
+fn replayed(kept: Orbit, key: u32) -> Orbit {
+    var orbit = kept;
+    for (var taken = 0u; taken < UNROLL; taken++) {
+        orbit = later_orbit(orbit, take_step(orbit.state, key, orbit.n + 1u), !is_over(orbit));
+    }
+    return orbit;
+}
+
 fn put_result(pixel: Pixel) {
     var orbit = later_orbit(pixel.kept, pixel.now, false);
-    for (var taken = 0u; UNROLL > 1u && taken < UNROLL; taken++) {
-        orbit = later_orbit(orbit, take_step(orbit.state, pixel.key, orbit.n + 1u), !is_over(orbit));
-    }
+    if UNROLL > 1u { orbit = replayed(orbit, pixel.key); }
     put_state(pixel.index, select(0u, max(orbit.n, 1u), orbit.ended), orbit.state);
 }

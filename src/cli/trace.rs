@@ -51,12 +51,12 @@ impl Trace {
         terminal::print(|out| match (self.csv, self.json) {
             (true, _) => write_csv(out, trace),
             (_, true) => write_json(out, trace, &names, point.map(|part| part.to_string())),
-            _ => write_table(out, trace, &names),
+            _ => write_table(out, trace, &names, if scene.has_program() { "ends" } else { "escapes" }),
         })
     }
 }
 
-fn write_table(out: &mut dyn Write, trace: trace::Trace, names: &[String; 2]) -> io::Result<()> {
+fn write_table(out: &mut dyn Write, trace: trace::Trace, names: &[String; 2], ending: &str) -> io::Result<()> {
     let bits_width = trace.systems[0].map_or(0, |system| 2 + system.format.bits().div_ceil(4) as usize).max(7);
     let [ours, theirs] = names.each_ref().map(|name| ["re", "im"].map(|part| format!("{name} {part}")));
     let width = ours[0].len().max(16);
@@ -72,7 +72,7 @@ fn write_table(out: &mut dyn Write, trace: trace::Trace, names: &[String; 2]) ->
         let [z, other] = sides.each_ref().map(|side| side.as_ref().map(|entry| rough(&entry.z)).unwrap_or_default());
         let events = sides.iter().zip(names).filter_map(|(side, name)| Some((side.as_ref()?, name))).flat_map(
             |(entry, name)| {
-                [(entry.overflowed, "overflows"), (entry.escaped, "escapes")]
+                [(entry.overflowed, "overflows"), (entry.escaped, ending)]
                     .into_iter()
                     .filter(|event| event.0)
                     .map(move |event| format!("{name} {}", event.1))

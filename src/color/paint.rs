@@ -85,7 +85,7 @@ impl Painter {
             relief: 0.5 * (scene.size[1] * scene.samples) as f32,
             by_roots: coloring.roots.unwrap_or_else(|| scene.has_basins()),
             // Most palettes begin and end near black, and a ramp comes back in its second half.
-            root_range: if coloring.palette.stops().1 { [0.16, 0.64] } else { [0.1, 0.4] },
+            root_range: if coloring.palette.stops().1 { [0.165, 0.87] } else { [0.1, 0.4] },
             laps_a_doubling: 0.25 * coloring.density as f32,
         }
     }
@@ -233,7 +233,7 @@ impl Painter {
             let turn = 0.25 * quarters + 0.38 * log2(1.0 + x * x + y * y) - 0.31;
             let slowness = if self.fit.logarithmic { slowness.max(0.0) } else { slowness - slowness.floor() };
             let position = self.offset + self.root_range[0] + self.root_range[1] * (turn - turn.floor());
-            (*place, *shade) = (position - position.floor(), 1.0 / (1.0 + 12.0 * slowness * slowness));
+            (*place, *shade) = (position - position.floor(), 1.0 / (1.0 + 14.0 * slowness * slowness * slowness));
         }
         [places, shades]
     }

@@ -15,6 +15,8 @@ pub struct BuiltIn {
     pub summary: String,
     pub formula: Text,
     pub start: Option<Text>,
+    /// Whether `start` only moves z to the critical point. A Julia set starts from the pixel.
+    pub starts_critically: bool,
     pub until: Option<Text>,
     /// Those that a scene does not set.
     pub parameters: Parameters,
@@ -60,7 +62,8 @@ impl BuiltIn {
             name: name.into(),
             summary: string("summary")?.into(),
             formula: text("formula")??,
-            start: text("start")?,
+            start: text("start")?.or(text("critical")?),
+            starts_critically: string("critical").is_some(),
             until: text("until")?,
             parameters,
             home: string("home")?.into(),

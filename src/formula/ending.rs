@@ -7,7 +7,7 @@
 use super::builder::Builder;
 use super::program::{Block, Id, Op, Program, Relation};
 use super::value::Value;
-use crate::number::{Format, Real, System};
+use crate::number::{Format, Function, Real, Signature, System};
 
 /// Below this degree, a few steps do not take an orbit far enough.
 const LEAST_DEGREE: f64 = 1.4;
@@ -84,10 +84,15 @@ impl Ending {
     pub fn derive(program: &mut Program, bailout: &Real) -> Self {
         let turn = &program.turns[0];
         let (test, degrees) = (Test::of(turn, turn.test, true, 0), program.degrees(turn));
-        let is_fixed = |side| !matches!(side, Side::Node(id) if !matches!(turn.op(id), Op::Constant(_)));
+        let varies = depends_on(turn, |op| matches!(op, Op::Load(_) | Op::Step));
+        let is_fixed = |side| !matches!(side, Side::Node(id) if varies[id]);
+        let is_relative = |side| {
+            let is_share = |share: Id, size| !varies[share] && is_size(turn, size);
+            matches!(side, Side::Node(id) if matches!(turn.op(id), Op::Mul(a, b) if is_share(a, b) || is_share(b, a)))
+        };
         let is_size = |side| matches!(side, Side::Node(id) if is_size(turn, id));
         let comparisons = test.comparisons();
-        let converges = comparisons.iter().any(|&[lesser, greater]| is_size(lesser) && is_fixed(greater));
+        let converges = comparisons.iter().any(|&[lesser, greater]| is_size(lesser) && (is_fixed(greater) || is_relative(greater)));
         let diverges = comparisons.iter().any(|&[lesser, greater]| is_fixed(lesser) && is_size(greater));
         let has_basins = converges && !diverges && !steps_depend_on_the_point(program);
 
@@ -130,20 +135,27 @@ fn is_size(block: &Block, id: Id) -> bool {
         Op::Add(a, b) | Op::Select { first: a, second: b, .. } => {
             [a, b].into_iter().all(|id| !matches!(block.op(id), Op::Add(..) | Op::Select { .. }) && is_size(block, id))
         }
-        Op::Part(call, _) => {
-            matches!(block.op(call), Op::Call(signature, _) if signature.function == crate::number::Function::Modulus)
-        }
+        Op::Part(call, _) => matches!(
+            block.op(call),
+            Op::Call(Signature { function: Function::Modulus, .. } | Signature { function: Function::Sqrt, is_complex: false }, _)
+        ),
         _ => false,
     }
+}
+
+/// For each node, whether it is a source or reads one, at any remove.
+fn depends_on(block: &Block, is_source: impl Fn(Op) -> bool) -> Vec<bool> {
+    let mut depends = Vec::new();
+    for op in block.ops() {
+        depends.push(is_source(op) || op.operands().into_iter().any(|id| depends[id]));
+    }
+    depends
 }
 
 /// Whether a step reads a value that differs between pixels and stays as the start left it.
 fn steps_depend_on_the_point(program: &Program) -> bool {
     let simple = program.simplified(System::of(Format::F64));
-    let (changing, mut varies) = (simple.changing(), Vec::new());
-    for op in simple.start.ops() {
-        varies.push(matches!(op, Op::Point(_)) || op.operands().into_iter().any(|id| varies[id]));
-    }
+    let (changing, varies) = (simple.changing(), depends_on(&simple.start, |op| matches!(op, Op::Point(_))));
     simple.start.stores.iter().any(|&(slot, value)| varies[value] && !changing.contains(&slot))
 }
 

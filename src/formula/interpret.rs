@@ -141,6 +141,7 @@ impl<A: Definition> Interpreter<A> {
             Op::Undefined(call) => return truth(results[call].doubles.is_none()),
             Op::Compare(relation, x, y) => return truth(relation.holds(a.compare(value(x), value(y)))),
             Op::Escaped(norm) => return truth(a.escaped(&value(norm))),
+            Op::Finite(x) => return truth(system.to_f64(raw(x)).is_finite()),
             Op::Truth(holds) => return truth(holds),
             Op::And(x, y) => return truth(results[x].holds && results[y].holds),
             Op::Or(x, y) => return truth(results[x].holds || results[y].holds),

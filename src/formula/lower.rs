@@ -1,6 +1,7 @@
 //! From the tree of a text to the operations of a block: names, types and branches.
 
 use std::collections::HashSet;
+use std::sync::LazyLock;
 
 use super::builder::Builder;
 use super::fault::{Fault, Span, abridged, nearest};
@@ -11,7 +12,14 @@ use super::value::Value;
 use super::{MAX_NAMES, MAX_OPERATIONS, calls};
 use crate::number::{Function, Real, System};
 
-const PI: &str = "3.14159265358979323846264338327950288419716939937510582097494459230781640628620899";
+static PI: LazyLock<Real> = LazyLock::new(|| {
+    "3.14159265358979323846264338327950288419716939937510582097494459230781640628620899".parse().unwrap_or_default()
+});
+
+/// Finding the types takes a round for each variable that turns complex only through one assigned later.
+/// So many are always allowed, and more while the bytes and operations that they go through stay few.
+const FREE_ROUNDS: usize = 4;
+const MAX_TYPING_WORK: usize = 1 << 19;
 
 /// Whole exponents up to this are taken by multiplying.
 const MAX_WHOLE_POWER: i32 = 1024;
@@ -102,6 +110,7 @@ impl<'a> Lowering<'a> {
         let names = variable_names(&given.iter().map(|given| given.0).collect::<Vec<_>>(), texts, parameters)?;
         let mut complex: HashSet<String> = given.iter().filter(|given| given.1).map(|given| given.0.into()).collect();
         // Each round finds at least one more complex variable, or is the last.
+        let (mut rounds, mut work) = (0, 0);
         loop {
             let mut slots = 0;
             let variable = |&name: &&str| {
@@ -135,6 +144,13 @@ impl<'a> Lowering<'a> {
                     variables,
                     texts,
                 });
+            }
+            rounds += 1;
+            work += lowering.builder.size() + texts.iter().map(|text| text.source.len()).sum::<usize>();
+            if rounds >= FREE_ROUNDS && work > MAX_TYPING_WORK {
+                let name = lowering.mistaken.iter().min().map_or("w", String::as_str);
+                let remedy = format!("make them complex in start, as in {} = 0i", abridged(name));
+                return Err(texts[0].fault(&(0..0), format!("too many variables turn complex one by one; {remedy}")));
             }
             complex.extend(lowering.mistaken);
         }
@@ -339,7 +355,7 @@ impl<'a> Lowering<'a> {
                 let mut value = self.value(first)?;
                 for (operator, operand) in rest {
                     let next = self.value(operand)?;
-                    self.mark(span.start..operand.span.end)?;
+                    self.mark(first.span.start..operand.span.end)?;
                     value = match operator {
                         Operator::Add => self.builder.sum(value, next),
                         Operator::Subtract => self.builder.difference(value, next),
@@ -369,7 +385,7 @@ impl<'a> Lowering<'a> {
                     .fault(span, format!("{name} names the format {format}; use it as in cast(z, {name})")));
             }
             ("i", _) => self.imaginary(&Real::from(1)),
-            ("pi", _) => Value::real(self.builder.literal(&PI.parse().unwrap_or_default())),
+            ("pi", _) => Value::real(self.builder.literal(&PI)),
             ("n", _) => Value::real(self.builder.push(Op::Step)),
             _ if self.variable(name).is_some() => self.get(name),
             _ => {

@@ -49,6 +49,7 @@ pub enum Op {
     Compare(Relation, Id, Id),
     /// The format's own test of a norm against the bailout.
     Escaped(Id),
+    Finite(Id),
     Truth(bool),
     And(Id, Id),
     Or(Id, Id),
@@ -134,6 +135,7 @@ impl Op {
             Log2(a) => Log2(to(a)),
             Select { test, first, second } => Select { test: to(test), first: to(first), second: to(second) },
             Compare(relation, a, b) => Compare(relation, to(a), to(b)),
+            Finite(a) => Finite(to(a)),
             Escaped(a) => Escaped(to(a)),
             And(a, b) => And(to(a), to(b)),
             Or(a, b) => Or(to(a), to(b)),
@@ -157,13 +159,13 @@ impl Op {
             Cast(..) => 2,
             Step | Add(..) | Sub(..) | Mul(..) | Div(..) | Fma(..) | Whole(..) | Part(..) => 1,
             Load(_) | Point(_) | Constant(_) | Abs(_) | Call(..) | Undefined(_) | Log2(_) | Select { .. } => 0,
-            Compare(..) | Escaped(_) | Truth(_) | And(..) | Or(..) | Not(_) => 0,
+            Compare(..) | Escaped(_) | Finite(_) | Truth(_) | And(..) | Or(..) | Not(_) => 0,
         }
     }
 
     pub fn is_test(self) -> bool {
         use Op::*;
-        matches!(self, Undefined(_) | Compare(..) | Escaped(_) | Truth(_) | And(..) | Or(..) | Not(_))
+        matches!(self, Undefined(_) | Compare(..) | Escaped(_) | Finite(_) | Truth(_) | And(..) | Or(..) | Not(_))
     }
 }
 

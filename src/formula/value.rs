@@ -111,12 +111,13 @@ impl Builder {
         Value { re: self.push(Op::Part(call, 0)), im: has_im.then(|| self.push(Op::Part(call, 1))) }
     }
 
-    /// Zero and NaN stay.
+    /// Zero stays, and like every exact operation it carries infinities and NaN on.
     pub fn sign(&mut self, a: Id) -> Id {
         let [zero, one, minus_one] = [0, 1, -1].map(|value| self.whole(value));
         let (is_positive, is_negative) = (self.less(zero, a), self.less(a, zero));
         let otherwise = self.select(is_negative, minus_one, a);
-        self.select(is_positive, one, otherwise)
+        let (is_finite, sign) = (self.push(Op::Finite(a)), self.select(is_positive, one, otherwise));
+        self.select(is_finite, sign, a)
     }
 
     /// The lesser, or else the greater; NaN if either is.

@@ -130,7 +130,6 @@ impl Shader {
         shader.shape.longest_orbit = (steps / unroll).saturating_add(1);
         // Neighbours' counts differ most in fixed32, so its lanes are the soonest to idle.
         shader.shape.repack_after = if matches!(format, Some(Format::Fixed32 { .. })) { 256 } else { 512 } / unroll;
-        shader.source.define("UNROLL", format_args!("{unroll}u"));
         Ok(shader.ending_with("driver"))
     }
 
@@ -157,12 +156,14 @@ impl Shader {
     }
 
     fn ending_with(mut self, entry_point: &'static str) -> Self {
-        let Self { source, shape, .. } = &mut self;
+        let Self { source, shape, unroll, .. } = &mut self;
         source.define("MAX_COHORTS", MAX_COHORTS);
-        source.define("PIXELS", format_args!("{}u", shape.pixels));
         source.define("POINT_LIMBS", format_args!("{}u", shape.point_limbs));
         source.define("RESULT_WORDS", format_args!("{}u", shape.result_words));
         source.import(entry_point);
+        source.define_count("PIXELS", shape.pixels);
+        source.define_count("UNROLL", *unroll);
+        source.define("STATE_VECTORS", format_args!("{}u", shape.state_vectors));
         self
     }
 

@@ -52,6 +52,18 @@ impl Wgsl {
         self.line(format_args!("const {name} = {value};"));
     }
 
+    /// Defines a count, and takes out each line `if NAME > Nu { … }` that it makes dead. Some drivers
+    /// inline every call before they find that out, and take many times as long.
+    pub fn define_count(&mut self, name: &str, count: u32) {
+        let opening = format!("if {name} > ");
+        let is_dead = |line: &str| {
+            let bound = line.trim().strip_prefix(&opening).and_then(|rest| rest.strip_suffix('}')?.split_once("u {"));
+            bound.is_some_and(|(bound, _)| bound.parse().is_ok_and(|bound: u32| count <= bound))
+        };
+        self.text = self.text.split_inclusive('\n').filter(|line| !is_dead(line)).collect();
+        self.define(name, format_args!("{count}u"));
+    }
+
     /// Defines a constant for each variant, such as `NEAREST_EVEN`, and `name` as the chosen one.
     pub fn choose<T: Named>(&mut self, name: &str, chosen: T) {
         for (number, &choice) in T::ALL.iter().enumerate() {

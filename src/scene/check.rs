@@ -53,7 +53,7 @@ impl Scene {
     /// Settings that are allowed but will not do what their author may hope.
     pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
         let unread = self.unread_parameters().into_iter().map(|name| format!("no formula reads the parameter {name}"));
-        self.warnings().into_iter().chain(self.low_bailout()).chain(unread)
+        self.warnings().into_iter().chain(self.low_bailout()).chain(unread).chain(self.formula_notes())
     }
 
     /// An orbit is sure to be lost only beyond the R with R² − |c| = R.

@@ -5,11 +5,14 @@ use std::fmt;
 use super::{Engine, LatticeMap, Quadratic, Scene, Transform, Value};
 use crate::error::{Error, Result, bad_input};
 use crate::formula::{
-    BuiltIn, Ending, EscapeRecipe, Fault, IntegerProgram, MAX_NAMES, MAX_OPERATIONS, MAX_TURNS, Parameter, Parameters,
+    BuiltIn, Ending, EscapeRecipe, Fault, IntegerProgram, MAX_NAMES, MAX_OPERATIONS, MAX_TURNS, Op, Parameter, Parameters,
     Program, RoundRecipe, RoundStep, Text,
 };
 use crate::names::Named;
 use crate::number::{Format, Number, Real, Rounding, System};
+
+/// With this, stochastic rounding goes to the nearest.
+const EVEN_ROLL: u32 = 0x8000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum NameOrText<T> {
@@ -130,7 +133,7 @@ fn parameter(value: &Value) -> Result<Parameter> {
         _ if value.as_str()?.trim_start().starts_with(char::is_alphabetic) => match value.parsed() {
             Ok(Number::Named(format)) => Ok(Parameter::Format(format)),
             Ok(Number::Auto) => Err(bad_input!("auto rounds nothing; name a format, such as q4.12")),
-            Err(error) => Err(error.within("expected a number, [re, im] or a format")),
+            Err(error) => Err(error.within("expected digits such as 3.14159, [re, im] or a format")),
         },
         _ => value.parsed().map(Parameter::Real),
     }
@@ -218,9 +221,8 @@ impl Scene {
     /// The scene's own `start` and `until` take the place of a built-in formula's.
     pub(crate) fn escape_recipe(&self) -> EscapeRecipe {
         let (escape, mut starts) = (&self.escape, Vec::from_iter(self.escape.start.clone()));
-        for start in
-            escape.formula.built_ins().filter(|_| escape.start.is_none()).filter_map(|known| known.start.clone())
-        {
+        let applies = |known: &&BuiltIn| escape.start.is_none() && !(known.starts_critically && escape.julia.is_some());
+        for start in escape.formula.built_ins().filter(applies).filter_map(|known| known.start.clone()) {
             starts.extend((!starts.contains(&start)).then_some(start));
         }
         EscapeRecipe {
@@ -297,6 +299,7 @@ impl Scene {
         let twins = [
             (Quadratic::Mandelbrot, "z^2 + c", true),
             (Quadratic::BurningShip, "fold(z)^2 + c", is_float),
+            (Quadratic::Tricorn, &BuiltIn::named(Quadratic::Tricorn.name())?.formula.source, true),
             (Quadratic::Tricorn, "conj(z)^2 + c", is_float && is_even),
         ];
         let own = self.compile().ok().filter(|_| !system.is_stochastic())?.simplified(system);
@@ -315,6 +318,30 @@ impl Scene {
     pub(crate) fn has_basins(&self) -> bool {
         let program = (self.engine == Engine::Escape && self.has_program()).then(|| self.compile().ok()).flatten();
         program.is_some_and(|mut program| Ending::derive(&mut program, &self.escape.bailout).has_basins)
+    }
+
+    /// What would spoil the picture of an escape formula that compiles.
+    pub(crate) fn formula_notes(&self) -> Vec<String> {
+        let program = (self.engine == Engine::Escape && self.has_program()).then(|| self.compile().ok()).flatten();
+        let Some(program) = program else { return Vec::new() };
+        let mut notes = Vec::new();
+        if !program.simplified(System::of(Format::F64)).ops().any(|op| matches!(op, Op::Point(_))) {
+            notes.push("nothing depends on c or the pixel, so all pixels are alike; try --start \"z = pixel\"".into());
+        }
+        if let Number::Named(format) = self.number {
+            let system = self.system(format);
+            let loss = |value: &Real| match system.to_f64(system.convert(value, EVEN_ROLL)) {
+                _ if system.overflows(value, EVEN_ROLL) => Some("is beyond the range of"),
+                0.0 if *value != Real::from(0) => Some("becomes 0 in"),
+                _ => None,
+            };
+            let note = |value: &Real| {
+                let (shown, loss) = (value.rounded_to_digits(6), loss(value)?);
+                Some(format!("the formula's constant {shown} {loss} {format}; change it, or widen the format"))
+            };
+            notes.extend(program.constants.iter().filter_map(note).take(3));
+        }
+        notes
     }
 
     /// The scene's own parameters that nothing reads. One may be misspelt.

@@ -5,9 +5,11 @@ mod article;
 mod command_line;
 mod conformance;
 mod deep;
+mod formulas;
 #[cfg(target_os = "linux")]
 mod hardware;
 mod imports;
+mod library;
 #[cfg(unix)]
 mod links;
 mod output;

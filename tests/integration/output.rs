@@ -21,16 +21,27 @@ fn a_png_opens_again_as_its_scene_with_every_digit() {
 }
 
 #[test]
-fn files_of_format_version_1_open_whole() {
-    for name in ["escape", "round", "lattice"] {
+fn files_of_each_format_version_open_whole() {
+    for (version, name) in [1, 2].into_iter().flat_map(|version| ["escape", "round", "lattice"].map(|name| (version, name))) {
         let [file, picture] =
-            ["toml", "png"].map(|kind| in_project(&format!("tests/fixtures/version-1/{name}.{kind}")));
+            ["toml", "png"].map(|kind| in_project(&format!("tests/fixtures/version-{version}/{name}.{kind}")));
         let scene = Scene::open(&file).unwrap();
         assert_eq!(Scene::open(picture).unwrap(), scene);
         let written = scene.to_toml();
+        assert!(written.contains(&format!("version = {version}\n")), "{written}");
         for line in std::fs::read_to_string(file).unwrap().lines().filter(|line| !line.starts_with("version")) {
             assert!(written.lines().any(|kept| kept == line), "{name} lost {line}");
         }
+    }
+}
+
+#[test]
+fn formulas_keep_the_counts_that_they_were_released_with() {
+    let folder = Folder::new();
+    for (name, backend) in [("escape", "cpu"), ("escape", "gpu"), ("lattice", "cpu")] {
+        let scene = in_project(&format!("tests/fixtures/version-2/{name}.toml"));
+        finish(folder.command(&format!("render --backend {backend} -o a.png --data a.npy")).arg(&scene), 0);
+        assert_eq!(read_npy(&folder.path("a.npy")), read_npy(&scene.with_extension("npy")), "{name}");
     }
 }
 

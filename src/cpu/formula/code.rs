@@ -18,6 +18,14 @@ pub enum Instruction {
         factors: [[Register; 2]; 2],
         addend: Option<[Register; 2]>,
         to: [Register; 2],
+        /// Where the bailout test of the result goes. Only a product with an addend takes it.
+        escaped: Option<Register>,
+    },
+    /// Complex.
+    Quotient {
+        dividend: [Register; 2],
+        divisor: [Register; 2],
+        to: [Register; 2],
     },
     /// `a·b ± c·d`
     Dot {
@@ -25,10 +33,11 @@ pub enum Instruction {
         subtracts: bool,
         to: Register,
     },
-    /// Rounded twice.
+    /// `addend ± a·b`, rounded twice.
     MulAdd {
         factors: [Register; 2],
         addend: Register,
+        subtracts: bool,
         to: Register,
     },
     NormEscaped {
@@ -79,16 +88,20 @@ impl Instruction {
     fn map(self, mut read: impl FnMut(Register) -> Register, mut write: impl FnMut(Register) -> Register) -> Self {
         match self {
             Self::Plain { op, draw, to } => Self::Plain { op: op.map(read), draw, to: write(to) },
-            Self::Product { factors, addend, to } => Self::Product {
+            Self::Product { factors, addend, to, escaped } => Self::Product {
                 factors: factors.map(|factor| factor.map(&mut read)),
                 addend: addend.map(|addend| addend.map(read)),
-                to: to.map(write),
+                to: to.map(&mut write),
+                escaped: escaped.map(write),
             },
+            Self::Quotient { dividend, divisor, to } => {
+                Self::Quotient { dividend: dividend.map(&mut read), divisor: divisor.map(read), to: to.map(write) }
+            }
             Self::Dot { terms, subtracts, to } => {
                 Self::Dot { terms: terms.map(|term| term.map(&mut read)), subtracts, to: write(to) }
             }
-            Self::MulAdd { factors, addend, to } => {
-                Self::MulAdd { factors: factors.map(&mut read), addend: read(addend), to: write(to) }
+            Self::MulAdd { factors, addend, subtracts, to } => {
+                Self::MulAdd { factors: factors.map(&mut read), addend: read(addend), subtracts, to: write(to) }
             }
             Self::NormEscaped { z, to } => Self::NormEscaped { z: z.map(read), to: write(to) },
             Self::Copy { from, to } => Self::Copy { from: read(from), to: write(to) },

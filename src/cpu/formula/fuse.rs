@@ -6,8 +6,15 @@ use std::collections::HashMap;
 use super::code::Instruction;
 use crate::formula::{Block, Id, Op};
 
+/// Which fused instructions a format's vectors have.
+#[derive(Clone, Copy, Default)]
+pub struct Fusing {
+    pub products: bool,
+    pub quotients: bool,
+}
+
 /// The block's instructions in order, on nodes where the code will have registers.
-pub fn instructions(block: &Block, fuses: bool, draws: impl Fn(Op) -> bool) -> Vec<Instruction> {
+pub fn instructions(block: &Block, fusing: Fusing, draws: impl Fn(Op) -> bool) -> Vec<Instruction> {
     let plain = |id: Id| {
         let op = block.op(id);
         Instruction::Plain { op, draw: draws(op).then_some(block.nodes[id].draw), to: id }
@@ -17,7 +24,8 @@ pub fn instructions(block: &Block, fuses: bool, draws: impl Fn(Op) -> bool) -> V
     let mut all = Vec::new();
     for id in 0..block.nodes.len() {
         if !is_made[id] && !matches!(block.op(id), Op::Load(_) | Op::Point(_) | Op::Constant(_) | Op::Step) {
-            let fused = fuses.then(|| finder.at(id, &is_made)).flatten();
+            let quotient = || finder.quotient_with_re(id, &is_made).filter(|_| fusing.quotients);
+            let fused = fusing.products.then(|| finder.at(id, &is_made).or_else(quotient)).flatten();
             let instruction = fused.unwrap_or_else(|| plain(id));
             instruction.results().into_iter().for_each(|result| is_made[result] = true);
             all.push(instruction);
@@ -70,13 +78,46 @@ impl<'a> Finder<'a> {
         if let Op::Mul(a, b) = self.block.op(id) { Some([a, b]) } else { None }
     }
 
+    /// The node of an operation that commutes.
+    fn find(&self, op: fn(Id, Id) -> Op, a: Id, b: Id) -> Option<Id> {
+        self.places.get(&op(a.min(b), a.max(b))).copied()
+    }
+
+    /// x and y, if the node is x² + y².
+    fn parts_of_norm(&self, id: Id) -> Option<[Id; 2]> {
+        let Op::Add(a, b) = self.block.op(id) else { return None };
+        let [[x, u], [y, v]] = [self.factors(a)?, self.factors(b)?];
+        ([x, y] == [u, v]).then_some([x, y])
+    }
+
+    /// The bailout test of x + iy, if nothing else reads its norm.
+    fn test_of(&self, [x, y]: [Id; 2]) -> Option<Id> {
+        let norm = self.find(Op::Add, self.find(Op::Mul, x, x)?, self.find(Op::Mul, y, y)?)?;
+        self.places.get(&Op::Escaped(norm)).copied().filter(|_| self.readers[norm].len() == 1)
+    }
+
+    /// (x·u + y·v) / (u² + v²), if (y·u − x·v) / (u² + v²) is still to come.
+    fn quotient_with_re(&self, re: Id, is_made: &[bool]) -> Option<Instruction> {
+        let Op::Div(sum, norm) = self.block.op(re) else { return None };
+        let (Op::Add(a, b), [p, q]) = (self.block.op(sum), self.parts_of_norm(norm)?) else { return None };
+        let beside = |term: Id, factor: Id| {
+            let [a, b] = self.factors(term)?;
+            if a == factor { Some(b) } else { (b == factor).then_some(a) }
+        };
+        [[a, b, p, q], [b, a, p, q], [a, b, q, p], [b, a, q, p]].into_iter().find_map(|[first, second, u, v]| {
+            let (x, y) = (beside(first, u)?, beside(second, v)?);
+            let difference = self.places.get(&Op::Sub(self.find(Op::Mul, y, u)?, self.find(Op::Mul, x, v)?))?;
+            let im = *self.places.get(&Op::Div(*difference, norm)).filter(|&&im| !is_made[im])?;
+            Some(Instruction::Quotient { dividend: [x, y], divisor: [u, v], to: [re, im] })
+        })
+    }
+
     /// x·u − y·v, if x·v + y·u is there too.
     fn product_with_re(&self, re: Id) -> Option<Product> {
         let Op::Sub(first, second) = self.block.op(re) else { return None };
         let ([x, u], [p, q]) = (self.factors(first)?, self.factors(second)?);
-        let find = |op: fn(Id, Id) -> Op, a: Id, b: Id| self.places.get(&op(a.min(b), a.max(b))).copied();
         [[p, q], [q, p]].into_iter().find_map(|[y, v]| {
-            let im = find(Op::Add, find(Op::Mul, x, v)?, find(Op::Mul, y, u)?)?;
+            let im = self.find(Op::Add, self.find(Op::Mul, x, v)?, self.find(Op::Mul, y, u)?)?;
             Some(Product { factors: [[x, y], [u, v]], parts: [re, im] })
         })
     }
@@ -94,31 +135,29 @@ impl<'a> Finder<'a> {
             let Product { factors, parts } = *self.products.get(term)?;
             let [(re, p), (im, q)] = [self.sole_sum(parts[0])?, self.sole_sum(parts[1])?];
             let is_ready = id == re.min(im) && p.max(q) < id && !is_made[re.max(im)] && re != im;
-            is_ready.then_some(Instruction::Product { factors, addend: Some([p, q]), to: [re, im] })
+            is_ready.then_some(Instruction::Product { factors, addend: Some([p, q]), to: [re, im], escaped: self.test_of([re, im]) })
         };
         let alone = || {
             let Product { factors, parts } =
                 *self.products.get(&id).filter(|product| !product.parts.iter().any(|&part| is_made[part]))?;
-            Some(Instruction::Product { factors, addend: None, to: parts })
+            Some(Instruction::Product { factors, addend: None, to: parts, escaped: None })
         };
         let is_read_once = |id: Id| self.readers[id].len() == 1;
         let dot = |a: Id, b: Id, subtracts| {
             Some(Instruction::Dot { terms: [self.factors(a)?, self.factors(b)?], subtracts, to: id })
         };
-        let scaled = |a: Id, addend: Id| {
-            Some(Instruction::MulAdd { factors: self.factors(a).filter(|_| is_read_once(a))?, addend, to: id })
+        let scaled = |a: Id, addend: Id, subtracts| {
+            Some(Instruction::MulAdd { factors: self.factors(a).filter(|_| is_read_once(a))?, addend, subtracts, to: id })
         };
         match self.block.op(id) {
             Op::Add(a, b) => ([a, b].iter().find_map(with_addend))
                 .or_else(alone)
                 .or_else(|| dot(a, b, false))
-                .or_else(|| scaled(a, b))
-                .or_else(|| scaled(b, a)),
-            Op::Sub(a, b) => alone().or_else(|| dot(a, b, true)),
-            Op::Escaped(norm) => {
-                let Op::Add(a, b) = self.block.op(norm) else { return None };
-                let [[x, u], [y, v]] = [self.factors(a)?, self.factors(b)?];
-                ([x, y] == [u, v] && is_read_once(norm)).then_some(Instruction::NormEscaped { z: [x, y], to: id })
+                .or_else(|| scaled(a, b, false))
+                .or_else(|| scaled(b, a, false)),
+            Op::Sub(a, b) => alone().or_else(|| dot(a, b, true)).or_else(|| scaled(b, a, true)),
+            Op::Escaped(norm) if is_read_once(norm) => {
+                Some(Instruction::NormEscaped { z: self.parts_of_norm(norm)?, to: id })
             }
             _ => None,
         }

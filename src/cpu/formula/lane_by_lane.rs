@@ -44,7 +44,7 @@ pub fn execute<E: Element>(instruction: &Instruction, registers: &mut Registers<
         Op::Select { test, first, second } => {
             fill(&|lane| raw(if row::has(&masks[test], lane) { first } else { second }, lane))
         }
-        Op::Compare(..) | Op::Escaped(_) => {
+        Op::Compare(..) | Op::Escaped(_) | Op::Finite(_) => {
             masks[to] = with_scalar!(codec.system, environment.limit, |math| {
                 let mut mask = Mask::default();
                 row::for_each_lane(frame.alive, |lane| {
@@ -84,6 +84,7 @@ fn calculate<A: Definition>(mut math: A, op: Op, raw: impl Fn(Register) -> Raw) 
 fn test<A: Definition>(math: A, op: Op, raw: impl Fn(Register) -> Raw) -> bool {
     match op {
         Op::Compare(relation, a, b) => relation.holds(math.compare(math.decode(raw(a)), math.decode(raw(b)))),
+        Op::Finite(a) => math.approximate(math.decode(raw(a))).is_finite(),
         Op::Escaped(norm) => math.escaped(&math.decode(raw(norm))),
         _ => unreachable!("chosen by operation"),
     }

@@ -4,7 +4,8 @@ use fearless_simd::{Level, prelude::*};
 
 use super::code::{Code, Layout};
 use super::row::{Codec, Element, MAX_ROW, Mask, Row};
-use super::{fuse, lane_by_lane, vectors};
+use super::fuse::{self, Fusing};
+use super::{lane_by_lane, vectors};
 use crate::cpu::lanes::Lanes;
 use crate::formula::{Block, Environment, Op, Program, Relation};
 
@@ -79,7 +80,8 @@ impl<'a, E: Element> Machine<'a, E> {
             codec: Codec { system: environment.system, spare: lanes.spare() },
             level: simd.level(),
         };
-        Self::new(program, context, L::HAS_SHORT_STEP, Box::new(executor))
+        let fusing = Fusing { products: L::HAS_SHORT_STEP, quotients: L::IS_FLOAT && lanes.has_spare_digits() };
+        Self::new(program, context, fusing, Box::new(executor))
     }
 
     pub fn lane_by_lane(level: Level, program: &'a Program, environment: &'a Environment) -> Self {
@@ -87,15 +89,15 @@ impl<'a, E: Element> Machine<'a, E> {
             code.instructions.iter().for_each(|instruction| lane_by_lane::execute(instruction, registers, frame))
         };
         let context = Context { environment, codec: Codec { system: environment.system, spare: 0 }, level };
-        Self::new(program, context, false, Box::new(executor))
+        Self::new(program, context, Fusing::default(), Box::new(executor))
     }
 
-    fn new(program: &'a Program, context: Context<'a>, fuses: bool, executor: Executor<'a, E>) -> Self {
+    fn new(program: &'a Program, context: Context<'a>, fusing: Fusing, executor: Executor<'a, E>) -> Self {
         let changing = program.changing();
         let kept = program.slots + changing.len();
         let layout = Layout { slots: kept, constants: program.constants.len() };
         let draws = |op| program.draws(op, context.codec.system);
-        let compile = |block: &Block| Code::new(block, &fuse::instructions(block, fuses, draws), layout);
+        let compile = |block: &Block| Code::new(block, &fuse::instructions(block, fusing, draws), layout);
         Self {
             start: compile(&program.start),
             turns: program.turns.iter().map(compile).collect(),
@@ -131,16 +133,15 @@ impl<'a, E: Element> Machine<'a, E> {
         }
     }
 
-    /// Gives the lanes that are alive and end.
+    /// Leaves the lanes that end in the mask `code.ends`, where those that are not alive mean nothing.
     #[inline(always)]
-    pub fn run(&self, code: &Code, registers: &mut Registers<E>, frame: &Frame) -> Mask {
+    pub fn run(&self, code: &Code, registers: &mut Registers<E>, frame: &Frame) {
         if code.reads_step {
             let step = self.context.environment.step(frame.step).0;
             registers.rows[self.layout.step()].fill(E::decode(step, self.context.codec));
         }
         (self.executor)(code, registers, frame);
         code.swaps.iter().for_each(|&[a, b]| registers.rows.swap(a, b));
-        super::row::combine(registers.masks[code.ends], frame.alive, |ends, alive| ends & alive)
     }
 }
 

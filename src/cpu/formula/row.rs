@@ -217,10 +217,17 @@ pub fn combine(a: Mask, b: Mask, operation: impl Fn(u64, u64) -> u64) -> Mask {
 /// In rising order.
 #[inline(always)]
 pub fn for_each_lane(mask: Mask, mut visit: impl FnMut(usize)) {
-    for (word, mut bits) in mask.into_iter().enumerate() {
-        while bits != 0 {
-            visit(64 * word + bits.trailing_zeros() as usize);
-            bits &= bits - 1;
-        }
+    for (word, bits) in mask.into_iter().enumerate() {
+        ones(bits).for_each(|bit| visit(64 * word + bit));
     }
+}
+
+/// The places of the bits that are set, in rising order.
+#[inline(always)]
+pub fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        place
+    })
 }

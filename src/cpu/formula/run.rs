@@ -93,14 +93,14 @@ impl<E: Element> Run<'_, E> {
             live.each_batch(machine, &mut registers, |registers, frame, index| {
                 for (step, code) in steps.clone().zip(machine.turns.iter().cycle()) {
                     frame.step = step;
-                    let ended = machine.run(code, registers, frame);
-                    if ended != Mask::default() && ends.record(machine, registers, frame, ended, index, step) {
+                    machine.run(code, registers, frame);
+                    if ends.record(machine, registers, frame, &registers.masks[code.ends], index, step) {
                         return;
                     }
                 }
                 if is_marked {
-                    frame.alive =
-                        row::combine(frame.alive, machine.run(&machine.repeats, registers, frame), |a, b| a & !b);
+                    machine.run(&machine.repeats, registers, frame);
+                    frame.alive = row::combine(frame.alive, registers.masks[machine.repeats.ends], |a, b| a & !b);
                 }
             });
             live.fill_vacancies(if is_marked { machine.kept } else { program.slots });
@@ -108,7 +108,7 @@ impl<E: Element> Run<'_, E> {
         }
         if wants_last {
             live.each_batch(machine, &mut registers, |registers, frame, index| {
-                _ = ends.record(machine, registers, frame, frame.alive, index, 0)
+                _ = ends.record(machine, registers, frame, &[u64::MAX; _], index, 0)
             });
         }
         ends
@@ -123,8 +123,8 @@ impl<E: Element> Run<'_, E> {
                 E::decode(raw, machine.context.codec)
             });
             (0..2).for_each(|part| registers.rows[machine.layout.point(part)].write(&point[part], |value| value));
-            let ended = machine.run(&machine.start, registers, frame);
-            ends.record(machine, registers, frame, ended, index, 1);
+            machine.run(&machine.start, registers, frame);
+            ends.record(machine, registers, frame, &registers.masks[machine.start.ends], index, 1);
         });
         live.fill_vacancies(self.iteration.program.slots);
     }
@@ -185,19 +185,27 @@ impl<E: Element> Ends<E> {
         machine: &Machine<E>,
         registers: &Registers<E>,
         frame: &mut Frame,
-        lanes: Mask,
+        lanes: &Mask,
         index: &[u32],
         step: u32,
     ) -> bool {
-        row::for_each_lane(lanes, |lane| {
-            let place = index[lane] as usize;
-            self.steps[place] = step;
-            for (number, &slot) in machine.outputs.iter().enumerate() {
-                self.outputs[number * self.stride + place] = registers.rows[slot].lane(lane).get();
+        // Word by word: a wider load would have to wait until the mask's stores had reached the cache.
+        let mut left = 0;
+        for (word, (alive, lanes)) in frame.alive.iter_mut().zip(lanes).enumerate().take(E::ROW / 64) {
+            let ended = *alive & lanes;
+            if ended != 0 {
+                *alive &= !ended;
+                for lane in row::ones(ended).map(|bit| 64 * word + bit) {
+                    let place = index[lane] as usize;
+                    self.steps[place] = step;
+                    for (number, &slot) in machine.outputs.iter().enumerate() {
+                        self.outputs[number * self.stride + place] = registers.rows[slot].lane(lane).get();
+                    }
+                }
             }
-        });
-        frame.alive = row::combine(frame.alive, lanes, |alive, lanes| alive & !lanes);
-        frame.alive == Mask::default()
+            left |= *alive;
+        }
+        left == 0
     }
 
     pub fn last_states(&self, states: &mut [LastState]) {

@@ -1,5 +1,7 @@
 //! Carries out instructions in vectors. What a format's vectors lack goes lane by lane.
 
+use std::ops::{BitAnd, BitOr};
+
 use bytemuck::Zeroable;
 use fearless_simd::prelude::*;
 
@@ -12,18 +14,20 @@ use crate::formula::{Environment, Op, Relation};
 use crate::number::Rounding;
 
 /// Hands `operation` each vector of the `operands`, and the number of its first lane. It gives the
-/// vectors of the `results`, and a bit for each lane.
+/// vectors of the `results`, and a bit of the `mask` for each lane.
 #[inline(always)]
 fn each_vector<S: Simd, V: SimdBase<S, Element: Element>, const I: usize, const O: usize>(
     simd: S,
     words: usize,
     operands: [&Row<V::Element>; I],
     results: [&Row<V::Element>; O],
+    mut mask: Option<&mut Mask>,
     mut operation: impl FnMut(usize, [V; I]) -> ([V; O], u64),
-) -> Mask {
-    let (line_len, mut mask) = (V::Element::LINE, Mask::default());
+) {
+    let line_len = V::Element::LINE;
     let lines_a_word = 64 / line_len;
-    for (word, bits) in mask.iter_mut().enumerate().take(words.min(LINES / lines_a_word)) {
+    for word in 0..words.min(LINES / lines_a_word) {
+        let mut bits = 0;
         for within in 0..lines_a_word {
             let line = word * lines_a_word + within;
             let (mut read, mut written) =
@@ -38,7 +42,7 @@ fn each_vector<S: Simd, V: SimdBase<S, Element: Element>, const I: usize, const 
                     vectors[k] = V::from_slice(simd, &read[k].as_ref()[places.clone()]);
                 }
                 let (outcome, lanes) = operation(line * line_len + places.start, vectors);
-                *bits |= lanes << (within * line_len + places.start);
+                bits |= lanes << (within * line_len + places.start);
                 for k in 0..O {
                     outcome[k].store_slice(&mut written[k].as_mut()[places.clone()]);
                 }
@@ -47,8 +51,10 @@ fn each_vector<S: Simd, V: SimdBase<S, Element: Element>, const I: usize, const 
                 results[k].0[line].set(written[k]);
             }
         }
+        if let Some(mask) = &mut mask {
+            mask[word] = bits;
+        }
     }
-    mask
 }
 
 #[inline(always)]
@@ -65,12 +71,15 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
         // `each!([registers] => [registers], |first lane, operands| (results, bits))`
         macro_rules! each {
             ([$($operand:expr),*] => [$($result:expr),*], |$lane:pat_param, $vectors:pat_param| $body:expr) => {
-                each_vector::<S, L::Vector, _, _>(simd, words, [$(rows[$operand]),*], [$(rows[$result]),*], #[inline(always)] |$lane, $vectors| $body)
+                each!([$($operand),*] => [$($result),*] and None, |$lane, $vectors| $body)
+            };
+            ([$($operand:expr),*] => [$($result:expr),*] and $mask:expr, |$lane:pat_param, $vectors:pat_param| $body:expr) => {
+                each_vector::<S, L::Vector, _, _>(simd, words, [$(rows[$operand]),*], [$(rows[$result]),*], $mask, #[inline(always)] |$lane, $vectors| $body)
             };
         }
         macro_rules! rounded {
             ([$($operand:expr),*] => $to:expr, $draw:expr, |$vectors:pat_param| $body:expr) => {
-                _ = each!([$($operand),*] => [$to], |first, $vectors| {
+                each!([$($operand),*] => [$to], |first, $vectors| {
                     if L::HAS_RNG && let Some(draw) = $draw {
                         math.set_keys(|lane| frame.keys[first + lane]);
                         math.begin_step(Environment::counter_for(frame.step, draw));
@@ -81,7 +90,7 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
         }
         macro_rules! test {
             ([$($operand:expr),*] => $to:expr, |$vectors:pat_param| $body:expr) => {
-                registers.masks[$to] = each!([$($operand),*] => [], |_, $vectors| ([], $body.to_bitmask()))
+                each!([$($operand),*] => [] and Some(&mut registers.masks[$to]), |_, $vectors| ([], $body.to_bitmask()))
             };
         }
         macro_rules! dot {
@@ -107,9 +116,41 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                 ([math.add(&re, &$p), math.add(&im, &$q)], 0)
             }};
         }
+        macro_rules! tested {
+            ($sum:expr) => {{
+                let [x, y] = $sum.0;
+                let norm = dot!(x * x, add, y * y);
+                ([x, y], math.escaped(&norm).to_bitmask())
+            }};
+        }
+        macro_rules! logic {
+            ($a:expr, $b:expr => $to:expr, $operation:expr) => {
+                for word in 0..words.min(E::ROW / 64) {
+                    registers.masks[$to][word] = $operation(registers.masks[$a][word], registers.masks[$b][word]);
+                }
+            };
+        }
         match *instruction {
-            Instruction::Product { factors: [a @ [x, y], b @ [u, v]], addend, to: [re, im] } if L::HAS_SHORT_STEP => {
-                _ = match addend {
+            Instruction::Product { factors: [a @ [x, y], b @ [u, v]], addend: Some([p, q]), to: [re, im], escaped: Some(to) }
+                if L::HAS_SHORT_STEP =>
+            {
+                let mask = Some(&mut registers.masks[to]);
+                if a == b {
+                    each!([x, y, p, q] => [re, im] and mask, |_, [x, y, p, q]| tested!(plus!(square!(x, y), p, q)))
+                } else {
+                    each!([x, y, u, v, p, q] => [re, im] and mask, |_, [x, y, u, v, p, q]| {
+                        tested!(plus!(product!(x, y, u, v), p, q))
+                    })
+                }
+            }
+            Instruction::Quotient { dividend: [x, y], divisor: [u, v], to: [re, im] } if L::HAS_SHORT_STEP && L::IS_FLOAT => {
+                each!([x, y, u, v] => [re, im], |_, [x, y, u, v]| {
+                    let [re, im, norm] = [dot!(x * u, add, y * v), dot!(y * u, sub, x * v), dot!(u * u, add, v * v)];
+                    ([math.div(re, norm), math.div(im, norm)], 0)
+                })
+            }
+            Instruction::Product { factors: [a @ [x, y], b @ [u, v]], addend, to: [re, im], .. } if L::HAS_SHORT_STEP => {
+                match addend {
                     None if a == b => each!([x, y] => [re, im], |_, [x, y]| (square!(x, y), 0)),
                     None => each!([x, y, u, v] => [re, im], |_, [x, y, u, v]| (product!(x, y, u, v), 0)),
                     Some([p, q]) if a == b => {
@@ -121,16 +162,16 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                 }
             }
             Instruction::Dot { terms: [[a, b], [c, d]], subtracts, to } if L::HAS_SHORT_STEP => {
-                _ = match subtracts {
+                match subtracts {
                     false if [a, c] == [b, d] => each!([a, c] => [to], |_, [x, y]| ([dot!(x * x, add, y * y)], 0)),
                     false => each!([a, b, c, d] => [to], |_, [a, b, c, d]| ([dot!(a * b, add, c * d)], 0)),
                     true => each!([a, b, c, d] => [to], |_, [a, b, c, d]| ([dot!(a * b, sub, c * d)], 0)),
                 }
             }
-            Instruction::MulAdd { factors: [a, b], addend, to } if L::HAS_SHORT_STEP => {
-                _ = each!([a, b, addend] => [to], |_, [a, b, c]| {
+            Instruction::MulAdd { factors: [a, b], addend, subtracts, to } if L::HAS_SHORT_STEP => {
+                each!([a, b, addend] => [to], |_, [a, b, c]| {
                     let product = math.mul(&a, &b);
-                    ([math.add(&product, &c)], 0)
+                    ([if subtracts { math.sub(&c, &product) } else { math.add(&product, &c) }], 0)
                 })
             }
             Instruction::NormEscaped { z: [x, y], to } if L::HAS_SHORT_STEP => test!([x, y] => to, |[x, y]| {
@@ -142,7 +183,7 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                 Op::Add(a, b) => rounded!([a, b] => to, draw, |[a, b]| math.add(&a, &b)),
                 Op::Sub(a, b) => rounded!([a, b] => to, draw, |[a, b]| math.sub(&a, &b)),
                 Op::Mul(a, b) => rounded!([a, b] => to, draw, |[a, b]| math.mul(&a, &b)),
-                Op::Abs(a) => _ = each!([a] => [to], |_, [a]| ([math.abs(&a)], 0)),
+                Op::Abs(a) => each!([a] => [to], |_, [a]| ([math.abs(&a)], 0)),
                 Op::Div(a, b) if L::IS_FLOAT && math.has_spare_digits() => {
                     rounded!([a, b] => to, draw, |[a, b]| math.div(a, b))
                 }
@@ -150,7 +191,7 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                     rounded!([a, b, c] => to, draw, |[a, b, c]| math.fma(a, b, c))
                 }
                 Op::Whole(a, rule) if L::IS_FLOAT && math.has_spare_digits() && rule != Rounding::Stochastic => {
-                    _ = each!([a] => [to], |_, [a]| ([math.whole(a, rule)], 0))
+                    each!([a] => [to], |_, [a]| ([math.whole(a, rule)], 0))
                 }
                 Op::Select { test, first, second } => {
                     let mask = registers.masks[test];
@@ -161,7 +202,12 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                 Op::Compare(Relation::Less, a, b) => test!([a, b] => to, |[a, b]| a.simd_lt(b)),
                 Op::Compare(Relation::AtMost, a, b) => test!([a, b] => to, |[a, b]| a.simd_le(b)),
                 Op::Compare(Relation::Equal, a, b) => test!([a, b] => to, |[a, b]| a.simd_eq(b)),
+                #[expect(clippy::eq_op, reason = "only an infinity or NaN is not zero away from itself")]
+                Op::Finite(a) => test!([a] => to, |[a]| (a - a).simd_eq(a - a)),
                 Op::Escaped(norm) => test!([norm] => to, |[norm]| math.escaped(&norm)),
+                Op::And(a, b) => logic!(a, b => to, u64::bitand),
+                Op::Or(a, b) => logic!(a, b => to, u64::bitor),
+                Op::Not(a) => logic!(a, a => to, |bits: u64, _| !bits),
                 _ => lane_by_lane::execute(instruction, registers, frame),
             },
             _ => lane_by_lane::execute(instruction, registers, frame),

@@ -121,6 +121,9 @@ fn the_settled_picture_is_the_rendered_one() {
         ("round-snowflakes", "color.source=magnitude image.samples=2"),
         ("round-mandelbrot", "color.source=imaginary"),
         ("lattice-ovals", "image.samples=2"),
+        ("newton-f16", "image.samples=2"),
+        ("phoenix", "image.samples=1 number=q6.20 view.stretch=1.5 view.stretch-angle=20"),
+        ("mitchell-2", "image.samples=1 number=f32"),
     ];
     for backend in [Backend::Cpu, Backend::Gpu] {
         // One canvas goes through them all, so nothing of one scene may outlast it.

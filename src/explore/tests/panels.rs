@@ -78,10 +78,18 @@ impl Window {
     }
 
     fn type_over(&mut self, label: &str, text: &str) {
-        self.widget(Role::TextInput, label).focus();
+        self.type_in(Role::TextInput, label, text);
+    }
+
+    fn type_formula(&mut self, label: &str, text: &str) {
+        self.type_in(Role::MultilineTextInput, label, text);
+    }
+
+    fn type_in(&mut self, role: Role, label: &str, text: &str) {
+        self.widget(role, label).focus();
         self.step();
         self.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
-        self.widget(Role::TextInput, label).type_text(text);
+        self.widget(role, label).type_text(text);
         self.step();
     }
 
@@ -110,6 +118,25 @@ fn menus_choose_the_preset_the_engine_and_the_palette() {
     assert_eq!((shown.engine, shown.color.palette), (Engine::Lattice, crate::scene::Palette::BuiltIn("magma")));
     window.click("Undo");
     assert_eq!((window.scene().engine, window.session().name.as_str()), (Engine::Escape, "crop-circles"));
+}
+
+#[test]
+fn a_formula_is_taken_as_it_is_typed_and_a_faulty_one_leaves_the_last() {
+    let mut window = Window::new("mandelbrot", "");
+    let has = |window: &Window, line: &str| window.scene().to_toml().contains(line);
+    window.type_formula("Step", "z^3 + c");
+    assert!(has(&window, "formula = \"z^3 + c\""));
+    window.type_formula("Step", "z^3 + 2c");
+    assert!(has(&window, "formula = \"z^3 + c\"") && window.says("write 2*c"));
+    window.type_formula("Step", "z^3 + gain*c");
+    window.click("Make gain a parameter");
+    window.slide("gain", 0.25);
+    assert!(has(&window, "formula = \"z^3 + gain*c\"") && has(&window, "gain = \"0.25\""));
+    window.click("Add a step");
+    assert_eq!(window.scene().escape.formula.0.len(), 2);
+    window.pick("Formula", "phoenix");
+    window.slide("k", -0.25);
+    assert!(has(&window, "formula = \"phoenix\"") && has(&window, "k = \"-0.25\""));
 }
 
 #[test]

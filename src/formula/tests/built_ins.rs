@@ -1,5 +1,5 @@
 use super::typed;
-use crate::engine::Field;
+use crate::engine::{Count, Field};
 use crate::formula::BuiltIn;
 use crate::render::{Backend, Renderer};
 use crate::scene::Scene;
@@ -34,11 +34,12 @@ fn a_smooth_count_has_no_step_where_the_count_has_one() {
     ];
     for (formula, view) in cases {
         let field = field(&typed(["", formula, ""], &format!("image.size=4000x1 view.span=0.0001 {view}")));
-        let neighbours = field.counts().unwrap().windows(2).filter(|pair| pair[0].steps.abs_diff(pair[1].steps) == 1);
-        let jumps: Vec<f32> = neighbours
-            .map(|pair| (pair[0].steps as f32 - pair[1].steps as f32 + pair[0].fraction - pair[1].fraction).abs())
-            .collect();
-        assert!(!jumps.is_empty() && jumps.iter().all(|&jump| jump < 0.05), "{formula}: {jumps:?}");
+        let rise = |pair: &[Count]| (pair[1].steps as f32 - pair[0].steps as f32) + (pair[1].fraction - pair[0].fraction);
+        // Each place where the count changes by one, and the picture is calm on both sides.
+        let is_calm = |pair: &[Count]| pair[0].steps == pair[1].steps && pair[0].steps > 0 && rise(pair).abs() < 0.01;
+        let edges = field.counts().unwrap().windows(4).filter(|four| four[1].steps.abs_diff(four[2].steps) == 1);
+        let jumps: Vec<f32> = edges.filter(|four| is_calm(&four[..2]) && is_calm(&four[2..])).map(|four| rise(&four[1..3])).collect();
+        assert!(!jumps.is_empty() && jumps.iter().all(|jump| jump.abs() < 0.02), "{formula}: {jumps:?}");
     }
 }
 
@@ -49,4 +50,18 @@ fn newtons_orbits_say_which_root_they_found() {
     assert!((root[0] + 0.5).hypot(root[1] - 0.75f64.sqrt()) < 1e-5, "{root:?}");
     let has_basins = |name| typed(["", name, ""], "").has_basins();
     assert_eq!(["newton", "nova", "magnet", "cubic"].map(has_basins), [true, false, false, false]);
+}
+
+#[test]
+fn a_tolerance_may_be_worked_out_or_relative() {
+    let tests = ["norm(z - w) < 0.01^2", "sqrt(norm(z - w)) < 1/1000", "norm(z - w) < 1e-6*norm(z)", "re(z) < 1"];
+    let has_basins = |until| typed(["z = pixel", "w = z; z = (z + 1/z)/2", until], "").has_basins();
+    assert_eq!(tests.map(has_basins), [true, true, true, false]);
+}
+
+#[test]
+fn a_julia_set_starts_from_the_pixel_even_at_zero() {
+    let count = |julia| field(&typed(["", "lambda", ""], &format!("image.size=1x1 {julia}"))).count(0, 0).unwrap();
+    assert_eq!(count("view.center=0,0 escape.julia=5,0"), 0);
+    assert_ne!(count("view.center=5,0"), 0);
 }

@@ -29,7 +29,7 @@ fn expressions_mean_what_the_contract_says() {
         ("1 - 2 - 3 + 8/4/2", [-3.0, 0.0]),
         ("25/c + 0.5i*i", [2.5, -4.0]),
         ("1 - c", [-2.0, -4.0]),
-        ("c^0 + 625*c^(-2)", [-6.0, -24.0]),
+        ("c^0 + (c - 1 - 2i)^(-2)", [1.0, -0.125]),
         ("complex(norm(c), modulus(conj(c)))", [25.0, 5.0]),
         ("fold(-c) + sign(-c) + im(2)", [2.0, 3.0]),
         ("round(complex(-2.5, 2.5)) + trunc(-1.5) + ceil(0.1i) + floor(-0.1)", [-4.0, 4.0]),
@@ -69,6 +69,7 @@ fn an_operation_with_no_answer_ends_the_orbit_if_it_is_taken() {
     assert_eq!(count("", "z", "n == 2 or 1/(n - 2) > 5"), 2);
     assert_eq!(count("", "z", "n != 2 and 1/(n - 2) > 5"), 0);
     assert_eq!(count("", "z", "1/n < 0"), 0, "the test is not taken after the start");
+    assert_eq!(value("w = -1e300*1e300; z = complex(sign(w), round(w))", ""), [f64::NEG_INFINITY; 2]);
     let nan = "w = 1e300*1e300; w = w - w";
     assert_eq!([count(nan, "z", "w < 0 or w >= 0 or w == w"), count(nan, "z", "w != w")], [0, 1]);
     assert_eq!([count(nan, "min(1, w)", ""), count(nan, "max(w, 1)", ""), count(nan, "sign(w)", "")], [1; 3]);

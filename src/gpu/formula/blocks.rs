@@ -38,11 +38,11 @@ pub fn write(source: &mut Wgsl, iteration: &Iteration, limbs: usize) {
         source.line(format_args!("fn turn_{number}(state: State, key: u32, n: u32) -> Orbit {{"));
         own.write_step(source, turn);
     }
-    source.line("fn take_step(state: State, key: u32, n: u32) -> Orbit {\n    switch (n - 1u) % TURNS {");
+    source.line("fn take_step(state: State, key: u32, n: u32) -> Orbit {");
     for number in 1..program.turns.len() {
-        source.line(format_args!("        case {number}u: {{ return turn_{number}(state, key, n); }}"));
+        source.line(format_args!("    if (n - 1u) % TURNS == {number}u {{ return turn_{number}(state, key, n); }}"));
     }
-    source.line("        default: { return turn_0(state, key, n); }\n    }\n}");
+    source.line("    return turn_0(state, key, n);\n}");
 
     source.line("fn put_state(index: u32, count: u32, state: State) {");
     match ending {
@@ -152,6 +152,7 @@ impl Dialect<'_> {
             Op::Compare(Relation::Less, ..) => applied("less"),
             Op::Compare(Relation::AtMost, ..) => applied("at_most"),
             Op::Compare(Relation::Equal, ..) => applied("equal"),
+            Op::Finite(_) => applied("is_finite"),
             Op::Escaped(norm) => format!("num_escaped(v{norm})"),
             Op::Truth(holds) => holds.to_string(),
             Op::And(a, b) => format!("v{a} & v{b}"),

@@ -46,7 +46,6 @@ pub fn add_iteration(shader: &mut Shader, iteration: &Iteration, tuning: Tuning)
     };
     shader.shape.state_vectors = (2 + program.slots * limbs).div_ceil(4);
     let source = &mut shader.source;
-    source.define("STATE_VECTORS", format_args!("{}u", shader.shape.state_vectors));
     source.define("TURNS", format_args!("{}u", program.turns.len()));
     source.define("SEEKS_CYCLES", tuning.shortcuts && ending.is_some() && program.is_autonomous(system));
     source.import("formula/iteration");
