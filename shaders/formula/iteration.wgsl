@@ -1,7 +1,9 @@
 // The loop round a formula. Twin of src/engine/iteration.rs.
 //
-// The host writes the rest from the program (src/gpu/formula.rs): State, and the functions
-// load_constants, start, take_step, later_state, is_same_state, load_state, store_state and put_state.
+// The host writes the rest from the program (src/gpu/formula): State, and the functions load_constants,
+// start, take_step, has_ended, later_state, is_same_state, load_state, store_state and put_state.
+//
+// With TESTS_LATE, a state is tested when the next step begins, where the two share their squares.
 // Needs: Num
 // Imports: tile, number/constants, number/rng
 
@@ -36,19 +38,33 @@ fn is_over(orbit: Orbit) -> bool {
 }
 
 fn pixel_of(index: u32, orbit: Orbit) -> Pixel {
-    return Pixel(orbit, orbit, orbit.state, rng_key(constants.seed, position_of(index)), index, orbit.ended);
+    return Pixel(orbit, orbit, orbit.state, key_of(index), index, orbit.ended);
+}
+
+fn key_of(index: u32) -> u32 {
+    return rng_key(constants.seed, position_of(index));
+}
+
+fn orbit_at(index: u32) -> Orbit {
+    return start(num_from(point_limbs(index, 0u)), num_from(point_limbs(index, 1u)), key_of(index));
+}
+
+fn step_unless(stays: bool, orbit: Orbit, key: u32) -> Orbit {
+    return later_orbit(orbit, take_step(orbit.state, key, orbit.n + 1u), !stays);
 }
 
 fn begin(index: u32) -> Pixel {
     load_constants();
-    let key = rng_key(constants.seed, position_of(index));
-    return pixel_of(index, start(num_from(point_limbs(index, 0u)), num_from(point_limbs(index, 1u)), key));
+    var orbit = orbit_at(index);
+    // The start's state is not to be tested.
+    if UNROLL > 1u { orbit = step_unless(orbit.ended | !TESTS_LATE, orbit, key_of(index)); }
+    return pixel_of(index, orbit);
 }
 
 fn advance(before: Pixel) -> Pixel {
     var pixel = before;
     pixel.now = take_step(before.now.state, before.key, before.now.n + 1u);
-    pixel.now.ended |= before.now.ended;
+    pixel.now.ended = before.now.ended | select(pixel.now.ended, has_ended(before.now.state), TESTS_LATE);
     return pixel;
 }
 
@@ -70,18 +86,25 @@ fn review(before: Pixel, pass_number: u32) -> Pixel {
 fn load(slot: u32) -> Pixel {
     load_constants();
     let head = states[slot * STATE_VECTORS];
-    return pixel_of(head.x, Orbit(load_state(slot * STATE_VECTORS), head.y, false));
+    return pixel_of(head.x, Orbit(load_state(slot * STATE_VECTORS, head), head.y, false));
 }
 
 fn store(pixel: Pixel, slot: u32) {
     store_state(pixel.now.state, slot * STATE_VECTORS, vec2(pixel.index, pixel.now.n));
 }
 
+fn two_steps(orbit: Orbit, key: u32) -> Orbit {
+    let between = step_unless(is_over(orbit), orbit, key);
+    return step_unless(is_over(between), between, key);
+}
+
+// Written out, so that each test shares its squares with the next step.
 fn replayed(kept: Orbit, key: u32) -> Orbit {
     var orbit = kept;
-    for (var taken = 0u; taken < UNROLL; taken++) {
-        orbit = later_orbit(orbit, take_step(orbit.state, key, orbit.n + 1u), !is_over(orbit));
-    }
+    orbit.ended |= has_ended(orbit.state);
+    orbit = two_steps(orbit, key);
+    if UNROLL > 2u { orbit = two_steps(orbit, key); }
+    if UNROLL > 4u { orbit = two_steps(two_steps(orbit, key), key); }
     return orbit;
 }
 

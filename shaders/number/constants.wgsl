@@ -9,4 +9,6 @@ struct Constants {
     // fixed32's s, and 1 / s made high by 2^-21 of itself.
     scale: u32,
     reciprocal: f32,
+    // The first entries of a formula's table, which are far quicker to read from here.
+    table_head: array<vec4<u32>, 32>,
 }

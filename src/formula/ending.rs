@@ -92,7 +92,8 @@ impl Ending {
         };
         let is_size = |side| matches!(side, Side::Node(id) if is_size(turn, id));
         let comparisons = test.comparisons();
-        let converges = comparisons.iter().any(|&[lesser, greater]| is_size(lesser) && (is_fixed(greater) || is_relative(greater)));
+        let converges =
+            comparisons.iter().any(|&[lesser, greater]| is_size(lesser) && (is_fixed(greater) || is_relative(greater)));
         let diverges = comparisons.iter().any(|&[lesser, greater]| is_fixed(lesser) && is_size(greater));
         let has_basins = converges && !diverges && !steps_depend_on_the_point(program);
 
@@ -137,7 +138,11 @@ fn is_size(block: &Block, id: Id) -> bool {
         }
         Op::Part(call, _) => matches!(
             block.op(call),
-            Op::Call(Signature { function: Function::Modulus, .. } | Signature { function: Function::Sqrt, is_complex: false }, _)
+            Op::Call(
+                Signature { function: Function::Modulus, .. }
+                    | Signature { function: Function::Sqrt, is_complex: false },
+                _
+            )
         ),
         _ => false,
     }
@@ -199,7 +204,8 @@ impl Writer<'_> {
     fn continued(&mut self, degree: f64) -> Id {
         // The norm after the last step must still be finite.
         let far = libm::exp10((36.0 / degree).clamp(0.5, 8.0));
-        let [far, doubling] = [("far", far), ("doubling", libm::log2(degree))]
+        let level = libm::log2(libm::log2(far));
+        let [far, level, doubling] = [("far", far), ("level", level), ("doubling", libm::log2(degree))]
             .map(|(name, value)| self.builder.setting(name, &Real::from_f64(value)));
         let [zero, one] = [0, 1].map(|value| self.builder.whole(value));
         let (mut slots, mut taken, mut before) = (self.slots.clone(), zero, zero);
@@ -211,7 +217,7 @@ impl Writer<'_> {
             slots = stepped.into_iter().zip(slots).map(|(new, old)| self.builder.select(is_near, new, old)).collect();
             norm = self.builder.norm(Value::complex([slots[0], slots[1]]));
         }
-        let [far, last, before] = [far, norm, before].map(|norm| {
+        let [last, before] = [norm, before].map(|norm| {
             let tamed = self.clamp(norm, 2.0, 1e37);
             let log = self.builder.push(Op::Log2(tamed));
             self.builder.push(Op::Log2(log))
@@ -221,7 +227,7 @@ impl Writer<'_> {
         let least = self.builder.mul(doubling, tenth);
         let (has_stepped, has_grown) = (self.builder.less(zero, taken), self.builder.less(least, measured));
         let is_measured = self.builder.push(Op::And(has_stepped, has_grown));
-        let (gain, short) = (self.builder.select(is_measured, measured, doubling), self.builder.sub(far, last));
+        let (gain, short) = (self.builder.select(is_measured, measured, doubling), self.builder.sub(level, last));
         let rest = self.builder.push(Op::Div(short, gain));
         let rest = self.clamp(rest, -8.0, 8.0);
         self.builder.add(taken, rest)

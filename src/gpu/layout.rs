@@ -31,7 +31,10 @@ mirrored! {
         origin: [i32; 2], width: u32, separable: u32, first_re: u32, first_im: u32, first_result: u32,
         live: u32, passes: u32, resumed: u32, first_in: u32, first_out: u32, number: u32, padding: u32,
     }
-    EscapeConstants { limit: [u32; 4], julia_re: [u32; 4], julia_im: [u32; 4], iterations: u32, seed: u32, scale: u32, reciprocal: f32 }
+    EscapeConstants {
+        limit: [u32; 4], julia_re: [u32; 4], julia_im: [u32; 4], iterations: u32, seed: u32, scale: u32, reciprocal: f32,
+        table_head: [[u32; 4]; TABLE_HEAD],
+    }
     RoundConstants { turn: [f32; 2], offset: [f32; 2], limit: f32, steps: u32, last_spacing: u32, seed: u32 }
     Spacing { base: [f32; 2], inverse: [f32; 2], size: f32, padding: f32 }
     Factor { negative: u32, whole: u32, part: u32, divisor: u32, reciprocal: u32, padding: [u32; 3] }
@@ -41,6 +44,8 @@ mirrored! {
     Bla { a: [f32; 2], b: [f32; 2], a_exponent: i32, b_exponent: i32, delta_bound: f32, offset_bound: f32 }
 }
 
+/// How much of a formula's table is also among the uniforms.
+pub const TABLE_HEAD: usize = 32;
 /// Where the shaders' `Slice` has its `owners`.
 pub const OWNERS_OFFSET: usize = MAX_COHORTS * size_of::<Cohort>();
 /// The length of [`offset_words`].

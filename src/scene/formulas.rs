@@ -5,8 +5,8 @@ use std::fmt;
 use super::{Engine, LatticeMap, Quadratic, Scene, Transform, Value};
 use crate::error::{Error, Result, bad_input};
 use crate::formula::{
-    BuiltIn, Ending, EscapeRecipe, Fault, IntegerProgram, MAX_NAMES, MAX_OPERATIONS, MAX_TURNS, Op, Parameter, Parameters,
-    Program, RoundRecipe, RoundStep, Text,
+    BuiltIn, Ending, EscapeRecipe, Fault, IntegerProgram, MAX_NAMES, MAX_OPERATIONS, MAX_TURNS, Op, Parameter,
+    Parameters, Program, RoundRecipe, RoundStep, Text,
 };
 use crate::names::Named;
 use crate::number::{Format, Number, Real, Rounding, System};

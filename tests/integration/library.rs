@@ -72,7 +72,11 @@ fn the_callers_texture_gets_the_picture_of_the_png() {
         });
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * width), ..Default::default() };
         let mut encoder = device.create_command_encoder(&Default::default());
-        encoder.copy_texture_to_buffer(texture.as_image_copy(), wgpu::TexelCopyBufferInfo { buffer: &buffer, layout }, size);
+        encoder.copy_texture_to_buffer(
+            texture.as_image_copy(),
+            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+            size,
+        );
         queue.submit([encoder.finish()]);
         buffer.map_async(wgpu::MapMode::Read, .., Result::unwrap);
         device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
@@ -81,7 +85,8 @@ fn the_callers_texture_gets_the_picture_of_the_png() {
     };
 
     let (folder, texture) = (Folder::new(), texture_of(wgpu::TextureFormat::Rgba8UnormSrgb));
-    for (backend, preset) in [(Backend::Gpu, "newton-f16"), (Backend::Cpu, "round-31"), (Backend::Gpu, "crop-circles")] {
+    for (backend, preset) in [(Backend::Gpu, "newton-f16"), (Backend::Cpu, "round-31"), (Backend::Gpu, "crop-circles")]
+    {
         let scene = scene(preset, &format!("image.size={width}x{height} image.samples=2"));
         let mut renderer = Renderer::with_device(backend, &device, &queue).unwrap();
         renderer.draw(&scene, &texture).unwrap();

@@ -135,7 +135,12 @@ impl<'a> Finder<'a> {
             let Product { factors, parts } = *self.products.get(term)?;
             let [(re, p), (im, q)] = [self.sole_sum(parts[0])?, self.sole_sum(parts[1])?];
             let is_ready = id == re.min(im) && p.max(q) < id && !is_made[re.max(im)] && re != im;
-            is_ready.then_some(Instruction::Product { factors, addend: Some([p, q]), to: [re, im], escaped: self.test_of([re, im]) })
+            is_ready.then_some(Instruction::Product {
+                factors,
+                addend: Some([p, q]),
+                to: [re, im],
+                escaped: self.test_of([re, im]),
+            })
         };
         let alone = || {
             let Product { factors, parts } =
@@ -147,7 +152,12 @@ impl<'a> Finder<'a> {
             Some(Instruction::Dot { terms: [self.factors(a)?, self.factors(b)?], subtracts, to: id })
         };
         let scaled = |a: Id, addend: Id, subtracts| {
-            Some(Instruction::MulAdd { factors: self.factors(a).filter(|_| is_read_once(a))?, addend, subtracts, to: id })
+            Some(Instruction::MulAdd {
+                factors: self.factors(a).filter(|_| is_read_once(a))?,
+                addend,
+                subtracts,
+                to: id,
+            })
         };
         match self.block.op(id) {
             Op::Add(a, b) => ([a, b].iter().find_map(with_addend))

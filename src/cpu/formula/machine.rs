@@ -3,8 +3,8 @@
 use fearless_simd::{Level, prelude::*};
 
 use super::code::{Code, Layout};
-use super::row::{Codec, Element, MAX_ROW, Mask, Row};
 use super::fuse::{self, Fusing};
+use super::row::{Codec, Element, MAX_ROW, Mask, Row};
 use super::{lane_by_lane, vectors};
 use crate::cpu::lanes::Lanes;
 use crate::formula::{Block, Environment, Op, Program, Relation};

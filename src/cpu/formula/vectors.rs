@@ -131,9 +131,12 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
             };
         }
         match *instruction {
-            Instruction::Product { factors: [a @ [x, y], b @ [u, v]], addend: Some([p, q]), to: [re, im], escaped: Some(to) }
-                if L::HAS_SHORT_STEP =>
-            {
+            Instruction::Product {
+                factors: [a @ [x, y], b @ [u, v]],
+                addend: Some([p, q]),
+                to: [re, im],
+                escaped: Some(to),
+            } if L::HAS_SHORT_STEP => {
                 let mask = Some(&mut registers.masks[to]);
                 if a == b {
                     each!([x, y, p, q] => [re, im] and mask, |_, [x, y, p, q]| tested!(plus!(square!(x, y), p, q)))
@@ -143,13 +146,17 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                     })
                 }
             }
-            Instruction::Quotient { dividend: [x, y], divisor: [u, v], to: [re, im] } if L::HAS_SHORT_STEP && L::IS_FLOAT => {
+            Instruction::Quotient { dividend: [x, y], divisor: [u, v], to: [re, im] }
+                if L::HAS_SHORT_STEP && L::IS_FLOAT =>
+            {
                 each!([x, y, u, v] => [re, im], |_, [x, y, u, v]| {
                     let [re, im, norm] = [dot!(x * u, add, y * v), dot!(y * u, sub, x * v), dot!(u * u, add, v * v)];
                     ([math.div(re, norm), math.div(im, norm)], 0)
                 })
             }
-            Instruction::Product { factors: [a @ [x, y], b @ [u, v]], addend, to: [re, im], .. } if L::HAS_SHORT_STEP => {
+            Instruction::Product { factors: [a @ [x, y], b @ [u, v]], addend, to: [re, im], .. }
+                if L::HAS_SHORT_STEP =>
+            {
                 match addend {
                     None if a == b => each!([x, y] => [re, im], |_, [x, y]| (square!(x, y), 0)),
                     None => each!([x, y, u, v] => [re, im], |_, [x, y, u, v]| (product!(x, y, u, v), 0)),
@@ -161,13 +168,11 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                     }
                 }
             }
-            Instruction::Dot { terms: [[a, b], [c, d]], subtracts, to } if L::HAS_SHORT_STEP => {
-                match subtracts {
-                    false if [a, c] == [b, d] => each!([a, c] => [to], |_, [x, y]| ([dot!(x * x, add, y * y)], 0)),
-                    false => each!([a, b, c, d] => [to], |_, [a, b, c, d]| ([dot!(a * b, add, c * d)], 0)),
-                    true => each!([a, b, c, d] => [to], |_, [a, b, c, d]| ([dot!(a * b, sub, c * d)], 0)),
-                }
-            }
+            Instruction::Dot { terms: [[a, b], [c, d]], subtracts, to } if L::HAS_SHORT_STEP => match subtracts {
+                false if [a, c] == [b, d] => each!([a, c] => [to], |_, [x, y]| ([dot!(x * x, add, y * y)], 0)),
+                false => each!([a, b, c, d] => [to], |_, [a, b, c, d]| ([dot!(a * b, add, c * d)], 0)),
+                true => each!([a, b, c, d] => [to], |_, [a, b, c, d]| ([dot!(a * b, sub, c * d)], 0)),
+            },
             Instruction::MulAdd { factors: [a, b], addend, subtracts, to } if L::HAS_SHORT_STEP => {
                 each!([a, b, addend] => [to], |_, [a, b, c]| {
                     let product = math.mul(&a, &b);

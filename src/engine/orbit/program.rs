@@ -71,7 +71,14 @@ fn operation<A: Definition>(program: &Program, block: &Block, orbit: &Interprete
         Op::Load(_) | Op::Point(_) | Op::Constant(_) | Op::Step | Op::Call(..) | Op::Log2(_) | Op::Select { .. } => {
             return None;
         }
-        Op::Undefined(_) | Op::Compare(..) | Op::Escaped(_) | Op::Finite(_) | Op::Truth(_) | Op::And(..) | Op::Or(..) | Op::Not(_) => {
+        Op::Undefined(_)
+        | Op::Compare(..)
+        | Op::Escaped(_)
+        | Op::Finite(_)
+        | Op::Truth(_)
+        | Op::And(..)
+        | Op::Or(..)
+        | Op::Not(_) => {
             return None;
         }
     };

@@ -34,11 +34,13 @@ fn a_smooth_count_has_no_step_where_the_count_has_one() {
     ];
     for (formula, view) in cases {
         let field = field(&typed(["", formula, ""], &format!("image.size=4000x1 view.span=0.0001 {view}")));
-        let rise = |pair: &[Count]| (pair[1].steps as f32 - pair[0].steps as f32) + (pair[1].fraction - pair[0].fraction);
+        let rise =
+            |pair: &[Count]| (pair[1].steps as f32 - pair[0].steps as f32) + (pair[1].fraction - pair[0].fraction);
         // Each place where the count changes by one, and the picture is calm on both sides.
         let is_calm = |pair: &[Count]| pair[0].steps == pair[1].steps && pair[0].steps > 0 && rise(pair).abs() < 0.01;
         let edges = field.counts().unwrap().windows(4).filter(|four| four[1].steps.abs_diff(four[2].steps) == 1);
-        let jumps: Vec<f32> = edges.filter(|four| is_calm(&four[..2]) && is_calm(&four[2..])).map(|four| rise(&four[1..3])).collect();
+        let jumps: Vec<f32> =
+            edges.filter(|four| is_calm(&four[..2]) && is_calm(&four[2..])).map(|four| rise(&four[1..3])).collect();
         assert!(!jumps.is_empty() && jumps.iter().all(|jump| jump.abs() < 0.02), "{formula}: {jumps:?}");
     }
 }

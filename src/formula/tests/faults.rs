@@ -89,7 +89,8 @@ fn past_a_limit_the_refusal_names_it() {
 
 #[test]
 fn types_that_take_hundreds_of_rounds_to_find_are_refused_only_in_a_long_text() {
-    let chain: String = (0..100).map(|number| format!("v{number} = v{};", number + 1)).chain(["v100 = z;".into()]).collect();
+    let chain: String =
+        (0..100).map(|number| format!("v{number} = v{};", number + 1)).chain(["v100 = z;".into()]).collect();
     scene("mandelbrot", "").edit().formula(&chain).build().unwrap();
     assert!(refusal("mandelbrot", "escape.formula", &(chain + &"z = c;".repeat(9000))).contains("complex in start"));
 }

@@ -3,6 +3,7 @@
 use super::state;
 use crate::engine::iteration::{Iteration, Product};
 use crate::formula::{Block, Id, Op, Program, Relation};
+use crate::gpu::layout::TABLE_HEAD;
 use crate::gpu::wgsl::{Wgsl, constant_for};
 use crate::names::Named;
 use crate::number::{Format, Function, Signature, System};
@@ -16,7 +17,13 @@ struct Dialect<'a> {
     first_cast: usize,
 }
 
-pub fn write(source: &mut Wgsl, iteration: &Iteration, limbs: usize) {
+/// An entry of the table of constants and formats.
+fn entry(index: usize) -> String {
+    format!("{}[{index}]", if index < TABLE_HEAD { "constants.table_head" } else { "table" })
+}
+
+/// `is_unrolled` says that several steps are taken between reviews.
+pub fn write(source: &mut Wgsl, iteration: &Iteration, limbs: usize, is_unrolled: bool) {
     let program = &iteration.program;
     let ending = if let Product::Count(ending, _) = &iteration.product { Some(&ending.program) } else { None };
     let first_cast = program.constants.len() + ending.map_or(0, |ending| ending.constants.len());
@@ -29,7 +36,7 @@ pub fn write(source: &mut Wgsl, iteration: &Iteration, limbs: usize) {
     used.dedup();
     used.iter().for_each(|index| source.line(format_args!("var<private> constant_{index}: Num;")));
     source.line("fn load_constants() {");
-    used.iter().for_each(|index| source.line(format_args!("    constant_{index} = num_from(table[{index}]);")));
+    used.iter().for_each(|index| source.line(format_args!("    constant_{index} = num_from({});", entry(*index))));
     source.line("}");
 
     source.line("fn start(point_0: Num, point_1: Num, key: u32) -> Orbit {\n    let n = 0u;\n    let state = State();");
@@ -43,6 +50,16 @@ pub fn write(source: &mut Wgsl, iteration: &Iteration, limbs: usize) {
         source.line(format_args!("    if (n - 1u) % TURNS == {number}u {{ return turn_{number}(state, key, n); }}"));
     }
     source.line("    return turn_0(state, key, n);\n}");
+    let late_test = own.test_of_state().filter(|_| is_unrolled);
+    source.define("TESTS_LATE", late_test.is_some());
+    source.line("fn has_ended(state: State) -> bool {");
+    match late_test {
+        Some(test) => {
+            own.write_nodes(source, &test, own_input);
+            source.line(format_args!("    return v{};\n}}", test.ends));
+        }
+        None => source.line("    return false;\n}"),
+    }
 
     source.line("fn put_state(index: u32, count: u32, state: State) {");
     match ending {
@@ -73,13 +90,36 @@ pub fn write(source: &mut Wgsl, iteration: &Iteration, limbs: usize) {
     source.line("}");
 }
 
+/// How a step reads its slots and constants.
+fn own_input(op: Op) -> Option<String> {
+    match op {
+        Op::Load(slot) => Some(format!("state.s{slot}")),
+        Op::Constant(index) => Some(format!("constant_{index}")),
+        _ => None,
+    }
+}
+
 impl Dialect<'_> {
+    /// Whether a step has ended its orbit, from the state that it leaves, if that is enough to tell.
+    fn test_of_state(&self) -> Option<Block> {
+        let [turn] = &self.program.turns[..] else { return None };
+        let mut test = Block { nodes: Vec::new(), stores: Vec::new(), ends: 0, test: 0 };
+        let mut copies: Vec<Option<Id>> = Vec::new();
+        for (id, op) in turn.ops().enumerate() {
+            let copy = match (op, turn.stores.iter().find(|store| store.1 == id)) {
+                (_, Some(&(slot, _))) => Some(test.push(Op::Load(slot))),
+                (Op::Load(slot), _) if turn.stored(slot).is_some() => None,
+                _ if op == Op::Step || self.program.draws(op, self.system) => None,
+                _ if op.operands().into_iter().any(|operand| copies[operand].is_none()) => None,
+                _ => Some(test.push(op.map(|operand| copies[operand].unwrap_or_default()))),
+            };
+            copies.push(copy);
+        }
+        Some(Block { ends: copies[turn.ends]?, ..test })
+    }
+
     fn write_step(&self, source: &mut Wgsl, block: &Block) {
-        self.write_nodes(source, block, |op| match op {
-            Op::Load(slot) => Some(format!("state.s{slot}")),
-            Op::Constant(index) => Some(format!("constant_{index}")),
-            _ => None,
-        });
+        self.write_nodes(source, block, own_input);
         let after = |slot| block.stored(slot).map_or(format!("state.s{slot}"), |value| format!("v{value}"));
         source.line(format_args!(
             "    return Orbit({}, n, v{});\n}}",
@@ -128,7 +168,7 @@ impl Dialect<'_> {
         match op {
             Op::Load(slot) => format!("state.s{slot}"),
             Op::Point(part) => format!("point_{part}"),
-            Op::Constant(index) => format!("bitcast<f32>(table[{}].x)", self.first_constant + index),
+            Op::Constant(index) => format!("bitcast<f32>({}.x)", entry(self.first_constant + index)),
             Op::Step => format!("{prefix}_of_step(n)"),
             Op::Add(..) => applied("add"),
             Op::Sub(..) => applied("sub"),
@@ -139,8 +179,8 @@ impl Dialect<'_> {
             Op::Whole(a, rule) => format!("{prefix}_whole(v{a}, {})", constant_for(rule)),
             Op::Cast(a, target) => {
                 format!(
-                    "num_cast(v{a}, format_from(table[{}]), rng_for(key, n, {}u))",
-                    self.first_cast + target,
+                    "num_cast(v{a}, format_from({}), rng_for(key, n, {}u))",
+                    entry(self.first_cast + target),
                     draw + 1
                 )
             }

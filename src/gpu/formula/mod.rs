@@ -44,20 +44,21 @@ pub fn add_iteration(shader: &mut Shader, iteration: &Iteration, tuning: Tuning)
         Some(_) => (Results::Counts, 2),
         None => (Results::CountsAndValues, 2 + 2 * limbs),
     };
-    shader.shape.state_vectors = (2 + program.slots * limbs).div_ceil(4);
+    shader.shape.state_vectors = (2 + state::stored_slots(program).len() * limbs).div_ceil(4);
     let source = &mut shader.source;
     source.define("TURNS", format_args!("{}u", program.turns.len()));
     source.define("SEEKS_CYCLES", tuning.shortcuts && ending.is_some() && program.is_autonomous(system));
     source.import("formula/iteration");
     state::write(source, program, limbs);
-    blocks::write(source, iteration, limbs);
+    blocks::write(source, iteration, limbs, shader.unroll > 1);
 
     let environment = &iteration.environment;
     let constants = environment.constants.iter().chain(ending.into_iter().flat_map(|ending| &ending.1.constants));
-    shader.tables[0] =
-        bytes_of_each(constants.map(|&raw| layout::limbs(raw)).chain(program.casts.iter().map(layout::format_words)));
-    shader.constants =
-        bytes_of(&EscapeConstants::new(system, environment.limit, iteration.iterations, iteration.seed)).into();
+    let table: Vec<[u32; 4]> =
+        constants.map(|&raw| layout::limbs(raw)).chain(program.casts.iter().map(layout::format_words)).collect();
+    let mut uniforms = EscapeConstants::new(system, environment.limit, iteration.iterations, iteration.seed);
+    uniforms.table_head.iter_mut().zip(&table).for_each(|(copy, entry)| *copy = *entry);
+    (shader.constants, shader.tables[0]) = (bytes_of(&uniforms).into(), bytes_of_each(table.into_iter()));
     Ok(iteration.iterations)
 }
 
