@@ -9,9 +9,9 @@ use bytemuck::Pod;
 use crate::number::{FloatLayout, Format, Raw, System};
 
 /// A line is 64 bytes: a cache line, and a whole number of vectors.
-pub const LINES: usize = 16;
+pub const LINES: usize = 32;
 /// The lanes of the longest row.
-pub const MAX_ROW: usize = 256;
+pub const MAX_ROW: usize = 512;
 
 /// One bit for each lane of a row.
 pub type Mask = [u64; MAX_ROW / 64];
@@ -211,7 +211,11 @@ pub fn has(mask: &Mask, lane: usize) -> bool {
 
 #[inline(always)]
 pub fn combine(a: Mask, b: Mask, operation: impl Fn(u64, u64) -> u64) -> Mask {
-    [operation(a[0], b[0]), operation(a[1], b[1]), operation(a[2], b[2]), operation(a[3], b[3])]
+    let mut combined = a;
+    for word in 0..combined.len() {
+        combined[word] = operation(a[word], b[word]);
+    }
+    combined
 }
 
 /// In rising order.
