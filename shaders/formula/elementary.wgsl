@@ -38,7 +38,7 @@ fn reciprocal_of_answer(found: Answer) -> Answer {
 
 // (cos x, sin x)
 fn circular(x: f32) -> vec2<f32> {
-    let quarters = round(x * 0.636619772);
+    let quarters = floor(x * 0.636619772 + 0.5);
     let rest = clamp(fma(quarters, -7.54978995e-8, fma(quarters, -4.83751297e-4, fma(quarters, -1.5703125, x))), -1.0, 1.0);
     let s = rest * rest;
     let sine = rest + rest * s * (-1.0 / 6.0 + s * (1.0 / 120.0 + s * (-1.0 / 5040.0 + s / 362880.0)));

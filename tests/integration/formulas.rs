@@ -45,10 +45,10 @@ fn a_listed_formula_prints_as_a_scene_with_the_same_counts() {
 #[test]
 fn data_keeps_its_shape_unless_channels_are_asked_for() {
     let folder = Folder::new();
-    folder.run("render newton --size 5x3 --backend cpu -o a.png --data a.npy");
+    folder.run("render newton --size 6x4 --backend cpu -o a.png --data a.npy");
     let (header, counts) = read_npy(&folder.path("a.npy"));
-    assert!(header.contains("'descr':'<i4'") && header.contains("(3,5)"), "{header}");
-    folder.run("render newton --size 5x3 --backend cpu -o a.png --data a.npy --channels count,root.re");
+    assert!(header.contains("'descr':'<i4'") && header.contains("(4,6)"), "{header}");
+    folder.run("render newton --size 6x4 --backend cpu -o a.png --data a.npy --channels count,root.re");
     let bytes = folder.read("a.npy");
     let pixels = bytes[bytes.len() - 8 * counts.len()..].as_chunks::<4>().0.chunks(2);
     for (pixel, count) in pixels.zip(counts).filter(|pixel| pixel.1 > 0.0) {
@@ -68,7 +68,7 @@ fn the_manuals_example_finds_why_half_precision_fails() {
     folder.run("compare newton.toml --size 60x40 --backend cpu --maps -o sheet.png");
     assert!(folder.picture("sheet.png").roughness(3) > 1.0);
     let sweep = manual.lines().find_map(|line| line.strip_prefix("    roundoff sweep ")).unwrap();
-    assert!(folder.run(&format!("sweep {sweep} --size 60x40 --backend cpu")).contains("e6m10"));
+    assert!(folder.run(&format!("sweep {sweep} --size 60x40 --backend cpu")).contains("narrowest: e6m10"));
 }
 
 #[test]
@@ -86,7 +86,7 @@ fn notes_say_what_will_spoil_a_picture() {
     let folder = Folder::new();
     for (flags, note) in [
         ("--formula z^2+1", "all pixels are alike"),
-        ("--formula newton --number q8.16", "0.000001 becomes 0 in q8.16"),
+        ("--formula newton --number q8.16", "1e-6 becomes 0 in q8.16"),
         ("--formula magnet --number q8.24", "10000 is beyond the range of q8.24"),
         ("--formula phoenix --set parameters.kk=1", "no formula reads the parameter kk"),
         ("--formula cubic --center 0.4,0.6 --span 1e-20", "run out"),
