@@ -23,7 +23,7 @@ mod wide;
 
 pub use angle::Angle;
 pub use big::BigFixed;
-pub use elementary::{Function, Signature};
+pub use elementary::{Arguments, Function, Signature};
 pub use exact::Outcome;
 pub use fixed::{Fixed, FixedLayout};
 pub use fixed32::Fixed32;

@@ -4,6 +4,8 @@ use crate::formula::{Block, Op};
 
 /// A row of values, a mask, or a call's two rows of doubles: the instruction knows which.
 pub type Register = usize;
+/// The rows of a complex number.
+pub type Pair = [Register; 2];
 
 #[derive(Clone, Copy, Debug)]
 pub enum Instruction {
@@ -13,19 +15,18 @@ pub enum Instruction {
         draw: Option<u32>,
         to: Register,
     },
-    /// Complex.
-    Product {
-        factors: [[Register; 2]; 2],
-        addend: Option<[Register; 2]>,
-        to: [Register; 2],
-        /// Where the bailout test of the result goes. Only a product with an addend takes it.
+    Complex {
+        form: Form,
+        to: Pair,
+        /// Where the bailout test of the result goes. Only a form with an addend takes it.
         escaped: Option<Register>,
     },
-    /// Complex.
     Quotient {
-        dividend: [Register; 2],
-        divisor: [Register; 2],
-        to: [Register; 2],
+        dividend: Pair,
+        divisor: Pair,
+        to: Pair,
+        /// Where to note that the divisor's norm is zero.
+        by_zero: Option<Register>,
     },
     /// `a·b ± c·d`
     Dot {
@@ -41,13 +42,55 @@ pub enum Instruction {
         to: Register,
     },
     NormEscaped {
-        z: [Register; 2],
+        z: Pair,
         to: Register,
     },
     Copy {
         from: Register,
         to: Register,
     },
+}
+
+/// How a complex result is made.
+#[derive(Clone, Copy, Debug)]
+pub enum Form {
+    Product {
+        factors: [Pair; 2],
+        addend: Option<Pair>,
+    },
+    /// z·z², in that order or the other: both round alike.
+    Cube {
+        z: Pair,
+        addend: Option<Pair>,
+    },
+    Sum([Pair; 2]),
+    /// `addend ± scale·z`, with a real scale.
+    Scaled {
+        scale: Register,
+        z: Pair,
+        addend: Pair,
+        subtracts: bool,
+    },
+}
+
+impl Form {
+    pub fn has_addend(self) -> bool {
+        !matches!(self, Self::Product { addend: None, .. } | Self::Cube { addend: None, .. })
+    }
+
+    fn map(self, mut read: impl FnMut(Register) -> Register) -> Self {
+        let mut pair = |pair: Pair| pair.map(&mut read);
+        match self {
+            Self::Product { factors, addend } => {
+                Self::Product { factors: factors.map(&mut pair), addend: addend.map(pair) }
+            }
+            Self::Cube { z, addend } => Self::Cube { z: pair(z), addend: addend.map(pair) },
+            Self::Sum(terms) => Self::Sum(terms.map(pair)),
+            Self::Scaled { scale, z, addend, subtracts } => {
+                Self::Scaled { z: pair(z), addend: pair(addend), scale: read(scale), subtracts }
+            }
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -88,15 +131,15 @@ impl Instruction {
     fn map(self, mut read: impl FnMut(Register) -> Register, mut write: impl FnMut(Register) -> Register) -> Self {
         match self {
             Self::Plain { op, draw, to } => Self::Plain { op: op.map(read), draw, to: write(to) },
-            Self::Product { factors, addend, to, escaped } => Self::Product {
-                factors: factors.map(|factor| factor.map(&mut read)),
-                addend: addend.map(|addend| addend.map(read)),
-                to: to.map(&mut write),
-                escaped: escaped.map(write),
-            },
-            Self::Quotient { dividend, divisor, to } => {
-                Self::Quotient { dividend: dividend.map(&mut read), divisor: divisor.map(read), to: to.map(write) }
+            Self::Complex { form, to, escaped } => {
+                Self::Complex { form: form.map(read), to: to.map(&mut write), escaped: escaped.map(write) }
             }
+            Self::Quotient { dividend, divisor, to, by_zero } => Self::Quotient {
+                dividend: dividend.map(&mut read),
+                divisor: divisor.map(read),
+                to: to.map(&mut write),
+                by_zero: by_zero.map(write),
+            },
             Self::Dot { terms, subtracts, to } => {
                 Self::Dot { terms: terms.map(|term| term.map(&mut read)), subtracts, to: write(to) }
             }

@@ -3,18 +3,25 @@
 
 use std::collections::HashMap;
 
-use super::code::Instruction;
+use super::code::{Form, Instruction};
+use super::join::joined;
 use crate::formula::{Block, Id, Op};
 
 /// Which fused instructions a format's vectors have.
 #[derive(Clone, Copy, Default)]
 pub struct Fusing {
     pub products: bool,
-    pub quotients: bool,
+    /// Quotients, and all that [`joined`] makes.
+    pub native: bool,
 }
 
 /// The block's instructions in order, on nodes where the code will have registers.
-pub fn instructions(block: &Block, fusing: Fusing, draws: impl Fn(Op) -> bool) -> Vec<Instruction> {
+pub fn instructions(
+    block: &Block,
+    fusing: Fusing,
+    draws: impl Fn(Op) -> bool,
+    is_zero: impl Fn(usize) -> bool,
+) -> Vec<Instruction> {
     let plain = |id: Id| {
         let op = block.op(id);
         Instruction::Plain { op, draw: draws(op).then_some(block.nodes[id].draw), to: id }
@@ -24,15 +31,19 @@ pub fn instructions(block: &Block, fusing: Fusing, draws: impl Fn(Op) -> bool) -
     let mut all = Vec::new();
     for id in 0..block.nodes.len() {
         if !is_made[id] && !matches!(block.op(id), Op::Load(_) | Op::Point(_) | Op::Constant(_) | Op::Step) {
-            let quotient = || finder.quotient_with_re(id, &is_made).filter(|_| fusing.quotients);
+            let quotient = || finder.quotient_with_re(id, &is_made).filter(|_| fusing.native);
             let fused = fusing.products.then(|| finder.at(id, &is_made).or_else(quotient)).flatten();
             let instruction = fused.unwrap_or_else(|| plain(id));
             instruction.results().into_iter().for_each(|result| is_made[result] = true);
             all.push(instruction);
         }
     }
+    let all = without_unread(block, all);
+    if fusing.native { without_unread(block, joined(block, all, is_zero)) } else { all }
+}
 
-    // What a fused instruction works out for itself may now be read by nothing.
+/// What a fused instruction works out for itself may be read by nothing else.
+fn without_unread(block: &Block, mut all: Vec<Instruction>) -> Vec<Instruction> {
     let mut is_read = vec![false; block.nodes.len()];
     block.stores.iter().map(|store| store.1).chain([block.ends]).for_each(|id| is_read[id] = true);
     all.reverse();
@@ -108,7 +119,7 @@ impl<'a> Finder<'a> {
             let (x, y) = (beside(first, u)?, beside(second, v)?);
             let difference = self.places.get(&Op::Sub(self.find(Op::Mul, y, u)?, self.find(Op::Mul, x, v)?))?;
             let im = *self.places.get(&Op::Div(*difference, norm)).filter(|&&im| !is_made[im])?;
-            Some(Instruction::Quotient { dividend: [x, y], divisor: [u, v], to: [re, im] })
+            Some(Instruction::Quotient { dividend: [x, y], divisor: [u, v], to: [re, im], by_zero: None })
         })
     }
 
@@ -135,9 +146,8 @@ impl<'a> Finder<'a> {
             let Product { factors, parts } = *self.products.get(term)?;
             let [(re, p), (im, q)] = [self.sole_sum(parts[0])?, self.sole_sum(parts[1])?];
             let is_ready = id == re.min(im) && p.max(q) < id && !is_made[re.max(im)] && re != im;
-            is_ready.then_some(Instruction::Product {
-                factors,
-                addend: Some([p, q]),
+            is_ready.then_some(Instruction::Complex {
+                form: Form::Product { factors, addend: Some([p, q]) },
                 to: [re, im],
                 escaped: self.test_of([re, im]),
             })
@@ -145,7 +155,7 @@ impl<'a> Finder<'a> {
         let alone = || {
             let Product { factors, parts } =
                 *self.products.get(&id).filter(|product| !product.parts.iter().any(|&part| is_made[part]))?;
-            Some(Instruction::Product { factors, addend: None, to: parts, escaped: None })
+            Some(Instruction::Complex { form: Form::Product { factors, addend: None }, to: parts, escaped: None })
         };
         let is_read_once = |id: Id| self.readers[id].len() == 1;
         let dot = |a: Id, b: Id, subtracts| {

@@ -3,7 +3,7 @@
 use fearless_simd::dispatch;
 
 use super::code::{Instruction, Register};
-use super::machine::{Context, Frame, Registers};
+use super::machine::{CallResult, Context, Frame, Registers};
 use super::row::{self, Element, Mask, Row};
 use crate::formula::{Environment, Op};
 use crate::number::{Definition, Function, Raw, Rng, Scalar, Signature, log2, with_scalar};
@@ -95,6 +95,7 @@ fn logarithms<E: Element>(from: &Row<E>, to: &Row<E>, frame: &Frame) {
     let (codec, mut values) = (frame.context.codec, [0.0; row::MAX_ROW]);
     let values = &mut values[..64 * frame.words];
     from.read(
+        0,
         values,
         #[inline(always)]
         |value| value.to_f64(codec) as f32,
@@ -118,18 +119,12 @@ fn call<E: Element>(
     frame: &Frame,
 ) {
     let (Registers { rows, calls, arguments, .. }, Context { codec, level, .. }) = (registers, *frame.context);
-    let (len, read) = (64 * frame.words, if signature.function == Function::Power { 4 } else { 2 });
-    for (values, &operand) in arguments.iter_mut().zip(&operands[..read]) {
-        dispatch!(level, _ => rows[operand].read(&mut values[..len], #[inline(always)] |value| value.to_f64(codec)));
+    let operands = &operands[..if signature.function == Function::Power { 4 } else { 2 }];
+    let CallResult { parts: [re, im], undefined } = &mut calls[to];
+    for (word, (re, im)) in re.as_chunks_mut().0.iter_mut().zip(im.as_chunks_mut().0).enumerate().take(frame.words) {
+        dispatch!(level, _ => for (values, &operand) in arguments.parts.iter_mut().zip(operands) {
+            rows[operand].read(64 * word, values, #[inline(always)] |value| value.to_f64(codec))
+        });
+        undefined[word] = signature.apply_to_batch(level, arguments, [re, im], frame.alive[word]);
     }
-    let (result, arguments) = (&mut calls[to], arguments.each_ref().map(|values| &values[..len]));
-    let ([re, im], mut undefined) = (result.parts.each_mut().map(|part| &mut part[..len]), Mask::default());
-    signature.apply_to_all(
-        level,
-        arguments,
-        [re, im],
-        |lane| row::has(&frame.alive, lane),
-        |lane| undefined[lane / 64] |= 1 << (lane % 64),
-    );
-    result.undefined = undefined;
 }

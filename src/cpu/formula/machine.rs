@@ -4,10 +4,11 @@ use fearless_simd::{Level, prelude::*};
 
 use super::code::{Code, Layout};
 use super::fuse::{self, Fusing};
-use super::row::{Codec, Element, MAX_ROW, Mask, Row};
+use super::row::{self, Codec, Element, MAX_ROW, Mask, Row};
 use super::{lane_by_lane, vectors};
 use crate::cpu::lanes::Lanes;
 use crate::formula::{Block, Environment, Op, Program, Relation};
+use crate::number::Arguments;
 
 type Executor<'a, E> = Box<dyn Fn(&Code, &mut Registers<E>, &Frame) + Sync + 'a>;
 
@@ -16,8 +17,8 @@ pub struct Machine<'a, E: Element> {
     pub layout: Layout,
     pub start: Code,
     pub turns: Vec<Code>,
-    /// It "ends" the orbits whose state is their mark.
-    pub repeats: Code,
+    /// Each "ends" the orbits in which one changing slot equals its mark.
+    pub repeats: Vec<Code>,
     /// The slots that steps change. Their marks are the slots after the program's own.
     pub changing: Vec<usize>,
     /// The rows that belong to a pixel: its slots and their marks.
@@ -50,8 +51,7 @@ pub struct Registers<'a, E: Element> {
     pub rows: Vec<&'a Row<E>>,
     pub masks: Vec<Mask>,
     pub calls: Vec<CallResult>,
-    /// Room for a call's arguments.
-    pub arguments: Box<[[f64; MAX_ROW]; 4]>,
+    pub arguments: Box<Arguments>,
 }
 
 #[derive(Clone)]
@@ -80,7 +80,7 @@ impl<'a, E: Element> Machine<'a, E> {
             codec: Codec { system: environment.system, spare: lanes.spare() },
             level: simd.level(),
         };
-        let fusing = Fusing { products: L::HAS_SHORT_STEP, quotients: L::IS_FLOAT && lanes.has_spare_digits() };
+        let fusing = Fusing { products: L::HAS_SHORT_STEP, native: L::HAS_SHORT_STEP && L::IS_FLOAT };
         Self::new(program, context, fusing, Box::new(executor))
     }
 
@@ -97,11 +97,12 @@ impl<'a, E: Element> Machine<'a, E> {
         let kept = program.slots + changing.len();
         let layout = Layout { slots: kept, constants: program.constants.len() };
         let draws = |op| program.draws(op, context.codec.system);
-        let compile = |block: &Block| Code::new(block, &fuse::instructions(block, fusing, draws), layout);
+        let is_zero = |index: usize| context.environment.constants[index] == 0;
+        let compile = |block: &Block| Code::new(block, &fuse::instructions(block, fusing, draws, is_zero), layout);
         Self {
             start: compile(&program.start),
             turns: program.turns.iter().map(compile).collect(),
-            repeats: compile(&equality(changing.iter().copied().zip(program.slots..))),
+            repeats: changing.iter().zip(program.slots..).map(|(&slot, mark)| compile(&equality(slot, mark))).collect(),
             context,
             layout,
             changing,
@@ -112,7 +113,7 @@ impl<'a, E: Element> Machine<'a, E> {
     }
 
     fn needs(&self, kind: usize) -> usize {
-        self.turns.iter().chain([&self.start, &self.repeats]).map(|code| code.needs[kind]).max().unwrap_or(0)
+        self.turns.iter().chain([&self.start]).chain(&self.repeats).map(|code| code.needs[kind]).max().unwrap_or(0)
     }
 
     /// What [`Machine::registers`] takes.
@@ -129,7 +130,7 @@ impl<'a, E: Element> Machine<'a, E> {
             rows: own.iter().collect(),
             masks: vec![Mask::default(); self.needs(1)],
             calls: vec![CallResult { parts: [[0.0; MAX_ROW]; 2], undefined: Mask::default() }; self.needs(2)],
-            arguments: Box::new([[0.0; MAX_ROW]; 4]),
+            arguments: bytemuck::zeroed_box(),
         }
     }
 
@@ -143,16 +144,25 @@ impl<'a, E: Element> Machine<'a, E> {
         (self.executor)(code, registers, frame);
         code.swaps.iter().for_each(|&[a, b]| registers.rows.swap(a, b));
     }
+
+    /// Takes the lanes whose state is their mark out of the frame.
+    pub fn drop_repeating(&self, registers: &mut Registers<E>, frame: &mut Frame) {
+        let mut repeating = frame.alive;
+        for code in &self.repeats {
+            self.run(code, registers, frame);
+            repeating = row::combine(repeating, registers.masks[code.ends], |a, b| a & b);
+            if repeating == Mask::default() {
+                return;
+            }
+        }
+        frame.alive = row::combine(frame.alive, repeating, |a, b| a & !b);
+    }
 }
 
-/// A block that ends where each pair of slots is equal.
-fn equality(pairs: impl Iterator<Item = (usize, usize)>) -> Block {
+/// A block that ends where two slots are equal.
+fn equality(slot: usize, mark: usize) -> Block {
     let mut block = Block { nodes: Vec::new(), stores: Vec::new(), ends: 0, test: 0 };
-    block.ends = block.push(Op::Truth(true));
-    for (slot, mark) in pairs {
-        let [now, then] = [slot, mark].map(|slot| block.push(Op::Load(slot)));
-        let is_equal = block.push(Op::Compare(Relation::Equal, now, then));
-        block.ends = block.push(Op::And(block.ends, is_equal));
-    }
+    let [now, then] = [slot, mark].map(|slot| block.push(Op::Load(slot)));
+    block.ends = block.push(Op::Compare(Relation::Equal, now, then));
     block
 }

@@ -3,6 +3,7 @@
 
 mod code;
 mod fuse;
+mod join;
 mod lane_by_lane;
 mod machine;
 mod row;
@@ -68,8 +69,8 @@ fn in_runs<E: Element, T: bytemuck::Zeroable + Send>(
     machine: &Machine<E>,
     read: impl Fn(&run::Ends<E>, &mut [T]) + Sync,
 ) -> Vec<T> {
-    /// The state of a run's pixels should stay in the second-level cache.
-    const RUN_BYTES: usize = 1 << 18;
+    /// A longer run leaves fuller rows for its last orbits, but its first steps miss the cache.
+    const RUN_BYTES: usize = 1 << 20;
     let rows = (RUN_BYTES / size_of::<row::Row<E>>() / (machine.kept + machine.outputs.len()).max(8)).max(1);
     job.in_runs(rows * E::ROW, |first, results| {
         read(&Run { job, iteration, machine, points, first, len: results.len() }.follow(), results)

@@ -180,10 +180,10 @@ impl<E: Element> Row<E> {
         self.0.iter().zip(&other.0).for_each(|(own, other)| own.set(other.get()));
     }
 
-    /// Converts as many lanes as `values` has room for, which is a whole number of lines.
+    /// Converts as many lanes from `first` on as `values` has room for. Both are whole numbers of lines.
     #[inline(always)]
-    pub fn read<T>(&self, values: &mut [T], convert: impl Fn(E) -> T) {
-        for (values, line) in values.chunks_exact_mut(E::LINE).zip(&self.0) {
+    pub fn read<T>(&self, first: usize, values: &mut [T], convert: impl Fn(E) -> T) {
+        for (values, line) in values.chunks_exact_mut(E::LINE).zip(&self.0[first / E::LINE..]) {
             values.iter_mut().zip(line.get().as_ref()).for_each(|(value, &element)| *value = convert(element));
         }
     }

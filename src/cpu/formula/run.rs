@@ -15,6 +15,11 @@ use crate::formula::Ending;
 /// The first step at which a pixel's state is marked, for its orbit to come back to.
 const FIRST_MARK: u32 = 48;
 
+/// Lanes idle until their block is over, so blocks begin short. Later ones are multiples of the commonest periods.
+fn block_length(step: u32) -> u32 {
+    if step < FIRST_MARK { (step / 3).max(4) } else { 12 * (1 + step / 192).min(3) }
+}
+
 pub struct Run<'a, E: Element> {
     pub job: Job<'a>,
     pub iteration: &'a Iteration,
@@ -78,7 +83,7 @@ impl<E: Element> Run<'_, E> {
         let (mut step, mut next_mark, mut is_marked) = (1, FIRST_MARK, false);
         while live.len > 0 && step <= iteration.iterations && !job.progress.is_cancelled() {
             if seeks_cycles && step >= next_mark {
-                (next_mark, is_marked) = (step.saturating_mul(2), true);
+                (next_mark, is_marked) = (step.saturating_add(step / 4), true);
                 for rows in live.rows.chunks(live.kept.max(1)).take(live.len.div_ceil(E::ROW)) {
                     machine
                         .changing
@@ -88,9 +93,12 @@ impl<E: Element> Run<'_, E> {
                 }
             }
             // Whole rounds of a hybrid, so that a state is set against a mark of the same turn.
-            let steps = (step / 4).clamp(2, 32).next_multiple_of(machine.turns.len() as u32);
+            let steps = block_length(step).next_multiple_of(machine.turns.len() as u32);
             let steps = step..step + steps.min(iteration.iterations + 1 - step);
             live.each_batch(machine, &mut registers, |registers, frame, index| {
+                if job.progress.is_cancelled() {
+                    return;
+                }
                 for (step, code) in steps.clone().zip(machine.turns.iter().cycle()) {
                     frame.step = step;
                     machine.run(code, registers, frame);
@@ -99,8 +107,7 @@ impl<E: Element> Run<'_, E> {
                     }
                 }
                 if is_marked {
-                    machine.run(&machine.repeats, registers, frame);
-                    frame.alive = row::combine(frame.alive, registers.masks[machine.repeats.ends], |a, b| a & !b);
+                    machine.drop_repeating(registers, frame);
                 }
             });
             live.fill_vacancies(if is_marked { machine.kept } else { program.slots });
@@ -237,7 +244,7 @@ impl<E: Element> Ends<E> {
             results
                 .iter_mut()
                 .zip(ending.outputs)
-                .for_each(|(values, &slot)| registers.rows[slot].read(values, |value| value));
+                .for_each(|(values, &slot)| registers.rows[slot].read(0, values, |value| value));
             for (lane, (sample, &steps)) in samples.iter_mut().zip(steps).enumerate() {
                 *sample = Sample::new(steps, [results[0][lane], results[1][lane], results[2][lane]]);
             }

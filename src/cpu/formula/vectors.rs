@@ -5,7 +5,7 @@ use std::ops::{BitAnd, BitOr};
 use bytemuck::Zeroable;
 use fearless_simd::prelude::*;
 
-use super::code::{Code, Instruction};
+use super::code::{Code, Form, Instruction};
 use super::lane_by_lane;
 use super::machine::{Frame, Registers};
 use super::row::{Element, LINES, Mask, Row};
@@ -113,14 +113,19 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
         macro_rules! plus {
             ($z:expr, $p:ident, $q:ident) => {{
                 let [re, im] = $z;
-                ([math.add(&re, &$p), math.add(&im, &$q)], 0)
+                [math.add(&re, &$p), math.add(&im, &$q)]
             }};
         }
-        macro_rules! tested {
-            ($sum:expr) => {{
-                let [x, y] = $sum.0;
-                let norm = dot!(x * x, add, y * y);
-                ([x, y], math.escaped(&norm).to_bitmask())
+        macro_rules! scaled {
+            ($addend:ident, $join:ident, $a:ident * $b:ident) => {{
+                let product = math.mul(&$a, &$b);
+                math.$join(&$addend, &product)
+            }};
+        }
+        macro_rules! cube {
+            ($x:ident, $y:ident) => {{
+                let [u, v] = square!($x, $y);
+                product!($x, $y, u, v)
             }};
         }
         macro_rules! logic {
@@ -131,42 +136,47 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
             };
         }
         match *instruction {
-            Instruction::Product {
-                factors: [a @ [x, y], b @ [u, v]],
-                addend: Some([p, q]),
-                to: [re, im],
-                escaped: Some(to),
-            } if L::HAS_SHORT_STEP => {
-                let mask = Some(&mut registers.masks[to]);
-                if a == b {
-                    each!([x, y, p, q] => [re, im] and mask, |_, [x, y, p, q]| tested!(plus!(square!(x, y), p, q)))
-                } else {
-                    each!([x, y, u, v, p, q] => [re, im] and mask, |_, [x, y, u, v, p, q]| {
-                        tested!(plus!(product!(x, y, u, v), p, q))
-                    })
+            Instruction::Complex { form, to: [re, im], escaped } if L::HAS_SHORT_STEP => {
+                // A form with an addend, and the bailout test if it is wanted.
+                macro_rules! sum {
+                    ([$($operand:ident),*], $z:expr) => {
+                        match escaped {
+                            None => each!([$($operand),*] => [re, im], |_, [$($operand),*]| ($z, 0)),
+                            Some(to) => each!([$($operand),*] => [re, im] and Some(&mut registers.masks[to]), |_, [$($operand),*]| {
+                                let [x, y] = $z;
+                                let norm = dot!(x * x, add, y * y);
+                                ([x, y], math.escaped(&norm).to_bitmask())
+                            }),
+                        }
+                    };
+                }
+                match form {
+                    Form::Product { factors: [a @ [x, y], b @ [u, v]], addend } => match addend {
+                        None if a == b => each!([x, y] => [re, im], |_, [x, y]| (square!(x, y), 0)),
+                        None => each!([x, y, u, v] => [re, im], |_, [x, y, u, v]| (product!(x, y, u, v), 0)),
+                        Some([p, q]) if a == b => sum!([x, y, p, q], plus!(square!(x, y), p, q)),
+                        Some([p, q]) => sum!([x, y, u, v, p, q], plus!(product!(x, y, u, v), p, q)),
+                    },
+                    Form::Cube { z: [x, y], addend } if L::IS_FLOAT => match addend {
+                        None => each!([x, y] => [re, im], |_, [x, y]| (cube!(x, y), 0)),
+                        Some([p, q]) => sum!([x, y, p, q], plus!(cube!(x, y), p, q)),
+                    },
+                    Form::Sum([[x, y], [p, q]]) if L::IS_FLOAT => sum!([x, y, p, q], plus!([x, y], p, q)),
+                    Form::Scaled { scale, z: [x, y], addend: [p, q], subtracts } if L::IS_FLOAT => match subtracts {
+                        false => sum!([scale, x, y, p, q], [scaled!(p, add, scale * x), scaled!(q, add, scale * y)]),
+                        true => sum!([scale, x, y, p, q], [scaled!(p, sub, scale * x), scaled!(q, sub, scale * y)]),
+                    },
+                    _ => unreachable!("only floats get these forms"),
                 }
             }
-            Instruction::Quotient { dividend: [x, y], divisor: [u, v], to: [re, im] }
+            Instruction::Quotient { dividend: [x, y], divisor: [u, v], to: [re, im], by_zero }
                 if L::HAS_SHORT_STEP && L::IS_FLOAT =>
             {
-                each!([x, y, u, v] => [re, im], |_, [x, y, u, v]| {
+                let (mask, zero) = (by_zero.map(|to| &mut registers.masks[to]), L::Vector::splat(simd, E::zeroed()));
+                each!([x, y, u, v] => [re, im] and mask, |_, [x, y, u, v]| {
                     let [re, im, norm] = [dot!(x * u, add, y * v), dot!(y * u, sub, x * v), dot!(u * u, add, v * v)];
-                    ([math.div(re, norm), math.div(im, norm)], 0)
+                    ([math.div(re, norm), math.div(im, norm)], norm.simd_eq(zero).to_bitmask())
                 })
-            }
-            Instruction::Product { factors: [a @ [x, y], b @ [u, v]], addend, to: [re, im], .. }
-                if L::HAS_SHORT_STEP =>
-            {
-                match addend {
-                    None if a == b => each!([x, y] => [re, im], |_, [x, y]| (square!(x, y), 0)),
-                    None => each!([x, y, u, v] => [re, im], |_, [x, y, u, v]| (product!(x, y, u, v), 0)),
-                    Some([p, q]) if a == b => {
-                        each!([x, y, p, q] => [re, im], |_, [x, y, p, q]| plus!(square!(x, y), p, q))
-                    }
-                    Some([p, q]) => {
-                        each!([x, y, u, v, p, q] => [re, im], |_, [x, y, u, v, p, q]| plus!(product!(x, y, u, v), p, q))
-                    }
-                }
             }
             Instruction::Dot { terms: [[a, b], [c, d]], subtracts, to } if L::HAS_SHORT_STEP => match subtracts {
                 false if [a, c] == [b, d] => each!([a, c] => [to], |_, [x, y]| ([dot!(x * x, add, y * y)], 0)),
@@ -175,8 +185,7 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
             },
             Instruction::MulAdd { factors: [a, b], addend, subtracts, to } if L::HAS_SHORT_STEP => {
                 each!([a, b, addend] => [to], |_, [a, b, c]| {
-                    let product = math.mul(&a, &b);
-                    ([if subtracts { math.sub(&c, &product) } else { math.add(&product, &c) }], 0)
+                    ([if subtracts { scaled!(c, sub, a * b) } else { scaled!(c, add, a * b) }], 0)
                 })
             }
             Instruction::NormEscaped { z: [x, y], to } if L::HAS_SHORT_STEP => test!([x, y] => to, |[x, y]| {

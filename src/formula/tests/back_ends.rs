@@ -46,7 +46,7 @@ fn filled(pattern: &str, parts: &[(String, String)]) -> String {
 
 /// A complex expression and a real one.
 fn any_pair(with_functions: bool) -> impl Strategy<Value = (String, String)> + Clone {
-    const COMPLEX: [&str; 17] = [
+    const COMPLEX: [&str; 20] = [
         "(A + B)",
         "(A - B)",
         "(A*B)",
@@ -57,6 +57,9 @@ fn any_pair(with_functions: bool) -> impl Strategy<Value = (String, String)> + C
         "(X - A)",
         "(A/X)",
         "A^3",
+        "(A^3 + B)",
+        "(A + X*B)",
+        "(A - X*B)",
         "A^-2",
         "conj(A)",
         "fold(A)",
@@ -150,6 +153,27 @@ proptest! {
             Ok(_) => assert_last_states_agree(&scene, system, true),
             Err(refusal) => prop_assume!(!refusal.to_string().contains("too long"), "{}", refusal),
         }
+    }
+}
+
+#[test]
+fn joined_instructions_round_as_their_parts_do() {
+    let formulas = [
+        "z^3 + c",
+        "z^3 - c",
+        "w = z^2; z = w*z + c; c = c + w/9",
+        "z^3 + c + 0.1",
+        "t = z; z = z^2 + c + 0.3*w; w = t",
+        "t = z; z = z^2 + c - 0.3*w; w = t",
+        "t = z; z = z^2 - 0.3*w + c; w = t",
+        "x = re(c) + 0.5*re(z); z = complex(x, im(c) + 0.5*x)",
+        "x = re(c) + re(z); z = complex(x, im(c) + x)",
+        "z^2 + c / floor(c)",
+        "if norm(c) == 0.25 { z = 0.1i / c } else { z = z^2 + c }",
+    ];
+    for (formula, format) in formulas.into_iter().flat_map(|formula| [(formula, Format::F32), (formula, Format::F64)]) {
+        let scene = typed(["", formula, ""], "image.size=25x25 iterations=9 view.center=0,0 view.span=3.125");
+        assert_last_states_agree(&scene, System::of(format), false);
     }
 }
 

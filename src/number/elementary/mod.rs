@@ -3,6 +3,7 @@
 //! They use only IEEE's exact operations and `libm`, so they give the same bits on every processor.
 
 mod complex;
+mod exponential;
 mod quick;
 #[cfg(test)]
 mod tests;
@@ -56,6 +57,20 @@ pub struct Signature {
 /// `[re, im]`
 type Pair = [f64; 2];
 
+/// As many values as a `u64` has bits.
+type Batch = [f64; BATCH];
+const BATCH: usize = 64;
+
+/// What a function is applied to in vectors.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub struct Arguments {
+    /// a's re and im, then b's.
+    pub parts: [Batch; 4],
+    /// Kept from call to call, since clearing it takes as long as a pass.
+    stages: [Batch; 8],
+}
+
 impl Function {
     /// The function whose reciprocal this is.
     pub fn reciprocal_of(self) -> Option<Self> {
@@ -72,21 +87,33 @@ impl Function {
     }
 }
 
-/// Evaluates `$body` with `$kernel` bound to the function's form without branches, or else `$otherwise`.
+/// Evaluates the body that suits the function's form without branches: a kernel of [`quick`], or the
+/// first and last stages of one of [`exponential`].
 macro_rules! with_quick_form {
-    ($signature:expr, |$kernel:ident| $body:expr, $otherwise:expr) => {
-        with_quick_form!($signature, $kernel, $body, $otherwise,
-            (Modulus, _) modulus, (Arg, _) arg, (Sqrt, true) sqrt, (Sqrt, false) real_sqrt, (Exp, _) exp,
-            (Log, true) log, (Sin, _) sin, (Cos, _) cos, (Tan, _) tan, (Sinh, _) sinh, (Cosh, _) cosh,
-            (Tanh, _) tanh, (Power, true) power)
+    ($signature:expr, |$kernel:ident| $plain:expr, |$first:ident, $last:ident| $staged:expr) => {
+        with_quick_form!($signature, $kernel, $plain, $first, $last, $staged,
+            [(Modulus, _) modulus, (Arg, _) arg, (Sqrt, true) sqrt, (Sqrt, false) real_sqrt, (Log, true) log],
+            [(Exp, _) straight exp, (Power, true) log_of_power exp, (Sin, _) mirrored sin, (Cos, _) mirrored cos,
+                (Tan, _) mirrored tan, (Sinh, _) straight sinh, (Cosh, _) straight cosh, (Tanh, _) straight tanh])
     };
-    ($signature:expr, $kernel:ident, $body:expr, $otherwise:expr, $(($function:ident, $complex:pat) $name:ident),*) => {
+    (
+        $signature:expr, $kernel:ident, $plain:expr, $first:ident, $last:ident, $staged:expr,
+        [$(($function:ident, $complex:pat) $name:ident),*],
+        [$(($staged_function:ident, $staged_complex:pat) $first_name:ident $last_name:ident),*]
+    ) => {
         match ($signature.function, $signature.is_complex) {
             $((Function::$function, $complex) => {
                 let $kernel = quick::$name;
-                $body
+                $plain
             })*
-            _ => $otherwise,
+            $((Function::$staged_function, $staged_complex) => {
+                let ($first, $last) = (exponential::$first_name, exponential::$last_name);
+                $staged
+            })*
+            _ => {
+                let $kernel = |_, _| [f64::NAN; 2];
+                $plain
+            }
         }
     };
 }
@@ -94,51 +121,62 @@ macro_rules! with_quick_form {
 impl Signature {
     /// `None` where the result is no finite double. Only a power reads `b`.
     pub fn apply(self, a: Pair, b: Pair) -> Option<Pair> {
-        let (a, b) = (a.map(unsigned_zero), b.map(unsigned_zero));
-        let quickly = with_quick_form!(self, |kernel| kernel(a, b), [f64::NAN; 2]);
+        let (a, b) = (unsigned_zeros(a), unsigned_zeros(b));
+        let quickly =
+            with_quick_form!(self, |kernel| kernel(a, b), |first, last| last(exponential::parts(first(a, b))));
         Some(quickly).filter(is_finite).or_else(|| Some(self.carefully(a, b)).filter(is_finite))
     }
 
-    /// [`Signature::apply`] on many arguments, which are given as a's re and im, then b's. Where there
-    /// is no result it gives zeros, and tells `undefined`; it may do so wherever none is `wanted`.
-    pub fn apply_to_all(
+    /// [`Signature::apply`] on a batch. It gives a bit for each lane that has no result, and zeros there.
+    /// Those that are not `wanted` may get anything.
+    pub fn apply_to_batch(
         self,
         level: Level,
-        arguments: [&[f64]; 4],
-        [re, im]: [&mut [f64]; 2],
-        wanted: impl Fn(usize) -> bool,
-        mut undefined: impl FnMut(usize),
-    ) {
-        if self.apply_quickly(level, arguments, [re, im]) {
-            return;
-        }
-        for k in 0..re.len() {
-            if !is_finite(&[re[k], im[k]]) {
-                let [a, b] = [0, 2].map(|first| [first, first + 1].map(|part| unsigned_zero(arguments[part][k])));
-                let result = wanted(k).then(|| self.carefully(a, b)).filter(is_finite);
-                [re[k], im[k]] = result.unwrap_or_else(|| {
-                    undefined(k);
-                    [0.0; 2]
-                });
+        arguments: &mut Arguments,
+        [re, im]: [&mut Batch; 2],
+        wanted: u64,
+    ) -> u64 {
+        let mut undefined = 0;
+        if !self.apply_quickly(level, arguments, re, im) {
+            for k in 0..BATCH {
+                if !is_finite(&[re[k], im[k]]) && wanted >> k & 1 == 1 {
+                    let [x, y, u, v] = arguments.parts.each_ref().map(|part| part[k]);
+                    let result = Some(self.carefully(unsigned_zeros([x, y]), unsigned_zeros([u, v]))).filter(is_finite);
+                    [re[k], im[k]] = result.unwrap_or_default();
+                    undefined |= u64::from(result.is_none()) << k;
+                }
             }
         }
+        undefined
     }
 
     /// Says whether every result is finite.
-    fn apply_quickly(self, level: Level, arguments: [&[f64]; 4], results: [&mut [f64]; 2]) -> bool {
-        #[inline(always)]
-        fn each(kernel: impl Fn(Pair, Pair) -> Pair, [x, y, u, v]: [&[f64]; 4], [re, im]: [&mut [f64]; 2]) -> bool {
-            let mut all_finite = true;
-            for ((re, im), ((&x, &y), (&u, &v))) in re.iter_mut().zip(im).zip(x.iter().zip(y).zip(u.iter().zip(v))) {
-                [*re, *im] = kernel([unsigned_zero(x), unsigned_zero(y)], [unsigned_zero(u), unsigned_zero(v)]);
-                all_finite &= re.is_finite() & im.is_finite();
-            }
-            all_finite
+    fn apply_quickly(self, level: Level, arguments: &mut Arguments, re: &mut Batch, im: &mut Batch) -> bool {
+        macro_rules! pass {
+            ($from:expr => $to:expr, |$values:pat_param| $body:expr) => {
+                pass(
+                    $from,
+                    $to,
+                    #[inline(always)]
+                    |$values| $body,
+                )
+            };
         }
         with_quick_form!(
             self,
-            |kernel| dispatch!(level, _ => each(#[inline(always)] |a, b| kernel(a, b), arguments, results)),
-            each(|_, _| [f64::NAN; 2], arguments, results)
+            |kernel| dispatch!(level, _ => {
+                            let [x, y, u, v] = &arguments.parts;
+            pass!([x, y, u, v] => [re, im], |[x, y, u, v]| kernel(unsigned_zeros([x, y]), unsigned_zeros([u, v])))
+                        }),
+            |first, last| dispatch!(level, _ => {
+                let Arguments { parts: [x, y, u, v], stages: [rising, rest, quarters, angle, odd, even, sin, cos] } = arguments;
+                pass!([x, y, u, v] => [rising, rest, quarters, angle], |[x, y, u, v]| {
+                    exponential::reduced(first(unsigned_zeros([x, y]), unsigned_zeros([u, v])))
+                });
+                pass!([rest] => [odd, even], |rest| exponential::growth(rest));
+                pass!([quarters, angle] => [sin, cos], |rest| exponential::turn(rest));
+                pass!([rising, odd, even, sin, cos] => [re, im], |parts| last(parts))
+            })
         )
     }
 
@@ -150,7 +188,7 @@ impl Signature {
             let overflowed = if is_finite(&a) { [0.0; 2] } else { [f64::NAN; 2] };
             return Self { function, ..self }.apply(a, b).map_or(overflowed, reciprocal);
         } else if let Some(function) = self.function.of_reciprocal() {
-            return Self { function, ..self }.carefully(reciprocal(a).map(unsigned_zero), b);
+            return Self { function, ..self }.carefully(unsigned_zeros(reciprocal(a)), b);
         }
         if self.is_complex { in_the_plane(self.function, a, b) } else { [on_the_line(self.function, a[0], b[0]), 0.0] }
     }
@@ -215,10 +253,34 @@ fn in_the_plane(function: Function, z @ [x, y]: Pair, exponent: Pair) -> Pair {
 }
 
 #[inline(always)]
-fn unsigned_zero(value: f64) -> f64 {
-    value + 0.0
+fn unsigned_zeros([re, im]: Pair) -> Pair {
+    [re + 0.0, im + 0.0]
 }
 
 fn is_finite([re, im]: &Pair) -> bool {
     re.is_finite() && im.is_finite()
+}
+
+/// A loop that becomes vector code. It says whether every result is finite.
+#[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "only plain loops are sure to be inlined here")]
+fn pass<const I: usize, const O: usize>(
+    from: [&Batch; I],
+    to: [&mut Batch; O],
+    stage: impl Fn([f64; I]) -> [f64; O],
+) -> bool {
+    let mut lost = 0;
+    for k in 0..BATCH {
+        let mut values = [0.0; I];
+        for part in 0..I {
+            values[part] = from[part][k];
+        }
+        let results = stage(values);
+        for part in 0..O {
+            to[part][k] = results[part];
+            // Only an exponent of all ones carries into the sign.
+            lost |= results[part].abs().to_bits() + (1 << 52);
+        }
+    }
+    lost >> 63 == 0
 }

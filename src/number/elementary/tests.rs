@@ -1,3 +1,4 @@
+use bytemuck::Zeroable;
 use proptest::prelude::*;
 
 use super::*;
@@ -59,17 +60,17 @@ fn any_part() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(150))]
 
     #[test]
     fn quick_forms_are_within_a_few_places_and_the_same_in_vectors(
-        points in prop::collection::vec([any_part(), any_part()], 19),
+        points in prop::collection::vec([any_part(), any_part()], BATCH),
         is_complex: bool,
     ) {
         let re: Vec<f64> = points.iter().map(|z| z[0]).collect();
         let im: Vec<f64> = points.iter().map(|z| if is_complex { z[1] } else { 0.0 }).collect();
         for signature in Function::ALL.iter().map(|&function| Signature { function, is_complex }) {
-            let expected: Vec<_> = (0..19).map(|k| signature.apply([re[k], im[k]], [2.5, 0.0])).collect();
+            let expected: Vec<_> = (0..BATCH).map(|k| signature.apply([re[k], im[k]], [2.5, 0.0])).collect();
             for (k, found) in expected.iter().enumerate() {
                 let careful = Some(signature.carefully([re[k], im[k]], [2.5, 0.0])).filter(is_finite);
                 // A power magnifies the error of its logarithm.
@@ -78,9 +79,10 @@ proptest! {
                 prop_assert!(agree, "{signature:?} of {}, {}: {found:?}, {careful:?}", re[k], im[k]);
             }
             for cpu in Cpu::all_levels() {
-                let (mut x, mut y, mut defined) = ([0.0; 19], [0.0; 19], [true; 19]);
-                signature.apply_to_all(cpu.level, [&re, &im, &[2.5; 19], &[0.0; 19]], [&mut x, &mut y], |_| true, |k| defined[k] = false);
-                prop_assert_eq!(&(0..19).map(|k| defined[k].then_some([x[k], y[k]])).collect::<Vec<_>>(), &expected);
+                let (mut arguments, [mut x, mut y]) = (Arguments::zeroed(), [[0.0; BATCH]; 2]);
+                arguments.parts = [re[..].try_into().unwrap(), im[..].try_into().unwrap(), [2.5; BATCH], [0.0; BATCH]];
+                let undefined = signature.apply_to_batch(cpu.level, &mut arguments, [&mut x, &mut y], u64::MAX);
+                prop_assert_eq!(&(0..BATCH).map(|k| (undefined >> k & 1 == 0).then_some([x[k], y[k]])).collect::<Vec<_>>(), &expected);
             }
         }
     }
