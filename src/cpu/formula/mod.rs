@@ -2,6 +2,7 @@
 //! the first-level cache, so choosing the instruction costs little beside doing it.
 
 mod code;
+mod ends;
 mod fuse;
 mod join;
 mod lane_by_lane;
@@ -67,13 +68,13 @@ fn in_runs<E: Element, T: bytemuck::Zeroable + Send>(
     iteration: &Iteration,
     points: &Points,
     machine: &Machine<E>,
-    read: impl Fn(&run::Ends<E>, &mut [T]) + Sync,
+    read: impl Fn(ends::Ends<E>, &mut [T]) + Sync,
 ) -> Vec<T> {
     /// A longer run leaves fuller rows for its last orbits, but its first steps miss the cache.
     const RUN_BYTES: usize = 1 << 20;
     let rows = (RUN_BYTES / size_of::<row::Row<E>>() / (machine.kept + machine.outputs.len()).max(8)).max(1);
     job.in_runs(rows * E::ROW, |first, results| {
-        read(&Run { job, iteration, machine, points, first, len: results.len() }.follow(), results)
+        read(Run { job, iteration, machine, points, first, len: results.len() }.follow(), results)
     })
 }
 

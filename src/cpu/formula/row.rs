@@ -153,15 +153,15 @@ impl Element for Raw {
     }
 }
 
+#[derive(bytemuck::Zeroable)]
+#[zeroable(bound = "")]
 #[repr(align(64))]
 pub struct Row<E: Element>(pub [Cell<E::Line>; LINES]);
 
 impl<E: Element> Row<E> {
     /// Zero, in every format.
     pub fn many(count: usize) -> Vec<Self> {
-        std::iter::repeat_with(|| Self(std::array::from_fn(|_| Cell::new(bytemuck::Zeroable::zeroed()))))
-            .take(count)
-            .collect()
+        bytemuck::zeroed_vec(count)
     }
 
     #[inline(always)]

@@ -3,14 +3,12 @@
 //! Their state lies in batches of one row a slot. A batch takes a block of steps at a time, and then
 //! the places of the pixels that left are filled from the end, so that few lanes idle.
 
-use fearless_simd::dispatch;
-
+use super::ends::Ends;
 use super::machine::{Frame, Machine, Registers};
-use super::row::{self, Codec, Element, Mask, Row};
+use super::row::{self, Element, Mask, Row};
 use crate::cpu::Job;
 use crate::engine::Points;
-use crate::engine::iteration::{Iteration, LastState, Product, Sample};
-use crate::formula::Ending;
+use crate::engine::iteration::{Iteration, Product};
 
 /// The first step at which a pixel's state is marked, for its orbit to come back to.
 const FIRST_MARK: u32 = 48;
@@ -28,15 +26,6 @@ pub struct Run<'a, E: Element> {
     /// In the tile.
     pub first: usize,
     pub len: usize,
-}
-
-/// How each orbit of a run ended.
-pub struct Ends<E> {
-    steps: Vec<u32>,
-    /// One output of every pixel after another, each padded to `stride`.
-    outputs: Vec<E>,
-    stride: usize,
-    codec: Codec,
 }
 
 /// The pixels that are still followed.
@@ -73,8 +62,7 @@ impl<E: Element> Run<'_, E> {
             len,
             vacated: Vec::new(),
         };
-        let (outputs, codec) = (vec![E::zeroed(); stride * machine.outputs.len()], machine.context.codec);
-        let mut ends = Ends { steps: vec![0; stride], outputs, stride, codec };
+        let mut ends = Ends::new(machine, len);
         self.start(&mut live, &mut registers, &mut ends);
 
         // The last state of an orbit that never ends may be wanted, and then it must be reached.
@@ -181,73 +169,5 @@ impl<'a, E: Element> Live<'a, E> {
             });
         }
         self.len = len;
-    }
-}
-
-impl<E: Element> Ends<E> {
-    /// Takes the `lanes` out of the frame, and says whether that leaves it empty.
-    #[inline(always)]
-    fn record(
-        &mut self,
-        machine: &Machine<E>,
-        registers: &Registers<E>,
-        frame: &mut Frame,
-        lanes: &Mask,
-        index: &[u32],
-        step: u32,
-    ) -> bool {
-        // Word by word: a wider load would have to wait until the mask's stores had reached the cache.
-        let mut left = 0;
-        for (word, (alive, lanes)) in frame.alive.iter_mut().zip(lanes).enumerate().take(E::ROW / 64) {
-            let ended = *alive & lanes;
-            if ended != 0 {
-                *alive &= !ended;
-                for lane in row::ones(ended).map(|bit| 64 * word + bit) {
-                    let place = index[lane] as usize;
-                    self.steps[place] = step;
-                    for (number, &slot) in machine.outputs.iter().enumerate() {
-                        self.outputs[number * self.stride + place] = registers.rows[slot].lane(lane).get();
-                    }
-                }
-            }
-            left |= *alive;
-        }
-        left == 0
-    }
-
-    pub fn last_states(&self, states: &mut [LastState]) {
-        for (place, state) in states.iter_mut().enumerate() {
-            let value = [0, 1].map(|part| self.outputs[part * self.stride + place].encode(self.codec));
-            *state = LastState { steps: self.steps[place], value };
-        }
-    }
-
-    /// Runs the ending on each row of pixels.
-    pub fn finish(&self, ending: &Machine<f32>, samples: &mut [Sample]) {
-        let (own, codec) = (ending.own_rows(), self.codec);
-        let (mut registers, mut results) = (ending.registers(&own), [[0.0; row::MAX_ROW]; 3]);
-        for (first, samples) in (0..).step_by(row::MAX_ROW).zip(samples.chunks_mut(row::MAX_ROW)) {
-            let steps = &self.steps[first..][..samples.len()];
-            if steps.iter().all(|&steps| steps == 0) {
-                continue;
-            }
-            for (row, outputs) in registers.rows.iter().zip(self.outputs.chunks(self.stride)) {
-                let outputs = &outputs[first..first + row::MAX_ROW];
-                dispatch!(ending.context.level, _ => row.write(outputs, #[inline(always)] |value| Ending::tame(value.to_f64(codec) as f32)));
-            }
-            let (words, alive) = (samples.len().div_ceil(64), row::first_lanes(samples.len()));
-            ending.run(
-                &ending.turns[0],
-                &mut registers,
-                &Frame { context: &ending.context, step: 1, words, alive, keys: &[] },
-            );
-            results
-                .iter_mut()
-                .zip(ending.outputs)
-                .for_each(|(values, &slot)| registers.rows[slot].read(0, values, |value| value));
-            for (lane, (sample, &steps)) in samples.iter_mut().zip(steps).enumerate() {
-                *sample = Sample::new(steps, [results[0][lane], results[1][lane], results[2][lane]]);
-            }
-        }
     }
 }
