@@ -147,10 +147,10 @@ impl Painter {
         let positions = self.positions(field, line);
         let below = if self.light > 0.0 { self.positions(field, line + 1) } else { Vec::new() };
         let counts = field.counts().filter(|_| self.distance > 0.0).map(|counts| &counts[line as usize * width..]);
-        let basins = match self.roots(field) {
-            Some(roots) => Some(self.basins(roots.map(|part| &part[line as usize * width..]), &positions)),
-            None => None,
-        };
+        let basins = self.roots(field).map(
+            #[inline(always)]
+            |roots| self.basins(roots.map(|part| &part[line as usize * width..]), &positions),
+        );
         for (number, pixel) in pixels.iter_mut().enumerate() {
             for column in number * samples..(number + 1) * samples {
                 let position = positions[column];

@@ -28,7 +28,7 @@ pub enum RoundStep {
     /// `r·factor + offset`
     Linear {
         factor: Complex,
-        offset: Complex,
+        offset: Box<Complex>,
     },
 }
 
@@ -104,7 +104,7 @@ impl RoundRecipe {
         match &self.transform {
             RoundStep::Formula(text) => lowering.run(text, "z")?,
             RoundStep::Linear { factor, offset } => {
-                let [factor, offset] = [("of the factor", factor), ("of the offset", offset)]
+                let [factor, offset] = [("of the factor", factor), ("of the offset", &**offset)]
                     .map(|(name, value)| lowering.complex_setting(name, value));
                 let turned = lowering.builder.product(r, factor);
                 let z = lowering.builder.sum(turned, offset);

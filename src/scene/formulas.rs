@@ -242,7 +242,7 @@ impl Scene {
             NameOrText::Name(Transform::Mandelbrot) => RoundStep::Formula(Text::parse("r^2 + pixel")?),
             NameOrText::Name(Transform::Linear) => RoundStep::Linear {
                 factor: round.angle.unit_vector().map(|part| &Real::from_f64(part) * &round.scale),
-                offset: round.offset.clone(),
+                offset: round.offset.clone().into(),
             },
         };
         Ok(RoundRecipe {

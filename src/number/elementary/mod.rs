@@ -263,7 +263,6 @@ fn is_finite([re, im]: &Pair) -> bool {
 
 /// A loop that becomes vector code. It says whether every result is finite.
 #[inline(always)]
-#[expect(clippy::needless_range_loop, reason = "only plain loops are sure to be inlined here")]
 fn pass<const I: usize, const O: usize>(
     from: [&Batch; I],
     to: [&mut Batch; O],
