@@ -14,6 +14,8 @@ mod round;
 pub mod tests;
 mod wavefront;
 
+use std::ops::Range;
+
 use fearless_simd::Level;
 pub use lattice::MAX_SOLVED_WRAP;
 use rayon::prelude::*;
@@ -105,13 +107,23 @@ impl Job<'_> {
     /// of a run's first sample, and zeroed values to write.
     fn in_runs<T: bytemuck::Zeroable + Send>(self, longest: usize, fill: impl Fn(usize, &mut [T]) + Sync) -> Vec<T> {
         let mut values = bytemuck::zeroed_vec(self.tile.len());
-        let run = (self.tile.len() / (8 * rayon::current_num_threads())).clamp(32, longest);
-        values.par_chunks_mut(run).with_max_len(1).enumerate().for_each(|(number, values)| {
+        let run = self.run_length(longest);
+        self.each_run(run, values.chunks_mut(run).collect(), |samples, values| fill(samples.start, values));
+        values
+    }
+
+    fn run_length(self, longest: usize) -> usize {
+        (self.tile.len() / (8 * rayon::current_num_threads())).clamp(32, longest)
+    }
+
+    /// `fill` gets the indices of a run's samples, and that run's one of the `places` for results.
+    fn each_run<P: Send>(self, run: usize, places: Vec<P>, fill: impl Fn(Range<usize>, P) + Sync) {
+        places.into_par_iter().with_max_len(1).enumerate().for_each(|(number, place)| {
+            let samples = number * run..self.tile.len().min((number + 1) * run);
             if !self.progress.is_cancelled() {
-                fill(number * run, values);
-                self.progress.advance(values.len() as u64);
+                fill(samples.clone(), place);
+                self.progress.advance(samples.len() as u64);
             }
         });
-        values
     }
 }

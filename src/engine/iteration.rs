@@ -112,7 +112,7 @@ impl Iteration {
             let result = |place: usize| ending.program.outputs.get(place).map_or(0.0, |&slot| machine.slots[slot]);
             Sample::new(*steps, [0, 1, 2].map(result))
         };
-        self.field_of_counts(width, orbits.iter().map(sample))
+        self.field_of_samples(width, orbits.iter().map(sample))
     }
 
     pub fn field_of_values(&self, width: u32, states: &[LastState]) -> Field {
@@ -122,13 +122,16 @@ impl Iteration {
         Field { width, values: Values::Pairs(pairs), extras }
     }
 
-    pub fn field_of_counts(&self, width: u32, samples: impl Iterator<Item = Sample> + Clone) -> Field {
-        let root =
-            |(channel, part): (Channel, usize)| (channel, samples.clone().map(|sample| sample.root[part]).collect());
-        let roots =
-            [(Channel::RootRe, 0), (Channel::RootIm, 1)].into_iter().filter(|root| self.channels().contains(&root.0));
-        let extras = roots.map(root).collect();
-        Field { width, values: Values::Counts(samples.map(|sample| sample.count).collect()), extras }
+    /// The `roots`, re and im, are kept only if they are among the channels.
+    pub fn field_of_counts(&self, width: u32, counts: Vec<Count>, roots: [Vec<f32>; 2]) -> Field {
+        let roots = [Channel::RootRe, Channel::RootIm].into_iter().zip(roots);
+        let extras = roots.filter(|root| self.channels().contains(&root.0)).collect();
+        Field { width, values: Values::Counts(counts), extras }
+    }
+
+    pub fn field_of_samples(&self, width: u32, samples: impl Iterator<Item = Sample>) -> Field {
+        let (counts, (re, im)) = samples.map(|Sample { count, root: [re, im] }| (count, (re, im))).unzip();
+        self.field_of_counts(width, counts, [re, im])
     }
 }
 

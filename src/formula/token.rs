@@ -26,7 +26,7 @@ const SYMBOLS: [&str; 18] =
     ["<=", ">=", "==", "!=", "<", ">", "=", "+", "-", "*", "/", "^", "(", ")", "{", "}", ",", ";"];
 
 /// Signs that are not ours, the longer ones first, and the remedy for each.
-const FOREIGN: [(&[&str], &str); 15] = [
+const FOREIGN: [(&[&str], &str); 16] = [
     (&["**"], "a power is written with ^, as in z^2"),
     (&["&&", "&"], "join tests with the word and"),
     (&["||"], "join tests with the word or"),
@@ -41,6 +41,7 @@ const FOREIGN: [(&[&str], &str); 15] = [
     (&["%"], "there is no remainder; write x - m*floor(x/m)"),
     (&["²", "³", "⁴"], "a power is written with ^, as in z^2"),
     (&["×", "·", "⋅", "÷"], "multiply with * and divide with /"),
+    (&["−", "–", "—"], "a minus is written with the keyboard's own -"),
     (&["π"], "write pi"),
 ];
 

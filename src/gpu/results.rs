@@ -31,7 +31,7 @@ impl Results {
             (Self::CountsAndRoots, Kernel::Iteration(iteration)) => {
                 let sample =
                     |words: &[u32]| Sample { count: count(words), root: [words[2], words[3]].map(f32::from_bits) };
-                iteration.field_of_counts(width, samples.map(sample))
+                iteration.field_of_samples(width, samples.map(sample))
             }
             (Self::Pairs, _) => {
                 let pair = |words: &[u32]| [!words[0], words[1]].map(|bits| f32::from_bits(bits).into());

@@ -4,6 +4,7 @@ use fearless_simd::dispatch;
 
 use super::machine::{Frame, Machine, Registers};
 use super::row::{self, Codec, Element, MAX_ROW, Mask};
+use crate::engine::Count;
 use crate::engine::iteration::{LastState, Sample};
 use crate::formula::Ending;
 
@@ -72,8 +73,8 @@ impl<E: Element> Ends<E> {
         }
     }
 
-    /// Runs the ending on a row of orbits at a time.
-    pub fn finish(mut self, ending: &Machine<f32>, samples: &mut [Sample]) {
+    /// Runs the ending on a row of orbits at a time. The `roots` are empty if it finds none.
+    pub fn finish(mut self, ending: &Machine<f32>, counts: &mut [Count], [re, im]: [&mut [f32]; 2]) {
         let (own, codec) = (ending.own_rows(), self.codec);
         let (mut registers, mut results) = (ending.registers(&own), [[0.0; MAX_ROW]; 3]);
         self.outputs.iter_mut().for_each(|values| values.resize(values.len().next_multiple_of(MAX_ROW), E::zeroed()));
@@ -98,7 +99,12 @@ impl<E: Element> Ends<E> {
                 .zip(ending.outputs)
                 .for_each(|(values, &slot)| registers.rows[slot].read(0, values, |value| value));
             for (lane, &End { place, steps }) in orbits.iter().enumerate() {
-                samples[place as usize] = Sample::new(steps, [results[0][lane], results[1][lane], results[2][lane]]);
+                let (place, sample) =
+                    (place as usize, Sample::new(steps, [results[0][lane], results[1][lane], results[2][lane]]));
+                counts[place] = sample.count;
+                if !re.is_empty() {
+                    [re[place], im[place]] = sample.root;
+                }
             }
         }
     }

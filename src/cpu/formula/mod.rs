@@ -20,7 +20,7 @@ use super::Job;
 use super::lanes::{
     ArticleLanes, Fixed32Lanes, FixedLanes, FloatLanes, FloorLanes, NativeLanes, Reciprocal, ShortDoubleLanes,
 };
-use crate::engine::iteration::{Iteration, LastState, Product, Sample};
+use crate::engine::iteration::{Iteration, LastState, Product};
 use crate::engine::{Field, Points};
 use crate::formula::{Environment, Program};
 use crate::number::{FloatLayout, Format, Raw, Rounding};
@@ -50,32 +50,34 @@ pub fn compute(job: Job, iteration: &Iteration) -> Field {
     let Product::Count(ending, environment) = &iteration.product else {
         return iteration.field_of_values(job.tile.width, &last_states(job, iteration, &points));
     };
+    let mut counts = bytemuck::zeroed_vec(job.tile.len());
+    let mut roots = [(); 2].map(|()| vec![0.0; if ending.has_root() { job.tile.len() } else { 0 }]);
     let ending = dispatch!(job.cpu.level, simd => single(simd, &ending.program, environment));
-    let samples: Vec<Sample> = with_machine!(&any(job.cpu.level, iteration), |machine| {
-        in_runs(job, iteration, &points, machine, |run, samples| run.finish(&ending, samples))
+    with_machine!(&any(job.cpu.level, iteration), |machine| {
+        let run = job.run_length(longest_run(machine));
+        let mut roots = roots.each_mut().map(|part| part.chunks_mut(run));
+        let places =
+            counts.chunks_mut(run).map(|counts| (counts, roots.each_mut().map(|part| part.next().unwrap_or_default())));
+        job.each_run(run, places.collect(), |samples, (counts, roots)| {
+            let (first, len) = (samples.start, samples.len());
+            Run { job, iteration, machine, points: &points, first, len }.follow().finish(&ending, counts, roots)
+        })
     });
-    iteration.field_of_counts(job.tile.width, samples.iter().copied())
+    iteration.field_of_counts(job.tile.width, counts, roots)
 }
 
 pub fn last_states(job: Job, iteration: &Iteration, points: &Points) -> Vec<LastState> {
     with_machine!(&any(job.cpu.level, iteration), |machine| {
-        in_runs(job, iteration, points, machine, |run, states| run.last_states(states))
+        job.in_runs(longest_run(machine), |first, states| {
+            Run { job, iteration, machine, points, first, len: states.len() }.follow().last_states(states)
+        })
     })
 }
 
-fn in_runs<E: Element, T: bytemuck::Zeroable + Send>(
-    job: Job,
-    iteration: &Iteration,
-    points: &Points,
-    machine: &Machine<E>,
-    read: impl Fn(ends::Ends<E>, &mut [T]) + Sync,
-) -> Vec<T> {
+fn longest_run<E: Element>(machine: &Machine<E>) -> usize {
     /// A longer run leaves fuller rows for its last orbits, but its first steps miss the cache.
     const RUN_BYTES: usize = 1 << 20;
-    let rows = (RUN_BYTES / size_of::<row::Row<E>>() / (machine.kept + machine.outputs.len()).max(8)).max(1);
-    job.in_runs(rows * E::ROW, |first, results| {
-        read(Run { job, iteration, machine, points, first, len: results.len() }.follow(), results)
-    })
+    (RUN_BYTES / size_of::<row::Row<E>>() / (machine.kept + machine.outputs.len()).max(8)).max(1) * E::ROW
 }
 
 fn any(level: Level, iteration: &Iteration) -> AnyMachine<'_> {
