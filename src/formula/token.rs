@@ -26,7 +26,7 @@ const SYMBOLS: [&str; 18] =
     ["<=", ">=", "==", "!=", "<", ">", "=", "+", "-", "*", "/", "^", "(", ")", "{", "}", ",", ";"];
 
 /// Signs that are not ours, the longer ones first, and the remedy for each.
-const FOREIGN: [(&[&str], &str); 16] = [
+const FOREIGN: [(&[&str], &str); 15] = [
     (&["**"], "a power is written with ^, as in z^2"),
     (&["&&", "&"], "join tests with the word and"),
     (&["||"], "join tests with the word or"),
@@ -41,7 +41,6 @@ const FOREIGN: [(&[&str], &str); 16] = [
     (&["%"], "there is no remainder; write x - m*floor(x/m)"),
     (&["²", "³", "⁴"], "a power is written with ^, as in z^2"),
     (&["×", "·", "⋅", "÷"], "multiply with * and divide with /"),
-    (&["−", "–", "—"], "a minus is written with the keyboard's own -"),
     (&["π"], "write pi"),
 ];
 
@@ -82,8 +81,8 @@ fn next(first: char, rest: &str) -> Result<(Option<Token>, usize), (usize, Strin
         '\n' | '\r' => Token::LineEnd,
         '#' => return Ok((None, line().len())),
         _ if first.is_whitespace() || first == '\u{feff}' => return Ok((None, first.len_utf8())),
-        // As text that was typeset has it.
-        '\u{2212}' => Token::Symbol("-"),
+        // As typesetters and word processors have it.
+        '\u{2212}' | '\u{2013}' => Token::Symbol("-"),
         '"' | '\'' => {
             let end = rest[1..].find([first, '\n']).filter(|&end| rest[1 + end..].starts_with(first));
             return end

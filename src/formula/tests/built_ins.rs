@@ -30,7 +30,7 @@ fn a_smooth_count_has_no_step_where_the_count_has_one() {
         ("5*z^2 + c", "view.center=0.3,0.1"),
         ("newton", "view.center=2,0.2 view.span=0.0005"),
         ("magnet", "view.center=3.5,1 view.span=0.0005"),
-        ("barnsley", "view.center=2.55,0.05 escape.julia=0.6,1.1"),
+        ("barnsley", "view.center=0.45,1.5 escape.julia=0.6,1.1 iterations=20"),
     ];
     for (formula, view) in cases {
         let field = field(&typed(["", formula, ""], &format!("image.size=4000x1 view.span=0.0001 {view}")));

@@ -13,7 +13,6 @@ fn a_fault_has_its_line_a_caret_and_the_remedy() {
     assert_eq!(refusal("mandelbrot", "escape.formula", "w = z\nz = 2z + c"), expected);
     let cases = [
         ("z**2", "z^2", "^^"),
-        ("z − c", "a minus is written", "^"),
         ("|z| + c", "modulus(z)", "^"),
         ("z^2 + sped", "did you mean speed?", "^^^^"),
         ("z^2 + C", "did you mean c?", "^"),

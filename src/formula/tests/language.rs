@@ -38,6 +38,7 @@ fn expressions_mean_what_the_contract_says() {
         ("cast(c/10, 'q4.2') + cast(9, \"q4.2\", 'up', 'saturate')", [8.0, 0.25]),
         ("w = 1; w = w + i # a comment\r\nz = (w\n + n)", [2.0, 1.0]),
         ("if re(c) > 3 { z = 1 }\nelse if not 1 > 2 and 1 != 1 or 1 <= 1 { z = 2 } else { z = 3 }", [2.0, 0.0]),
+        ("3 \u{2013} 1", [2.0, 0.0]),
         ("\u{feff}z = \u{2212}1 +\n\t2;;", [1.0, 0.0]),
     ];
     for (formula, expected) in cases {
