@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use super::code::{Form, Instruction};
-use super::join::joined;
+use super::join::{joined, other};
 use crate::formula::{Block, Id, Op};
 
 /// Which fused instructions a format's vectors have.
@@ -111,10 +111,7 @@ impl<'a> Finder<'a> {
     fn quotient_with_re(&self, re: Id, is_made: &[bool]) -> Option<Instruction> {
         let Op::Div(sum, norm) = self.block.op(re) else { return None };
         let (Op::Add(a, b), [p, q]) = (self.block.op(sum), self.parts_of_norm(norm)?) else { return None };
-        let beside = |term: Id, factor: Id| {
-            let [a, b] = self.factors(term)?;
-            if a == factor { Some(b) } else { (b == factor).then_some(a) }
-        };
+        let beside = |term: Id, factor: Id| other(self.factors(term)?, factor);
         [[a, b, p, q], [b, a, p, q], [a, b, q, p], [b, a, q, p]].into_iter().find_map(|[first, second, u, v]| {
             let (x, y) = (beside(first, u)?, beside(second, v)?);
             let difference = self.places.get(&Op::Sub(self.find(Op::Mul, y, u)?, self.find(Op::Mul, x, v)?))?;

@@ -30,7 +30,7 @@ fn is_same_pair(a: Pair, [x, y]: Pair) -> bool {
 }
 
 /// The member of a pair that is not `one`.
-fn other([a, b]: [Id; 2], one: Id) -> Option<Id> {
+pub fn other([a, b]: [Id; 2], one: Id) -> Option<Id> {
     if a == one { Some(b) } else { (b == one).then_some(a) }
 }
 

@@ -165,9 +165,9 @@ impl Signature {
         with_quick_form!(
             self,
             |kernel| dispatch!(level, _ => {
-                            let [x, y, u, v] = &arguments.parts;
-            pass!([x, y, u, v] => [re, im], |[x, y, u, v]| kernel(unsigned_zeros([x, y]), unsigned_zeros([u, v])))
-                        }),
+                let [x, y, u, v] = &arguments.parts;
+                pass!([x, y, u, v] => [re, im], |[x, y, u, v]| kernel(unsigned_zeros([x, y]), unsigned_zeros([u, v])))
+            }),
             |first, last| dispatch!(level, _ => {
                 let Arguments { parts: [x, y, u, v], stages: [rising, rest, quarters, angle, odd, even, sin, cos] } = arguments;
                 pass!([x, y, u, v] => [rising, rest, quarters, angle], |[x, y, u, v]| {
