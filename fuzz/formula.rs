@@ -12,7 +12,7 @@ mod names;
 #[path = "../src/number/mod.rs"]
 mod number;
 
-use formula::{Ending, Environment, EscapeRecipe, Fault, IntegerProgram, Interpreter, Parameter, Parameters, Program, Text};
+use formula::{ColoringRecipe, Colorings, Ending, Environment, EscapeRecipe, Fault, IntegerProgram, Interpreter, Parameter, Parameters, Program, Text};
 use number::{Fixed, FixedLayout, Format, Raw, Real, Rng, Rounding, System};
 
 libfuzzer_sys::fuzz_target!(|input: &str| {
@@ -41,14 +41,19 @@ fn try_all(input: &str) -> Result<(), Fault> {
         let system = System { rounding, ..System::of(Format::Fixed(layout)) };
         assert_eq!(follow(&program, layout, system), follow(&program.simplified(system), layout, system));
     }
-    Ending::derive(&mut program, &Real::from(2));
+    // The start again as a colouring, which reads the formula's derivative.
+    let end = Text::parse("re(dzdx) + share")?;
+    let coloring = ColoringRecipe { start: recipe.starts.first().cloned(), step: None, end, runs_on: true, parameters: recipe.parameters };
+    let inside = ColoringRecipe { start: None, step: texts.get(1).cloned(), ..coloring.clone() };
+    let colorings = Colorings { recipes: [Some(coloring), Some(inside)], ..Default::default() };
+    Ending::derive(&mut program, &Real::from(2), &colorings)?;
     Ok(())
 }
 
 fn follow(program: &Program, layout: FixedLayout, system: System) -> (Option<u32>, Vec<Raw>) {
     let environment = Environment::new(program, system, system.escape_limit(&Real::from(2)), 0);
     let arithmetic = Fixed::new(layout, system.rounding, system.overflow, environment.limit);
-    let mut orbit = Interpreter::new(arithmetic, program, [20_000, 30_000], Rng::new(0, 1, 2));
+    let mut orbit = Interpreter::new(arithmetic, program, [20_000, 30_000, 0, 0], Rng::new(0, 1, 2));
     let last = (0..3).find(|&step| orbit.run(program.block(step), &environment, step));
     (last, program.outputs.iter().map(|&slot| orbit.slot(slot)).collect())
 }

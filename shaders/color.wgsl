@@ -1,6 +1,15 @@
 // Colours a patch of values into a texture. Twin of src/color/paint.rs.
 
-// Mirrored in src/gpu/brush.rs.
+// The curve of a colouring's values. Mirrored in src/gpu/brush.rs, as Paint is.
+struct SideCurve {
+    origin: f32,
+    per_knee: f32,
+    gain: f32,
+    logarithmic: u32,
+    level_range: f32,
+    @size(12) is_colored: u32,
+}
+
 struct Paint {
     inside: vec4<f32>,
     // The first pixel to colour, counted within the patch, and how many from there.
@@ -33,10 +42,16 @@ struct Paint {
     // Under a straight fit, how far each 4096 steps go round the palette, in 2^-32 of LAPS.
     stride: u32,
     root_range: vec2<f32>,
-    // Whether a sample has four words, the last two of which are a root or a pair.
-    wide: u32,
+    // The pairs of words that a sample has. The second is a root, or the round engine's value.
+    pairs: u32,
     by_roots: u32,
-    @size(16) laps_a_doubling: f32,
+    laps_a_doubling: f32,
+    // Of histogram equalisation; 0 for none.
+    level_range: f32,
+    // Which pair has a colouring's value and shade; 0 for none.
+    @size(8) color_pair: u32,
+    // The outside and the inside.
+    sides: array<SideCurve, 2>,
 }
 
 const COUNTS = 0u;
@@ -47,13 +62,15 @@ const REAL = 3u;
 const LAPS = 16.0;
 const LOW_BITS = 12u;
 const TABLE_LEN = 4096u;
+const LEVEL_BINS = 64.0;
+const MAX_KNEES = 1e18;
 // A pixel that a GPU left unfinished must not pass for one inside the set.
 const UNFINISHED = vec3(0.2, 0.0, 0.2);
 
 @group(0) @binding(0) var<uniform> paint: Paint;
 // As src/gpu/results.rs has them.
 @group(0) @binding(1) var<storage, read> values: array<vec2<u32>>;
-// The palette in linear light, in one row.
+// A row for the palette in linear light, one for the inside's, and one with a channel for each curve's levels.
 @group(0) @binding(2) var table: texture_2d<f32>;
 @group(0) @binding(3) var picture: texture_storage_2d<rgba8unorm, write>;
 
@@ -66,6 +83,7 @@ struct Value {
     inside: bool,
     root: vec2<f32>,
     finished: bool,
+    shade: f32,
 }
 
 fn part(pair: vec2<f32>) -> f32 {
@@ -84,11 +102,29 @@ fn part(pair: vec2<f32>) -> f32 {
     }
 }
 
+fn equalized(curved: f32, range: f32, channel: u32) -> f32 {
+    if !(curved >= 0.0 && curved < range) {
+        return curved;
+    }
+    let place = curved / range * LEVEL_BINS;
+    let before = textureLoad(table, vec2(u32(place), 2u), 0);
+    let after = textureLoad(table, vec2(u32(place) + 1u, 2u), 0);
+    return range * mix(before, after, fract(place))[channel];
+}
+
+fn colored(side: u32, value: f32) -> f32 {
+    let curve = paint.sides[side];
+    let x = clamp((value - curve.origin) * curve.per_knee, -MAX_KNEES, MAX_KNEES);
+    let curved = select(x, sign(x) * log2(1.0 + abs(x)), curve.logarithmic != 0u);
+    return equalized(curved, curve.level_range, 1u + side) * curve.gain + paint.offset;
+}
+
 fn value_at(index: u32) -> Value {
-    let stored = values[index << paint.wide];
-    let last = values[(index << paint.wide) + paint.wide];
+    let is_wide = paint.pairs > 1u;
+    let stored = values[index * paint.pairs];
+    let last = values[index * paint.pairs + u32(is_wide)];
     let words = vec2(~stored.x, stored.y);
-    var value = Value(bitcast<i32>(words.x), bitcast<f32>(words.y), 0.0, words.x == 0u, bitcast<vec2<f32>>(last), stored.x != 0u);
+    var value = Value(bitcast<i32>(words.x), bitcast<f32>(words.y), 0.0, words.x == 0u, bitcast<vec2<f32>>(last), stored.x != 0u, 1.0);
     var curved: f32;
     var offset = paint.offset;
     if paint.source == COUNTS {
@@ -97,22 +133,28 @@ fn value_at(index: u32) -> Value {
         let x = (f32(steps - paint.whole) + (paint.smoothness * value.fraction - paint.rest)) * paint.per_knee;
         curved = select(x, sign(x) * log2(1.0 + abs(x)), paint.logarithmic != 0u);
     } else {
-        let pair = select(words, last, paint.wide != 0u);
-        let has_stopped = (paint.wide != 0u) & (words.x != 0u);
+        let pair = select(words, last, is_wide);
+        let has_stopped = is_wide & (words.x != 0u);
         value.inside = !has_stopped & any((pair & vec2(0x7f800000u)) == vec2(0x7f800000u));
         curved = select((part(bitcast<vec2<f32>>(pair)) - paint.rest) * paint.per_knee, 0.0, has_stopped);
         offset += select(0.0, log2(f32(max(words.x, 1u))) * paint.laps_a_doubling, has_stopped);
     }
-    value.position = select(curved * paint.gain + offset, 0.0, value.inside);
+    value.position = select(equalized(curved, paint.level_range, 0u) * paint.gain + offset, 0.0, value.inside);
+    if paint.color_pair != 0u {
+        let color = bitcast<vec2<f32>>(values[index * paint.pairs + paint.color_pair]);
+        let side = u32(value.inside);
+        value.position = select(value.position, colored(side, color.x), paint.sides[side].is_colored != 0u);
+        value.shade = color.y;
+    }
     return value;
 }
 
-fn linear_at(position: f32) -> vec3<f32> {
+fn linear_at(position: f32, row: u32) -> vec3<f32> {
     let exact = fract(position) * f32(TABLE_LEN);
     let place = select(round(exact), exact, paint.blended != 0u);
     let index = u32(place);
-    let before = textureLoad(table, vec2(index & (TABLE_LEN - 1u), 0u), 0).rgb;
-    let after = textureLoad(table, vec2((index + 1u) & (TABLE_LEN - 1u), 0u), 0).rgb;
+    let before = textureLoad(table, vec2(index & (TABLE_LEN - 1u), row), 0).rgb;
+    let after = textureLoad(table, vec2((index + 1u) & (TABLE_LEN - 1u), row), 0).rgb;
     return mix(before, after, place - f32(index));
 }
 
@@ -121,7 +163,7 @@ fn basin_color(here: Value) -> vec3<f32> {
     let quarters = select(select(here.root.y / size, 2.0 - here.root.y / size, here.root.x < 0.0), 0.0, size < 0.03);
     let turn = 0.25 * quarters + 0.38 * log2(1.0 + dot(here.root, here.root)) - 0.31;
     let slowness = select(fract(here.position - paint.offset), max(here.position - paint.offset, 0.0), paint.logarithmic != 0u);
-    return linear_at(paint.offset + paint.root_range.x + paint.root_range.y * fract(turn)) / (1.0 + 14.0 * slowness * slowness * slowness);
+    return linear_at(paint.offset + paint.root_range.x + paint.root_range.y * fract(turn), 0u) / (1.0 + 14.0 * slowness * slowness * slowness);
 }
 
 fn lit(color: vec3<f32>, here: Value, right: Value, below: Value) -> vec3<f32> {
@@ -140,18 +182,18 @@ fn outline(here: Value, right: Value, below: Value) -> f32 {
 
 fn sample_color(index: u32) -> vec3<f32> {
     let here = value_at(index);
-    var color = linear_at(here.position);
-    if paint.by_roots != 0u {
+    var color = linear_at(here.position, u32(here.inside));
+    if paint.by_roots != 0u && !here.inside {
         color = basin_color(here);
     }
-    color = select(color, paint.inside.rgb, here.inside);
+    color = select(color, paint.inside.rgb, here.inside & (paint.sides[1].is_colored == 0u));
     if SHADED {
         let right = value_at(index + 1u);
         let below = value_at(index + paint.width);
         color = lit(color, here, right, below);
         color *= select(outline(here, right, below), 1.0, here.inside | (paint.source != COUNTS));
     }
-    return select(UNFINISHED, color, here.finished);
+    return select(UNFINISHED, color * here.shade, here.finished);
 }
 
 fn to_srgb(color: vec3<f32>) -> vec3<f32> {

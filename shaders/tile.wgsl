@@ -24,7 +24,8 @@ struct Cohort {
     first_out: u32,
     // Its place in `survivors`.
     number: u32,
-    padding: u32,
+    // Where its columns begin in `tiles`, for a formula that reads them. Its rows follow.
+    first_place: u32,
 }
 
 struct Slice {
@@ -67,8 +68,17 @@ fn position_of(index: u32) -> vec2<i32> {
 // A sample's re (part 0) or im (part 1).
 fn point_limbs(index: u32, part: u32) -> vec4<u32> {
     let along = u32(select(place_of(index).x, place_of(index).y, part == 1u));
-    let first = select(cohort.first_re, cohort.first_im, part == 1u)
-        + select(index, along, cohort.separable != 0u) * POINT_LIMBS;
+    let first = select(cohort.first_re, cohort.first_im, part == 1u);
+    return limbs_at(first + select(index, along, cohort.separable != 0u) * POINT_LIMBS);
+}
+
+// The column (part 0) or the row (part 1) of the pixel that a sample lies in.
+fn place_limbs(index: u32, part: u32) -> vec4<u32> {
+    let place = vec2<u32>(place_of(index));
+    return limbs_at(cohort.first_place + select(place.x, cohort.width + place.y, part == 1u) * POINT_LIMBS);
+}
+
+fn limbs_at(first: u32) -> vec4<u32> {
     var limbs = vec4(tiles[first], 0u, 0u, 0u);
     if POINT_LIMBS > 1u {
         limbs.y = tiles[first + 1u];

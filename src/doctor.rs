@@ -123,7 +123,7 @@ pub fn formula_operations(system: System, expression: &str) -> Result<Iteration>
 /// The twin of [`Program::last_states`], for points in a row.
 pub fn scalar_states(iteration: &Iteration, points: &[[Raw; 2]]) -> Vec<LastState> {
     let orbits = (0..).zip(points).map(|(column, &point)| iteration.follow(point, [column, 0]));
-    orbits.map(|(steps, z)| LastState { steps, value: [z[0], z[1]] }).collect()
+    orbits.map(|orbit| orbit.last_state()).collect()
 }
 
 /// Bit for bit, but for the sign of a zero and the kind of a NaN, which never show.

@@ -20,7 +20,7 @@ fn answer(a: vec2<f32>, value: vec2<f32>, undefined: bool) -> Answer {
 
 // Outside a real function's domain, its value leaves the real line.
 fn on_the_line(found: Answer) -> Answer {
-    return Answer(vec2(found.value.x, 0.0), found.undefined | (abs(found.value.y) > 0.0));
+    return answer(vec2(0.0), vec2(found.value.x, 0.0), found.undefined | (abs(found.value.y) > 0.0));
 }
 
 fn size_of_pair(a: vec2<f32>) -> f32 {

@@ -3,11 +3,12 @@
 // The host writes the rest from the program (src/gpu/formula): State, and the functions load_constants,
 // start, take_step, has_ended, later_state, is_same_state, load_state, store_state and put_state.
 //
+// A State also holds what the colourings have gathered, which is_same_state does not look at.
 // With TESTS_LATE, a state is tested when the next step begins, where the two share their squares.
 // Needs: Num
 // Imports: tile, number/constants, number/rng
 
-// The formula's constants, then its ending's, then the formats that it casts to.
+// The formula's constants, then its ending's and its watcher's, then the formats that it casts to.
 @group(0) @binding(5) var<storage, read> table: array<vec4<u32>>;
 
 struct Orbit {
@@ -46,7 +47,7 @@ fn key_of(index: u32) -> u32 {
 }
 
 fn orbit_at(index: u32) -> Orbit {
-    return start(num_from(point_limbs(index, 0u)), num_from(point_limbs(index, 1u)), key_of(index));
+    return start(index, key_of(index));
 }
 
 fn step_unless(stays: bool, orbit: Orbit, key: u32) -> Orbit {

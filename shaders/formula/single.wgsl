@@ -15,7 +15,7 @@ fn single_of_step(step_number: u32) -> f32 { return f32(step_number); }
 // By its bits, since a shader may assume that there is no infinity and no NaN.
 fn single_is_finite(a: f32) -> bool { return (bitcast<u32>(a) & 0x7fffffffu) < 0x7f800000u; }
 
-// As `Ending::tame` in src/formula/ending.rs.
+// As `tame` in src/formula/derived.rs.
 fn single_tame(a: f32) -> f32 {
     return select(clamp(a, -1e18, 1e18), 1e18, (bitcast<u32>(a) & 0x7fffffffu) > 0x7f800000u);
 }

@@ -41,6 +41,7 @@ pub fn follow_file(keyframes: &mut [Scene], file: &Scene) -> Option<String> {
 
 fn take_colors(scene: &mut Scene, from: &Scene) {
     (scene.color.palette, scene.color.inside) = (from.color.palette.clone(), from.color.inside);
+    scene.color.inside_palette.clone_from(&from.color.inside_palette);
 }
 
 /// Returns the keys that changed in any keyframe, as a list for a note.

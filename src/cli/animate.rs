@@ -163,7 +163,7 @@ impl Animate {
             let late_notes = Outputs::create(&scene, &folder.frame_path(frame), Depth::Eight, None)?.write(
                 &scene,
                 &plan,
-                Fitting::Known(fit),
+                Fitting::Known(fit.into()),
                 &within,
             )?;
             progress.advance(1);

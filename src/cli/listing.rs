@@ -8,8 +8,9 @@ use clap::{Args, CommandFactory};
 use super::options::SceneOptions;
 use super::{Arguments, terminal};
 use crate::error::{Result, bad_input};
-use crate::formula::{self, BuiltIn};
+use crate::formula::{self, BuiltIn, BuiltInColoring, Side};
 use crate::import;
+use crate::names::Named;
 use crate::scene::{PRESETS, Palette, Scene, find_preset};
 
 #[derive(Args)]
@@ -55,6 +56,36 @@ impl Formulas {
         };
         let built_in = BuiltIn::find(&name)?;
         let scene = Scene::home_of(built_in)?.written_out();
+        terminal::print(|out| write!(out, "# {}.\n{}", built_in.summary, scene.to_toml()))
+    }
+}
+
+#[derive(Args)]
+pub struct Colorings {
+    /// The colouring to print, written out as a scene to start from
+    name: Option<String>,
+}
+
+impl Colorings {
+    pub fn run(self) -> Result<()> {
+        let Some(name) = self.name else {
+            let row = |known: &BuiltInColoring| {
+                let parameters = known.recipe.parameters.keys().map(String::as_str).collect::<Vec<_>>().join(", ");
+                let parameters = if parameters.is_empty() { parameters } else { format!(" ({parameters})") };
+                vec![
+                    known.name.clone(),
+                    known.only.map_or("either", Side::name).into(),
+                    format!("{}{parameters}", known.summary),
+                ]
+            };
+            return terminal::print(|out| {
+                terminal::write_table(out, &BuiltInColoring::all().iter().map(row).collect::<Vec<_>>())
+            });
+        };
+        let (built_in, mut scene) = (BuiltInColoring::find(&name)?, Scene::default());
+        let side = built_in.only.unwrap_or(Side::Outside);
+        scene.choose_coloring(side, &built_in.name)?;
+        scene.write_out_coloring(side);
         terminal::print(|out| write!(out, "# {}.\n{}", built_in.summary, scene.to_toml()))
     }
 }

@@ -66,6 +66,8 @@ enum Command {
     Presets(listing::Presets),
     /// List the built-in formulas, or print one as a scene to start from
     Formulas(listing::Formulas),
+    /// List the built-in colourings, or print one as a scene to start from
+    Colorings(listing::Colorings),
     /// List the built-in palettes
     Palettes,
     /// List the entries of a .par or .ugr file
@@ -122,6 +124,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Doctor(adapter) => doctor::run(&adapter.get()),
         Command::Presets(presets) => presets.run(),
         Command::Formulas(formulas) => formulas.run(),
+        Command::Colorings(colorings) => colorings.run(),
         Command::Palettes => listing::palettes(),
         Command::List(list) => list.run(),
         Command::Completions(completions) => completions.run(),

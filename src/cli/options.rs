@@ -8,9 +8,9 @@ use clap::Args;
 
 use super::terminal;
 use crate::error::{Result, bad_input, quoted};
-use crate::formula::BuiltIn;
+use crate::formula::{BuiltIn, Side};
 use crate::import::{self, Bands, Loaded};
-use crate::scene::{Scene, Value};
+use crate::scene::{Engine, Scene, Value};
 
 /// One scene and its flags.
 #[derive(Args, Default)]
@@ -58,6 +58,12 @@ pub struct SceneOptions {
     /// Draw the Julia set of this c; "" goes back to the parameter plane
     #[arg(long, value_name = "RE,IM", allow_hyphen_values = true)]
     julia: Option<String>,
+    /// Colour the orbits that end by a name from `roundoff colorings`, or by a text such as "arg(z)"; "" goes back to the count
+    #[arg(long, value_name = "NAME|TEXT", allow_hyphen_values = true)]
+    outside: Option<String>,
+    /// Likewise for the orbits that never end
+    #[arg(long, value_name = "NAME|TEXT", allow_hyphen_values = true)]
+    inside: Option<String>,
     /// auto, f32, f64, f16, bf16, fixed32:s, qI.F (such as q4.28) or eEmM (such as e4m3)
     #[arg(long, value_name = "FORMAT")]
     number: Option<String>,
@@ -199,6 +205,15 @@ impl SceneOptions {
                     .ok_or_else(|| bad_input!("the {engine} engine has no use for {flag}; leave it out"))
             };
             value.map_or(Ok(()), |value| scene.assign(key()?, &value))?;
+        }
+        for (side, coloring) in [(Side::Outside, &self.outside), (Side::Inside, &self.inside)] {
+            match coloring {
+                Some(_) if engine != Engine::Escape => {
+                    return Err(bad_input!("the {engine} engine has no use for --{side}; leave it out"));
+                }
+                Some(coloring) => scene.choose_coloring(side, coloring)?,
+                None => {}
+            }
         }
         Ok(())
     }

@@ -1,38 +1,63 @@
 //! Fitting the palette to a view, from one small probe of it, so that every tile is coloured alike.
 
-use crate::engine::{Field, Grid, Values};
-use crate::scene::{ColorSource, Coloring, Engine, Scene};
+use super::Curve;
+use crate::engine::{Channel, Field, Grid, Values};
+use crate::formula::Side;
+use crate::scene::{ColorSource, Engine, Palette, Scene};
 
-/// A value v lies `gain · curve((v − origin) / knee)` of the way round the palette.
-///
-/// The curve is straight, or `sign(x) · log2(1 + |x|)`: straight up to the knee, and logarithmic over
-/// the long tail of counts near the set.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fit {
-    pub origin: f64,
-    pub knee: f64,
-    pub gain: f64,
-    pub logarithmic: bool,
+    /// For the engine's own values.
+    pub own: Curve,
+    /// For those of each [`Side`]'s colouring.
+    pub sides: [Curve; 2],
+}
+
+impl From<Curve> for Fit {
+    fn from(own: Curve) -> Self {
+        Self { own, sides: Default::default() }
+    }
 }
 
 impl Fit {
     const PROBE_SAMPLES: f64 = 4096.0;
 
-    fn straight(origin: f64, period: f64) -> Self {
-        Self { origin, knee: period, gain: 1.0, logarithmic: false }
-    }
-
     /// The fit, if the scene settles it without a look at the view.
     pub fn given(scene: &Scene) -> Option<Self> {
-        let by_angle = scene.engine == Engine::Round && scene.color.source == ColorSource::Angle;
-        let period = scene.color.period.or(by_angle.then_some(std::f64::consts::TAU));
-        let one_color = scene.color.palette.stops().0.len() == 1 && scene.color.light == 0.0;
-        period.or(one_color.then_some(1.0)).map(|period| Self::straight(0.0, period))
+        let side = |side| if scene.has_coloring(side) { given_for(scene, side) } else { Some(Curve::default()) };
+        Some(Self { own: given_own(scene)?, sides: [side(Side::Outside)?, side(Side::Inside)?] })
     }
 
-    /// The scene's own fit, or else the one for `probe`.
+    /// What the scene does not settle is fitted to `probe`.
     pub fn of_scene(scene: &Scene, probe: &Field) -> Self {
-        Self::given(scene).unwrap_or_else(|| Self::of_probe(probe, &scene.color))
+        let color = &scene.color;
+        let is_cyclic = |palette: &Palette| palette.stops().1;
+        let finish = |curve: Option<Curve>, values: &[f64]| {
+            curve.map(|curve| if color.equalize { curve.equalized(values) } else { curve }).unwrap_or_default()
+        };
+        let own = given_own(scene).unwrap_or_else(|| match &probe.values {
+            Values::Pairs(pairs) => {
+                let parts: Vec<f64> = pairs.iter().map(|&pair| part(pair, color.source)).collect();
+                finish(Curve::of_parts(&parts, is_cyclic(&color.palette)), &parts)
+            }
+            Values::Counts(counts) => {
+                let smooth = |steps: u32, fraction: f32| {
+                    if steps == 0 { f64::NAN } else { f64::from(steps) + f64::from(fraction) }
+                };
+                let values: Vec<f64> = counts.iter().map(|count| smooth(count.steps, count.fraction)).collect();
+                finish(Curve::of_counts(&values, probe.width as usize, is_cyclic(&color.palette)), &values)
+            }
+        });
+        let of_side = |side, channel, palette| {
+            given_for(scene, side).unwrap_or_else(|| {
+                let samples = probe.extra(channel).into_iter().flatten().zip(probe.counts().into_iter().flatten());
+                let own = samples.filter(|(_, count)| (count.steps == 0) == (side == Side::Inside));
+                let values: Vec<f64> = own.map(|(&value, _)| value.into()).collect();
+                finish(Curve::of_coloring(&values, is_cyclic(palette)), &values)
+            })
+        };
+        let inside = of_side(Side::Inside, Channel::Inside, color.inside_palette.as_ref().unwrap_or(&color.palette));
+        Self { own, sides: [of_side(Side::Outside, Channel::Outside, &color.palette), inside] }
     }
 
     /// Where to probe. It depends on the picture's shape and not on its size, unless that is tiny.
@@ -42,52 +67,24 @@ impl Fit {
         Grid::new(scene, [width, height].map(|side| (side * shrink).round().clamp(1.0, Self::PROBE_SAMPLES) as u32))
     }
 
-    pub fn of_probe(probe: &Field, coloring: &Coloring) -> Self {
-        let values: Vec<f64> = match &probe.values {
-            Values::Pairs(pairs) => pairs.iter().map(|&pair| part(pair, coloring.source)).collect(),
-            Values::Counts(counts) => (counts.iter())
-                .map(
-                    |count| {
-                        if count.steps == 0 { f64::NAN } else { f64::from(count.steps) + f64::from(count.fraction) }
-                    },
-                )
-                .collect(),
-        };
-        let quantile = quantiles(values.iter().copied());
-        let cyclic = coloring.palette.stops().1;
-        let (Some(low), Some(middle), Some(high)) = (quantile(0.005), quantile(0.5), quantile(0.99)) else {
-            return Self { origin: 0.0, knee: 16.0, gain: 0.25, logarithmic: true };
-        };
-        // A ramp is half of its table, which goes there and back.
-        if probe.counts().is_none() {
-            return Self::straight(low, (high - low).max(1e-300) * if cyclic { 1.0 } else { 2.0 });
-        }
-
-        let knee = (middle - low).max(1.0);
-        let curve = |value: f64| libm::log2(1.0 + (value - low).max(0.0) / knee);
-        let range = curve(high).max(0.5);
-        // Colours should change visibly from one probe sample to the next, and no faster than that.
-        const CHANGE_A_SAMPLE: f64 = 0.012;
-        let neighbours = values
-            .chunks(probe.width as usize)
-            .flat_map(|row| row.windows(2))
-            .filter(|pair| !(pair[0] + pair[1]).is_nan());
-        let typical_change =
-            quantiles(neighbours.map(|pair| (curve(pair[0]) - curve(pair[1])).abs()))(0.6).unwrap_or(0.0);
-        let laps = if cyclic { (CHANGE_A_SAMPLE * range / typical_change).clamp(0.9, 2.0) } else { 0.5 };
-        Self { origin: low, knee, gain: laps / range, logarithmic: true }
-    }
-
     /// The fit `share` of the way from this one to `other`, for colours that do not flicker.
     pub fn blend(self, other: Self, share: f64) -> Self {
-        let geometric = |from: f64, to: f64| from * libm::pow(to / from, share);
         Self {
-            origin: self.origin + (other.origin - self.origin) * share,
-            knee: geometric(self.knee, other.knee),
-            gain: geometric(self.gain, other.gain),
-            ..self
+            own: self.own.blend(other.own, share),
+            sides: [0, 1].map(|side| self.sides[side].blend(other.sides[side], share)),
         }
     }
+}
+
+fn given_own(scene: &Scene) -> Option<Curve> {
+    let by_angle = scene.engine == Engine::Round && scene.color.source == ColorSource::Angle;
+    let period = scene.color.period.or(by_angle.then_some(std::f64::consts::TAU));
+    let one_color = scene.color.palette.stops().0.len() == 1 && scene.color.light == 0.0;
+    period.or(one_color.then_some(1.0)).map(|period| Curve::straight(0.0, period))
+}
+
+fn given_for(scene: &Scene, side: Side) -> Option<Curve> {
+    scene.period_of(side).map(|period| Curve::straight(0.0, period))
 }
 
 /// The number that a round engine's value is coloured by.
@@ -99,11 +96,4 @@ pub fn part([re, im]: [f64; 2], source: ColorSource) -> f64 {
         ColorSource::Real => re,
         ColorSource::Imaginary => im,
     }
-}
-
-/// Looks up quantiles of the finite values, if there are any.
-fn quantiles<I: Iterator<Item = f64>>(values: I) -> impl Fn(f64) -> Option<f64> + use<I> {
-    let mut sorted: Vec<f64> = values.filter(|value| value.is_finite()).collect();
-    sorted.sort_unstable_by(f64::total_cmp);
-    move |share| sorted.get((share * sorted.len() as f64) as usize).copied()
 }

@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 
 use fearless_simd::{Level, dispatch};
 
-use super::{ColorTable, Fit, fit, to_linear, to_srgb};
+use super::{ColorTable, Curve, Fit, fit, to_linear, to_srgb};
 use crate::engine::{Channel, Count, Field, Values};
+use crate::formula::Side;
 use crate::number::log2;
 use crate::scene::{ColorSource, Engine, Scene};
 
@@ -14,6 +15,9 @@ use crate::scene::{ColorSource, Engine, Scene};
 const LAPS: f64 = 16.0;
 /// The bits of a count that a straight fit takes through `f32`.
 const LOW_BITS: u32 = 12;
+
+/// So far from its origin, a colouring's value is held, so that its position stays finite.
+const MAX_KNEES: f32 = 1e18;
 
 /// Bits a channel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,16 +33,17 @@ impl Depth {
     }
 }
 
-/// A scene's colouring, fitted and with its constants worked out.
+/// A scene's colours, fitted and with its constants worked out.
 ///
 /// Shading looks at each sample's right and lower neighbours, so a field for it needs one more
 /// column and row than the picture has: see [`Painter::apron`].
 pub struct Painter {
     pub table: ColorTable,
     pub inside: [u8; 3],
+    /// For the inside's colouring, where that is not `table`.
+    pub inside_table: Option<ColorTable>,
+    /// Its gains are multiplied by the scene's density.
     pub fit: Fit,
-    /// The fit's gain, times the scene's density.
-    pub gain: f32,
     pub offset: f32,
     /// Under a straight fit, how far each 4096 steps of a count go round the palette, in 2⁻³² of [`LAPS`].
     /// An `f32` that held a high count's whole position would have no bits left for its fraction.
@@ -63,15 +68,16 @@ pub struct Painter {
 }
 
 impl Painter {
-    pub fn new(scene: &Scene, fit: Fit) -> Self {
+    pub fn new(scene: &Scene, mut fit: Fit) -> Self {
         let coloring = &scene.color;
+        fit.sides.iter_mut().chain([&mut fit.own]).for_each(|curve| curve.gain *= coloring.density);
         let [cos, sin] = coloring.light_angle.unit_vector();
-        let laps_a_step = if fit.logarithmic { 0.0 } else { fit.gain * coloring.density / fit.knee };
+        let laps_a_step = if fit.own.logarithmic { 0.0 } else { fit.own.gain / fit.own.knee };
         Self {
             table: ColorTable::new(&coloring.palette),
             inside: coloring.inside.0,
             fit,
-            gain: (fit.gain * coloring.density) as f32,
+            inside_table: coloring.inside_palette.as_ref().map(ColorTable::new),
             offset: coloring.offset.rem_euclid(1.0) as f32,
             stride: ((f64::from(1 << LOW_BITS) * laps_a_step / LAPS).rem_euclid(1.0) * 2f64.powi(32)).round() as u64
                 as u32,
@@ -109,7 +115,7 @@ impl Painter {
             let channels = self.paint_linear(field, row).into_flattened();
             let levels = channels.into_iter().map(|channel| (to_srgb(channel) * 65535.0 + 0.5) as u16);
             bytes.as_chunks_mut().0.iter_mut().zip(levels).for_each(|(bytes, level)| *bytes = level.to_be_bytes());
-        } else if self.samples > 1 || self.apron() > 0 || self.roots(field).is_some() {
+        } else if self.samples > 1 || self.apron() > 0 || self.roots(field).is_some() || is_mixed(field) {
             let (channels, to_byte) = (self.paint_linear(field, row).into_flattened(), &*TO_BYTE);
             bytes
                 .iter_mut()
@@ -147,6 +153,9 @@ impl Painter {
         let positions = self.positions(field, line);
         let below = if self.light > 0.0 { self.positions(field, line + 1) } else { Vec::new() };
         let counts = field.counts().filter(|_| self.distance > 0.0).map(|counts| &counts[line as usize * width..]);
+        let of_line = |channel| field.extra(channel).map(|values| &values[line as usize * width..][..width]);
+        let (inside_table, shades) = (self.inside_table.as_ref().unwrap_or(&self.table), of_line(Channel::Shade));
+        let inside_positions = of_line(Channel::Inside).map(|values| self.colored(Side::Inside, values));
         let basins = self.roots(field).map(
             #[inline(always)]
             |roots| self.basins(roots.map(|part| &part[line as usize * width..]), &positions),
@@ -155,7 +164,10 @@ impl Painter {
             for column in number * samples..(number + 1) * samples {
                 let position = positions[column];
                 let mut color = match &basins {
-                    _ if position.is_nan() => inside,
+                    _ if position.is_nan() => match &inside_positions {
+                        None => inside,
+                        Some(positions) => inside_table.linear_at(positions[column] - positions[column].floor()),
+                    },
                     None => self.table.linear_at(position - position.floor()),
                     Some([places, shades]) => {
                         let [red, green, blue] = self.table.linear[ColorTable::index(places[column])];
@@ -169,6 +181,7 @@ impl Painter {
                     let shade = self.outline(counts[column], [counts[column + 1], counts[column + width]]);
                     color = [color[0] * shade, color[1] * shade, color[2] * shade];
                 }
+                let weight = shades.map_or(weight, |shades| weight * shades[column]);
                 (0..3).for_each(|channel| pixel[channel] += weight * color[channel]);
             }
         }
@@ -177,17 +190,25 @@ impl Painter {
     /// Each sample's position on the palette, not yet wrapped; NaN for the inside colour.
     #[inline(always)]
     fn positions(&self, field: &Field, line: u32) -> Vec<f32> {
-        let Fit { origin, knee, logarithmic, .. } = self.fit;
+        let (Curve { origin, knee, logarithmic, levels, .. }, gain) = (&self.fit.own, self.fit.own.gain as f32);
+        let (origin, logarithmic) = (*origin, *logarithmic);
+        let equalized = |curved: f32| levels.as_ref().map_or(curved, |levels| levels.apply(curved));
         let line = line as usize * field.width as usize..(line as usize + 1) * field.width as usize;
         let mut positions = vec![0.0; line.len()];
         match &field.values {
             Values::Pairs(pairs) => {
                 for (position, &pair) in positions.iter_mut().zip(&pairs[line.clone()]) {
-                    *position = self.fitted(pair) * self.gain + self.offset;
+                    *position = equalized(self.fitted(pair)) * gain + self.offset;
                 }
                 let counts = field.extra(Channel::Count).map_or(&[][..], |counts| &counts[line]);
                 for (position, &count) in positions.iter_mut().zip(counts).filter(|(_, count)| **count > 0.0) {
                     *position = log2(count) * self.laps_a_doubling + self.offset;
+                }
+            }
+            Values::Counts(counts) if let Some(values) = field.extra(Channel::Outside) => {
+                positions = self.colored(Side::Outside, &values[line.clone()]);
+                for (position, count) in positions.iter_mut().zip(&counts[line]) {
+                    *position = if count.steps == 0 { f32::NAN } else { *position };
                 }
             }
             Values::Counts(counts) => {
@@ -202,15 +223,33 @@ impl Painter {
                         + (self.smoothness * count.fraction - rest))
                         * per_knee;
                     let curved = if logarithmic { log2(1.0 + x.abs()).copysign(x) } else { x };
-                    *position = if count.steps == 0 { f32::NAN } else { curved * self.gain + offset };
+                    *position = if count.steps == 0 { f32::NAN } else { equalized(curved) * gain + offset };
                 }
             }
         }
         positions
     }
 
+    /// The positions of a colouring's values.
+    #[inline(always)]
+    fn colored(&self, side: Side, values: &[f32]) -> Vec<f32> {
+        let Curve { origin, knee, gain, logarithmic, levels } = &self.fit.sides[side as usize];
+        let (origin, per_knee, gain) = (*origin as f32, (1.0 / knee) as f32, *gain as f32);
+        let mut positions = vec![0.0; values.len()];
+        for (position, value) in positions.iter_mut().zip(values) {
+            let x = ((value - origin) * per_knee).clamp(-MAX_KNEES, MAX_KNEES);
+            *position = if *logarithmic { log2(1.0 + x.abs()).copysign(x) } else { x };
+        }
+        if let Some(levels) = levels {
+            positions.iter_mut().for_each(|position| *position = levels.apply(*position));
+        }
+        positions.iter_mut().for_each(|position| *position = *position * gain + self.offset);
+        positions
+    }
+
     fn roots<'a>(&self, field: &'a Field) -> Option<[&'a [f32]; 2]> {
-        Some([field.extra(Channel::RootRe)?, field.extra(Channel::RootIm)?]).filter(|_| self.by_roots)
+        Some([field.extra(Channel::RootRe)?, field.extra(Channel::RootIm)?])
+            .filter(|_| self.by_roots && field.extra(Channel::Outside).is_none())
     }
 
     /// For each sample, the place on the palette of its root, and how bright its count leaves that.
@@ -231,7 +270,7 @@ impl Painter {
             };
             // Roots on one ray differ by their length.
             let turn = 0.25 * quarters + 0.38 * log2(1.0 + x * x + y * y) - 0.31;
-            let slowness = if self.fit.logarithmic { slowness.max(0.0) } else { slowness - slowness.floor() };
+            let slowness = if self.fit.own.logarithmic { slowness.max(0.0) } else { slowness - slowness.floor() };
             let position = self.offset + self.root_range[0] + self.root_range[1] * (turn - turn.floor());
             (*place, *shade) = (position - position.floor(), 1.0 / (1.0 + 14.0 * slowness * slowness * slowness));
         }
@@ -241,8 +280,10 @@ impl Painter {
     /// A round value in knees from the fit's origin, less any whole [`LAPS`], which `f32` has no bits for.
     #[inline(always)]
     pub fn fitted(&self, pair: [f64; 2]) -> f32 {
-        let (knees, cycle) =
-            ((fit::part(pair, self.source) - self.fit.origin) / self.fit.knee, LAPS / f64::from(self.gain));
+        let (knees, cycle) = (
+            (fit::part(pair, self.source) - self.fit.own.origin) / self.fit.own.knee,
+            LAPS / f64::from(self.fit.own.gain as f32),
+        );
         (knees - (knees / cycle).trunc() * cycle) as f32
     }
 
@@ -266,6 +307,11 @@ impl Painter {
         let steepness = (rise(right).powi(2) + rise(below).powi(2)).sqrt() * self.samples as f32;
         1.0 - self.distance + self.distance / (1.0 + 0.5 * steepness)
     }
+}
+
+/// Whether a sample's colour may be other than one entry of the table, or the inside's.
+fn is_mixed(field: &Field) -> bool {
+    field.extra(Channel::Inside).or(field.extra(Channel::Shade)).is_some()
 }
 
 #[cfg(test)]

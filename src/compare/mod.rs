@@ -75,11 +75,12 @@ impl Side {
     }
 }
 
-/// The scene as it is put to the test: `f32` where it says `auto`.
+/// The scene as it is put to the test: `f32` where it says `auto`. It is coloured by the counts, which are compared.
 pub(crate) fn subject_of(scene: &Scene) -> Scene {
+    let scene = scene.without_colorings();
     match (scene.engine, scene.number) {
         (Engine::Escape | Engine::Round, Number::Auto) => scene.with_number(Number::Named(Format::F32)),
-        _ => scene.clone(),
+        _ => scene,
     }
 }
 

@@ -1,8 +1,8 @@
 //! The colours of a map of failure, spread over the steps that it really has.
 
-use crate::color::{ColorTable, Fit};
+use crate::color::{ColorTable, Curve, Fit};
 use crate::engine::Field;
-use crate::scene::{Coloring, Engine, Palette, Rgb};
+use crate::scene::{ColorSettings, Engine, Palette, Rgb};
 
 /// Early failures are the worst, and the brightest. The scale is logarithmic.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,16 +18,16 @@ impl StepScale {
         Some(Self { first: steps.clone().min()?, last: steps.max()? })
     }
 
-    pub fn coloring(self) -> (Coloring, Fit) {
+    pub fn coloring(self) -> (ColorSettings, Fit) {
         let (first, last) = (f64::from(self.first), f64::from(self.last.max(self.first + 1)));
         // A ramp's far end is halfway round its table.
-        let fit = Fit { origin: first, knee: first, gain: -0.45 / (last / first).log2(), logarithmic: true };
-        (Coloring { palette: Palette::BuiltIn("viridis"), offset: 0.5, ..Coloring::new(Engine::Escape) }, fit)
+        let fit = Curve { origin: first, knee: first, gain: -0.45 / (last / first).log2(), ..Curve::default() }.into();
+        (ColorSettings { palette: Palette::BuiltIn("viridis"), offset: 0.5, ..ColorSettings::new(Engine::Escape) }, fit)
     }
 
     /// Swatches, and the step that each stands for.
     pub fn legend(self) -> Vec<(Rgb, String)> {
-        let (coloring, fit) = self.coloring();
+        let (coloring, Fit { own: fit, .. }) = self.coloring();
         let table = ColorTable::new(&coloring.palette);
         let swatch = |step: f64| {
             let position = coloring.offset + fit.gain * (step / fit.origin).log2();

@@ -19,8 +19,11 @@ named_enum! {
     Channel, "channel" {
         Count = "count",
         Fraction = "fraction",
+        Inside = "inside",
+        Outside = "outside",
         RootIm = "root.im",
         RootRe = "root.re",
+        Shade = "shade",
         ValueIm = "value.im",
         ValueRe = "value.re",
     }
@@ -58,7 +61,8 @@ impl Field {
     /// The names of the numbers that each sample has.
     ///
     /// The escape engine gives `count` and `fraction`, whose sum is smooth, and `root.re` and `root.im`
-    /// where orbits may converge. The lattice gives the same first two. The round engine gives
+    /// where orbits may converge. Its colourings give `outside` and `inside`, each 0 on the other side, and
+    /// perhaps a `shade`. The lattice gives the same first two. The round engine gives
     /// `value.re` and `value.im`, and with `round.limit` a `count`.
     pub fn channel_names(&self) -> Vec<&'static str> {
         Channel::ALL.iter().filter(|&&channel| self.at(channel, 0).is_some()).map(|channel| channel.name()).collect()

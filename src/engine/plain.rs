@@ -35,10 +35,9 @@ pub fn compute(kernel: &Kernel, grid: &Grid, tile: Tile) -> Field {
             Values::Counts(samples.map(length).map(Count::whole).collect())
         }
         Kernel::Iteration(iteration) => {
-            let points = Points::new(grid, tile, iteration.target());
-            let orbits: Vec<_> =
-                samples.map(|index| iteration.follow(points.get(index), tile.position(index))).collect();
-            return iteration.field(tile.width, &orbits);
+            let points = iteration.points(grid, tile);
+            let follow = |index| iteration.follow_at(points.get(index), points.place(index), tile.position(index));
+            return iteration.field(tile.width, &samples.map(follow).collect::<Vec<_>>());
         }
         Kernel::Survey(survey) => Values::Counts(survey.compute(grid, tile, &Progress::default())),
     };

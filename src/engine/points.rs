@@ -77,6 +77,8 @@ pub struct Points {
     pub separable: bool,
     pub re: Vec<Raw>,
     pub im: Vec<Raw>,
+    /// For a formula that reads them: the picture's column for each of the tile's, and its row for each row.
+    pub places: [Vec<Raw>; 2],
 }
 
 impl Points {
@@ -84,13 +86,19 @@ impl Points {
         let separable = target.is_separable_on(grid);
         let [re, im] = [(0, Tile { height: 1, ..tile }), (1, Tile { width: 1, ..tile })]
             .map(|(part, edge)| convert_all(&grid.coordinate(part), part, if separable { edge } else { tile }, target));
-        Self { tile, separable, re, im }
+        Self { tile, separable, re, im, places: Default::default() }
     }
 
     /// Any values, as the samples of row 0.
     pub fn in_a_row(values: &[[Raw; 2]]) -> Self {
         let (re, im) = values.iter().map(|&[re, im]| (re, im)).unzip();
-        Self { tile: Tile { left: 0, top: 0, width: values.len() as u32, height: 1 }, separable: false, re, im }
+        Self {
+            tile: Tile { left: 0, top: 0, width: values.len() as u32, height: 1 },
+            separable: false,
+            re,
+            im,
+            places: Default::default(),
+        }
     }
 
     #[inline]
@@ -101,6 +109,12 @@ impl Points {
         } else {
             [self.re[index], self.im[index]]
         }
+    }
+
+    /// The column and the row, where there are any.
+    pub fn place(&self, index: usize) -> [Raw; 2] {
+        let width = self.tile.width as usize;
+        [(0, index % width), (1, index / width)].map(|(side, along)| self.places[side].get(along).copied().unwrap_or(0))
     }
 
     /// Fills `re` and `im` with the points from `first` on, a row's worth at a time.

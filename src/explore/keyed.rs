@@ -1,10 +1,10 @@
 //! Pictures whose colours have a fixed meaning: the difference and the maps of failure.
 
-use crate::color::Fit;
+use crate::color::{Curve, Fit};
 use crate::compare::gaps::{self, Verdict};
 use crate::compare::steps::StepScale;
 use crate::engine::{Count, Field, Values};
-use crate::scene::{Coloring, Engine, Palette, Scene, Stop};
+use crate::scene::{ColorSettings, Engine, Palette, Scene, Stop};
 
 /// A field to draw with [`difference_coloring`], and which of its samples differ.
 pub fn difference(subject: &Field, reference: &Field, tolerance: f64) -> (Field, Vec<bool>) {
@@ -15,10 +15,17 @@ pub fn difference(subject: &Field, reference: &Field, tolerance: f64) -> (Field,
     (Field::new(subject.width, Values::Counts(counts)), differs)
 }
 
-pub fn difference_coloring() -> (Coloring, Fit) {
+pub fn difference_coloring() -> (ColorSettings, Fit) {
     let stops: Vec<Stop> = Verdict::COLORS[1..].iter().map(|&color| Stop { color, percent: None }).collect();
-    let fit = Fit { origin: 1.0, knee: stops.len() as f64, gain: 1.0, logarithmic: false };
-    (Coloring { palette: Palette::Stops(stops), inside: Verdict::COLORS[0], ..Coloring::new(Engine::Escape) }, fit)
+    let fit = Curve::straight(1.0, stops.len() as f64).into();
+    (
+        ColorSettings {
+            palette: Palette::Stops(stops),
+            inside: Verdict::COLORS[0],
+            ..ColorSettings::new(Engine::Escape)
+        },
+        fit,
+    )
 }
 
 /// The scale for a map of failure. Where its probe shows none, the picture may still have some.

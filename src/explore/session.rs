@@ -9,7 +9,7 @@ use super::navigate;
 use crate::compare;
 use crate::compare::failure::Failure;
 use crate::error::{Result, bad_input};
-use crate::formula::BuiltIn;
+use crate::formula::{BuiltIn, ColoringRecipe};
 use crate::number::{Complex, Format, Number, Real};
 use crate::scene::{Engine, Scene, View};
 
@@ -146,7 +146,12 @@ impl Session {
             (self.home, self.parameter_view) = (view.clone(), None);
             (scene.escape, scene.view, scene.iterations) = (escape, view, iterations);
         }
-        self.jump(scene);
+        // A colouring keeps its parameters, unless it reads a variable of the formula that is gone.
+        let recipes = self.scene.coloring_recipes();
+        let is_read =
+            |name: &str| recipes.iter().flatten().flat_map(ColoringRecipe::texts).any(|text| text.reads(name));
+        scene.parameters.extend(self.scene.parameters.clone().into_iter().filter(|(name, _)| is_read(name)));
+        self.jump(if scene.fault().is_some() { scene.without_colorings() } else { scene });
         Ok(())
     }
 

@@ -28,7 +28,7 @@ enum ConstantKey {
 
 impl Builder {
     pub fn push(&mut self, op: Op) -> Id {
-        self.nodes.push(Node { op, draw: self.draws, guard: self.guard, origin: self.origin.clone() });
+        self.nodes.push(Node { op, draw: self.draws, skips: 0, guard: self.guard, origin: self.origin.clone() });
         self.draws += op.roundings();
         self.nodes.len() - 1
     }

@@ -1,13 +1,13 @@
-//! The built-in formulas, which are text in `formulas.toml` and nothing else.
+//! The built-in formulas and colourings, which are text in `formulas.toml` and `colorings.toml` and nothing else.
 
 use std::sync::LazyLock;
 
-use toml::de::{DeTable, DeValue};
-
-use super::parameters::{Parameter, Parameters};
+use super::coloring::{ColoringRecipe, Side};
+use super::parameters::Parameters;
 use super::syntax::Text;
+use super::table::{Entry, read_all};
 use crate::error::Result;
-use crate::names;
+use crate::names::{self, Named};
 
 #[derive(Debug)]
 pub struct BuiltIn {
@@ -24,14 +24,22 @@ pub struct BuiltIn {
     pub home: String,
 }
 
-static ALL: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
-    let file = DeTable::parse(include_str!("formulas.toml")).expect("formulas.toml is TOML").into_inner();
-    let read = |(name, entry): (&toml::Spanned<_>, &toml::Spanned<DeValue>)| {
-        let name: &str = AsRef::<str>::as_ref(name.get_ref() as &std::borrow::Cow<str>);
-        BuiltIn::read(name, entry.get_ref()).unwrap_or_else(|| panic!("formulas.toml: [{name}] is malformed"))
-    };
-    file.iter().map(read).collect()
-});
+/// A colouring of `colorings.toml`.
+#[derive(Debug)]
+pub struct BuiltInColoring {
+    pub name: String,
+    pub summary: String,
+    /// With the defaults of its parameters.
+    pub recipe: ColoringRecipe,
+    /// The side that it is for, unless it suits both.
+    pub only: Option<Side>,
+    /// The range of its values that one pass through the palette takes, unless that is fitted to the view.
+    pub period: Option<f64>,
+}
+
+static ALL: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| read_all(include_str!("formulas.toml"), BuiltIn::read));
+static COLORINGS: LazyLock<Vec<BuiltInColoring>> =
+    LazyLock::new(|| read_all(include_str!("colorings.toml"), BuiltInColoring::read));
 
 impl BuiltIn {
     pub fn all() -> &'static [Self] {
@@ -46,28 +54,60 @@ impl BuiltIn {
         Self::named(name).ok_or_else(|| names::unknown("formula", name, Self::all().iter().map(|known| &*known.name)))
     }
 
-    fn read(name: &str, entry: &DeValue) -> Option<Self> {
-        let string = |key: &str| entry.get(key)?.get_ref().as_str();
-        let text = |key: &str| string(key).map(Text::parse).transpose().ok();
-        let mut parameters = Parameters::new();
-        for (name, value) in entry.get("parameters").and_then(|table| table.get_ref().as_table()).into_iter().flatten()
-        {
-            let parts =
-                value.get_ref().as_str()?.split(',').map(|part| part.parse().ok()).collect::<Option<Vec<_>>>()?;
-            let value = <[_; 2]>::try_from(parts.clone())
-                .map_or_else(|_| Parameter::Real(parts[0].clone()), Parameter::Complex);
-            parameters.insert(name.get_ref().to_string(), value);
-        }
+    fn read(entry: &Entry) -> Option<Self> {
         Some(Self {
-            name: name.into(),
-            summary: string("summary")?.into(),
-            formula: text("formula")??,
-            start: text("start")?.or(text("critical")?),
-            starts_critically: string("critical").is_some(),
-            until: text("until")?,
-            parameters,
-            home: string("home")?.into(),
+            name: entry.name.into(),
+            summary: entry.string("summary")?.into(),
+            formula: entry.text("formula")??,
+            start: entry.text("start")?.or(entry.text("critical")?),
+            starts_critically: entry.string("critical").is_some(),
+            until: entry.text("until")?,
+            parameters: entry.parameters()?,
+            home: entry.string("home")?.into(),
         })
+    }
+}
+
+impl BuiltInColoring {
+    pub fn all() -> &'static [Self] {
+        &COLORINGS
+    }
+
+    pub fn find(name: &str) -> Result<&'static Self> {
+        let found = Self::all().iter().find(|known| known.name.eq_ignore_ascii_case(name.trim()));
+        found.ok_or_else(|| names::unknown("colouring", name, Self::all().iter().map(|known| &*known.name)))
+    }
+
+    pub fn suits(&self, side: Side) -> bool {
+        self.only.is_none_or(|only| only == side)
+    }
+
+    fn read(entry: &Entry) -> Option<Self> {
+        Some(Self {
+            name: entry.name.into(),
+            summary: entry.string("summary")?.into(),
+            recipe: ColoringRecipe {
+                start: entry.text("start")?,
+                step: entry.text("step")?,
+                end: entry.text("coloring")??,
+                runs_on: entry.is_on("run-on"),
+                parameters: entry.parameters()?,
+            },
+            only: entry.string("only").map(Side::parse).transpose().ok()?,
+            period: entry.string("period").map(str::parse).transpose().ok()?,
+        })
+    }
+}
+
+impl PartialEq for BuiltInColoring {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl std::fmt::Display for BuiltInColoring {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.name)
     }
 }
 

@@ -5,7 +5,11 @@ use super::lower::Lowering;
 use super::parameters::Parameters;
 use super::program::{Id, Op, Program};
 use super::syntax::Text;
-use crate::number::Complex;
+use super::value::Value;
+use crate::number::{Complex, Real};
+
+/// The pixel's place from the top left, and the picture's size. A variable or a parameter may take any of these names.
+const PLACE_NAMES: [&str; 4] = ["column", "row", "width", "height"];
 
 #[derive(Clone, Debug, Default)]
 pub struct EscapeRecipe {
@@ -18,6 +22,10 @@ pub struct EscapeRecipe {
     pub folds_test: bool,
     pub parameters: Parameters,
     pub julia: Option<Complex>,
+    /// The picture's width and height.
+    pub size: [u32; 2],
+    /// What the scene's colourings may read too.
+    pub watching: Vec<Text>,
 }
 
 impl EscapeRecipe {
@@ -25,10 +33,31 @@ impl EscapeRecipe {
         self.turns.iter().chain(&self.starts).chain(&self.until)
     }
 
+    /// Which of [`PLACE_NAMES`] are read with that meaning.
+    pub fn places(&self) -> Vec<usize> {
+        let is_read = |name: &str| {
+            let is_free = !self.parameters.contains_key(name) && !self.texts().any(|text| text.assigns_to(name));
+            is_free && (self.texts().any(|text| text.reads(name)) || self.watching.iter().any(|text| text.reads(name)))
+        };
+        (0..PLACE_NAMES.len()).filter(|&place| is_read(PLACE_NAMES[place])).collect()
+    }
+
     pub fn compile(&self) -> Result<Program, Fault> {
         let texts: Vec<&Text> = self.texts().collect();
-        Lowering::compile(&[("z", true), ("c", true), ("pixel", true)], &texts, &self.parameters, |lowering| {
+        let places = self.places();
+        let given: Vec<_> = [("z", true), ("c", true), ("pixel", true)]
+            .into_iter()
+            .chain(places.iter().map(|&place| (PLACE_NAMES[place], false)))
+            .collect();
+        Lowering::compile(&given, &texts, &self.parameters, |lowering| {
             lowering.begin_start();
+            for &place in &places {
+                let value = match place.checked_sub(2) {
+                    None => lowering.builder.push(Op::Point(2 + place)),
+                    Some(side) => lowering.builder.setting(PLACE_NAMES[place], &Real::from(i64::from(self.size[side]))),
+                };
+                lowering.set(PLACE_NAMES[place], Value::real(value));
+            }
             let point = lowering.point();
             lowering.set("pixel", point);
             lowering.set(if self.julia.is_some() { "z" } else { "c" }, point);

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::program::{Block, Id, Op, Program, Relation};
+use super::program::{Block, Id, Node, Op, Program, Relation};
 use crate::number::{Definition, Outcome, Raw, Rng, System, log2};
 
 /// What a program needs besides a pixel: a number system, and its own constants in that.
@@ -22,6 +22,9 @@ pub struct Environment {
 impl Environment {
     /// Sets the draws of one step far apart from those of the next. Mirrored in `shaders/number/rng.wgsl`.
     const DRAW_STRIDE: u32 = 0x632b_e5ab;
+
+    /// The draw that has the random numbers of the step before.
+    pub(super) const DRAW_BEFORE: u32 = 0xce68_12fd;
 
     pub fn new(program: &Program, system: System, limit: Raw, seed: u32) -> Self {
         let shared_rng = Rng::new(seed, i32::MIN.into(), i32::MIN.into());
@@ -56,11 +59,13 @@ impl Environment {
     }
 }
 
+const _: () = assert!(Environment::DRAW_BEFORE.wrapping_mul(Environment::DRAW_STRIDE) == u32::MAX);
+
 /// One pixel's orbit.
 pub struct Interpreter<A: Definition> {
     arithmetic: A,
     rng: Rng,
-    point: [A::Value; 2],
+    point: [A::Value; 4],
     pub slots: Vec<A::Value>,
     /// Of each node of the block that ran last.
     results: Vec<Evaluated<A::Value>>,
@@ -76,7 +81,8 @@ struct Evaluated<V> {
 }
 
 impl<A: Definition> Interpreter<A> {
-    pub fn new(arithmetic: A, program: &Program, point: [Raw; 2], rng: Rng) -> Self {
+    /// `point` has the four parts of [`Op::Point`].
+    pub fn new(arithmetic: A, program: &Program, point: [Raw; 4], rng: Rng) -> Self {
         let (point, slots) = (point.map(|raw| arithmetic.decode(raw)), vec![arithmetic.decode(0); program.slots]);
         Self { arithmetic, rng, point, slots, results: Vec::new() }
     }
@@ -99,7 +105,7 @@ impl<A: Definition> Interpreter<A> {
     pub fn run(&mut self, block: &Block, environment: &Environment, step: u32) -> bool {
         self.results.clear();
         for node in &block.nodes {
-            let result = self.evaluate(node.op, environment, step, node.draw);
+            let result = self.evaluate(node, environment, step);
             self.results.push(result);
         }
         block.stores.iter().for_each(|&(slot, value)| self.slots[slot] = self.results[value].value);
@@ -107,10 +113,15 @@ impl<A: Definition> Interpreter<A> {
     }
 
     #[inline(always)]
-    fn evaluate(&self, op: Op, environment: &Environment, step: u32, draw: u32) -> Evaluated<A::Value> {
+    fn evaluate(
+        &self,
+        &Node { op, draw, skips, .. }: &Node,
+        environment: &Environment,
+        step: u32,
+    ) -> Evaluated<A::Value> {
         let (system, results) = (environment.system, &self.results);
         let mut rng = Environment::rng_for(self.rng, step, draw);
-        let mut a = self.arithmetic.with_rng(rng);
+        let mut a = after_products(self.arithmetic.with_rng(rng), skips);
         let (value, raw) = (|id: Id| results[id].value, |id: Id| self.arithmetic.encode(results[id].value));
         let nothing = Evaluated { value: self.point[0], holds: false, doubles: None, overflowed: false };
         let converted =
@@ -149,6 +160,16 @@ impl<A: Definition> Interpreter<A> {
         };
         Evaluated { value, overflowed: a.take_overflow(), ..nothing }
     }
+}
+
+/// `arithmetic`, once it has drawn the random numbers of so many products.
+#[inline(always)]
+pub fn after_products<A: Definition>(mut arithmetic: A, products: u32) -> A {
+    for _ in 0..products {
+        let zero = arithmetic.decode(0);
+        arithmetic.mul(&zero, &zero);
+    }
+    arithmetic
 }
 
 impl Relation {

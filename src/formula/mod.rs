@@ -2,13 +2,18 @@
 //! and tool is derived from that. It knows no scene, GPU or thread. `docs/formulas.md` is its manual.
 //!
 //! ```text
-//! text → token → syntax → lower (escape, round) → Program → simplify, ending, interpret
+//! text → token → syntax → lower (escape, round) → Program → simplify, interpret
+//!                       → lower (coloring)       ↘ derivative → watcher → ending
 //!                       → lattice → IntegerProgram
 //! ```
 
 mod builder;
 mod built_in;
 mod calls;
+mod coloring;
+mod crossing;
+mod derivative;
+mod derived;
 mod ending;
 mod escape;
 mod fault;
@@ -19,20 +24,25 @@ mod lattice;
 mod lower;
 mod parameters;
 mod program;
+mod quadratic;
 mod round;
 mod simplify;
 mod syntax;
+pub mod table;
 #[cfg(test)]
 mod tests;
 mod token;
 mod value;
+mod watcher;
 
-pub use built_in::BuiltIn;
+pub use built_in::{BuiltIn, BuiltInColoring};
 pub use calls::usages;
-pub use ending::Ending;
+pub use coloring::{ColoringRecipe, Side};
+pub use derived::tame;
+pub use ending::{Behavior, Ending};
 pub use escape::EscapeRecipe;
 pub use fault::{EXCERPT_MARGIN, Fault};
-pub use interpret::{Environment, Interpreter};
+pub use interpret::{Environment, Interpreter, after_products};
 pub use lattice::{IntegerOp, IntegerProgram};
 pub use parameters::{Parameter, Parameters};
 pub use program::{Block, Id, Op, Program, Relation};
@@ -40,6 +50,7 @@ pub use round::{Measure, RoundRecipe, RoundStep};
 pub use syntax::Text;
 #[cfg(test)]
 pub use tests::assert_back_ends_give;
+pub use watcher::{Colorings, Watcher};
 
 /// The bytes of one text.
 pub const MAX_LENGTH: usize = 1 << 16;

@@ -16,7 +16,7 @@ pub type Id = usize;
 pub enum Op {
     /// What this slot held as the block began.
     Load(usize),
-    /// The pixel's re (0) or im (1).
+    /// The pixel's re (0), im (1), column (2) or row (3).
     Point(usize),
     /// One of [`Program::constants`].
     Constant(usize),
@@ -70,6 +70,8 @@ pub struct Node {
     /// Sets this operation's random numbers apart from all others of the step. Stochastic scenes
     /// keep their bits only while the numbering stays as it is.
     pub draw: u32,
+    /// It takes the numbers that are left after so many products with the same draw.
+    pub skips: u32,
     /// The test under which the formula really takes this operation, if it is within a branch.
     pub guard: Option<Id>,
     /// Which of [`Program::texts`] it comes from, and where there.
@@ -183,9 +185,18 @@ impl Block {
         self.stores.iter().find(|store| store.0 == slot).map(|store| store.1)
     }
 
+    /// For each node, whether it is a source or reads one, at any remove.
+    pub fn depends_on(&self, is_source: impl Fn(Op) -> bool) -> Vec<bool> {
+        let mut depends = Vec::new();
+        for op in self.ops() {
+            depends.push(is_source(op) || op.operands().into_iter().any(|id| depends[id]));
+        }
+        depends
+    }
+
     /// Adds a node that draws no random number and comes from no text.
     pub fn push(&mut self, op: Op) -> Id {
-        self.nodes.push(Node { op, draw: 0, guard: None, origin: None });
+        self.nodes.push(Node { op, draw: 0, skips: 0, guard: None, origin: None });
         self.nodes.len() - 1
     }
 }
@@ -221,6 +232,11 @@ impl Program {
     /// The slots that a step may change.
     pub fn changing(&self) -> Vec<usize> {
         (0..self.slots).filter(|&slot| self.turns.iter().any(|turn| turn.stored(slot).is_some())).collect()
+    }
+
+    /// Whether it reads the pixel's column or row.
+    pub fn reads_place(&self) -> bool {
+        self.start.ops().any(|op| matches!(op, Op::Point(2..)))
     }
 
     /// A function that is computed in doubles, if there is any.

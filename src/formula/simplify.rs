@@ -80,7 +80,7 @@ impl Block {
         let (mut nodes, mut ids, mut known) = (Vec::<Node>::new(), Vec::<Id>::new(), HashMap::new());
         for node in &self.nodes {
             let op = settled(node.op).map(|id| ids[id]);
-            let draw = if draws(op) { node.draw } else { 0 };
+            let (draw, skips) = if draws(op) { (node.draw, node.skips) } else { (0, 0) };
             let is_false = |id: Id| nodes[id].op == Op::Truth(false);
             let op = match op {
                 Op::And(a, b) if is_false(a) || is_false(b) => Op::Truth(false),
@@ -90,8 +90,8 @@ impl Block {
                 Op::Compare(Relation::Equal, a, b) => Op::Compare(Relation::Equal, a.min(b), a.max(b)),
                 _ => op,
             };
-            let id = *known.entry((op, draw)).or_insert(nodes.len());
-            nodes.extend((id == nodes.len()).then_some(Node { op, draw, guard: None, origin: None }));
+            let id = *known.entry((op, draw, skips)).or_insert(nodes.len());
+            nodes.extend((id == nodes.len()).then_some(Node { op, draw, skips, guard: None, origin: None }));
             ids.push(id);
         }
         let stores = self.stores.iter().map(|&(slot, value)| (slot, ids[value]));

@@ -121,6 +121,10 @@ impl Text {
         self.assigned().into_iter().any(|span| &self.source[span] == name)
     }
 
+    pub fn reads(&self, name: &str) -> bool {
+        self.source.contains(name) && self.names().any(|own| own == name)
+    }
+
     /// Every name in the text, outside its comments.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         let tokens = token::split(&self.source).unwrap_or_default();

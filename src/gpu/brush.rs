@@ -7,8 +7,9 @@ use wgpu::util::DeviceExt;
 use wgpu::{BindingResource, BufferUsages, TextureFormat, TextureUsages};
 
 use super::layout::mirrored;
+use super::results::Extras;
 use super::{Gpu, Results};
-use crate::color::{ColorTable, Painter, to_linear};
+use crate::color::{ColorTable, Curve, Fit, Levels, Painter, to_linear};
 use crate::engine::{Channel, Field, Values};
 use crate::error::Result;
 use crate::scene::ColorSource;
@@ -20,8 +21,11 @@ mirrored! {
         whole: i32, rest: f32, per_knee: f32, logarithmic: u32,
         gain: f32, offset: f32, smoothness: f32, blended: u32,
         distance: f32, light: f32, relief: f32, stride: u32,
-        root_range: [f32; 2], wide: u32, by_roots: u32, laps_a_doubling: f32, padding: [u32; 3],
+        root_range: [f32; 2], pairs: u32, by_roots: u32,
+        laps_a_doubling: f32, level_range: f32, color_pair: u32, padding: u32,
+        sides: [SideCurve; 2],
     }
+    SideCurve { origin: f32, per_knee: f32, gain: f32, logarithmic: u32, level_range: f32, is_colored: u32, padding: [u32; 2] }
 }
 
 const WORKGROUP: [u32; 2] = [16, 4];
@@ -36,18 +40,24 @@ pub enum DeviceValues {
 
 impl DeviceValues {
     pub fn upload(gpu: &Gpu, field: Field) -> Self {
-        let roots = field.extra(Channel::RootRe).zip(field.extra(Channel::RootIm));
-        match (&field.values, roots) {
-            (Values::Counts(counts), None) => Self::Words(
-                buffer_of(gpu, counts.iter().map(|count| [!count.steps, count.fraction.to_bits()])),
-                Results::Counts,
-            ),
-            (Values::Counts(counts), Some((re, im))) => {
-                let words = (0..counts.len())
-                    .map(|k| [!counts[k].steps, counts[k].fraction.to_bits(), re[k].to_bits(), im[k].to_bits()]);
-                Self::Words(buffer_of(gpu, words), Results::CountsAndRoots)
+        match &field.values {
+            Values::Counts(counts) => {
+                let [re, im, outside, inside, shades] =
+                    [Channel::RootRe, Channel::RootIm, Channel::Outside, Channel::Inside, Channel::Shade]
+                        .map(|channel| field.extra(channel));
+                let extras = Extras { root: re.is_some(), colors: [outside.is_some(), inside.is_some()] };
+                let pairs = counts.iter().enumerate().flat_map(|(index, count)| {
+                    let bits = |values: Option<&[f32]>, otherwise: f32| {
+                        values.map_or(otherwise, |values| values[index]).to_bits()
+                    };
+                    let color = [bits(if count.steps == 0 { inside } else { outside }, 0.0), bits(shades, 1.0)];
+                    let extras =
+                        [extras.root.then(|| [bits(re, 0.0), bits(im, 0.0)]), extras.color_pair().map(|_| color)];
+                    [[!count.steps, count.fraction.to_bits()]].into_iter().chain(extras.into_iter().flatten())
+                });
+                Self::Words(buffer_of(gpu, pairs), Results::Counts(extras))
             }
-            (Values::Pairs(pairs), _) => {
+            Values::Pairs(pairs) => {
                 Self::Doubles { pairs: pairs.clone(), counts: field.extra(Channel::Count).map(Into::into) }
             }
         }
@@ -66,8 +76,16 @@ pub struct Look {
 
 impl Look {
     pub fn new(gpu: &Gpu, painter: Painter) -> Self {
-        let colors: Vec<[f32; 4]> = painter.table.linear.iter().map(|&[r, g, b]| [r, g, b, 1.0]).collect();
-        let descriptor = texture("palette", [ColorTable::LEN as u32, 1], TextureFormat::Rgba32Float);
+        let palettes = [&painter.table, painter.inside_table.as_ref().unwrap_or(&painter.table)];
+        let mut colors: Vec<[f32; 4]> =
+            palettes.iter().flat_map(|table| &table.linear).map(|&[r, g, b]| [r, g, b, 1.0]).collect();
+        let Fit { own, sides: [outside, inside] } = &painter.fit;
+        let shares = |bin: usize| {
+            [own, outside, inside, own].map(|curve| curve.levels.as_ref().map_or(0.0, |levels| levels.shares[bin]))
+        };
+        colors.extend((0..=Levels::BINS).map(shares));
+        colors.resize(3 * ColorTable::LEN, [0.0; 4]);
+        let descriptor = texture("palette", [ColorTable::LEN as u32, 3], TextureFormat::Rgba32Float);
         let table =
             gpu.device.create_texture_with_data(&gpu.queue, &descriptor, Default::default(), cast_slice(&colors));
         Self { painter, table: table.create_view(&Default::default()) }
@@ -109,15 +127,21 @@ impl Brush {
     pub fn paint(&self, values: &DeviceValues, look: &Look, stroke: &Stroke, canvas: &wgpu::TextureView) {
         let (gpu, painter) = (&self.gpu, &look.painter);
         let counted = constants(painter, stroke);
-        let by = |source| Paint { source: source_number(source), whole: 0, rest: painter.fit.origin as f32, ..counted };
+        let by =
+            |source| Paint { source: source_number(source), whole: 0, rest: painter.fit.own.origin as f32, ..counted };
         let (buffer, paint) = match values {
             DeviceValues::Words(buffer, results) => (
                 buffer.clone(),
                 match results {
-                    Results::Counts => counted,
-                    Results::CountsAndRoots => Paint { wide: 1, by_roots: painter.by_roots.into(), ..counted },
+                    Results::Counts(extras) => Paint {
+                        pairs: extras.pairs() as u32,
+                        by_roots: (painter.by_roots && extras.root && !extras.colors[0]).into(),
+                        color_pair: extras.color_pair().unwrap_or(0) as u32,
+                        sides: [0, 1].map(|side| SideCurve::new(&painter.fit.sides[side], extras.colors[side])),
+                        ..counted
+                    },
                     Results::Pairs => by(painter.source),
-                    Results::CountsAndValues => Paint { wide: 1, ..by(painter.source) },
+                    Results::CountsAndValues => Paint { pairs: 2, ..by(painter.source) },
                 },
             ),
             DeviceValues::Doubles { pairs, counts } => {
@@ -126,7 +150,7 @@ impl Brush {
                     .iter()
                     .enumerate()
                     .map(|(index, &pair)| [!count(index), 0, painter.fitted(pair).to_bits(), 0]);
-                (buffer_of(gpu, words), Paint { wide: 1, rest: 0.0, per_knee: 1.0, ..by(ColorSource::Real) })
+                (buffer_of(gpu, words), Paint { pairs: 2, rest: 0.0, per_knee: 1.0, ..by(ColorSource::Real) })
             }
         };
         let pipeline = self.pipeline(painter.apron() > 0);
@@ -171,7 +195,7 @@ impl Brush {
 }
 
 fn constants(painter: &Painter, stroke: &Stroke) -> Paint {
-    let (fit, samples, fineness) = (painter.fit, stroke.samples, stroke.fineness);
+    let (fit, samples, fineness) = (&painter.fit.own, stroke.samples, stroke.fineness);
     let [red, green, blue] = painter.inside.map(|byte| to_linear(f32::from(byte) / 255.0));
     Paint {
         inside: [red, green, blue, 1.0],
@@ -187,7 +211,7 @@ fn constants(painter: &Painter, stroke: &Stroke) -> Paint {
         rest: (fit.origin - f64::from(fit.origin as i32)) as f32,
         per_knee: (1.0 / fit.knee).min(1e30) as f32,
         logarithmic: fit.logarithmic.into(),
-        gain: painter.gain,
+        gain: fit.gain as f32,
         offset: painter.offset,
         smoothness: painter.smoothness,
         blended: (samples > 1 || painter.apron() > 0).into(),
@@ -197,7 +221,23 @@ fn constants(painter: &Painter, stroke: &Stroke) -> Paint {
         stride: painter.stride,
         root_range: painter.root_range,
         laps_a_doubling: painter.laps_a_doubling,
+        pairs: 1,
+        level_range: fit.levels.map_or(0.0, |levels| levels.range),
         ..Paint::default()
+    }
+}
+
+impl SideCurve {
+    fn new(curve: &Curve, is_colored: bool) -> Self {
+        Self {
+            origin: curve.origin as f32,
+            per_knee: (1.0 / curve.knee) as f32,
+            gain: curve.gain as f32,
+            logarithmic: curve.logarithmic.into(),
+            level_range: curve.levels.map_or(0.0, |levels| levels.range),
+            is_colored: is_colored.into(),
+            padding: [0; 2],
+        }
     }
 }
 

@@ -11,13 +11,23 @@ pub struct Input {
     pub separable: bool,
     /// Where the im values begin in `words`.
     pub first_im: usize,
+    /// Likewise for the columns, which the rows follow.
+    pub first_place: usize,
     pub words: Vec<u32>,
 }
 
 impl Input {
     pub fn new(kernel: &Kernel, shape: Shape, grid: &Grid, tile: Tile) -> Self {
         if let Kernel::Deep(deep) = kernel {
-            return Self { tile, separable: false, first_im: 0, words: layout::offset_words(&deep.offsets(grid)) };
+            return Self {
+                tile,
+                separable: false,
+                first_im: 0,
+                first_place: 0,
+                words: layout::offset_words(&deep.offsets(grid)),
+            };
+        } else if let Kernel::Iteration(iteration) = kernel {
+            return Self::of_points(&iteration.points(grid, tile), shape);
         }
         let target = kernel.target().expect("every other kernel with a shader takes converted points");
         Self::of_points(&Points::new(grid, tile, target), shape)
@@ -25,8 +35,10 @@ impl Input {
 
     pub fn of_points(points: &Points, shape: Shape) -> Self {
         let limbs = |&raw| layout::limbs(raw).into_iter().take(shape.point_limbs);
-        let words = points.re.iter().chain(&points.im).flat_map(limbs).collect();
-        Self { tile: points.tile, separable: points.separable, first_im: points.re.len() * shape.point_limbs, words }
+        let words = points.re.iter().chain(&points.im).chain(points.places.iter().flatten()).flat_map(limbs).collect();
+        let [first_im, first_place] =
+            [points.re.len(), points.re.len() + points.im.len()].map(|values| values * shape.point_limbs);
+        Self { tile: points.tile, separable: points.separable, first_im, first_place, words }
     }
 
     /// The room that the tile will take on the device, known before its points are converted.
@@ -35,6 +47,8 @@ impl Input {
             true => (tile.width + tile.height) as usize * shape.point_limbs,
             false => 2 * tile.len() * shape.point_limbs,
         });
-        Extent::new(tile.len(), point_words, shape)
+        let reads_place = matches!(kernel, Kernel::Iteration(iteration) if iteration.program.reads_place());
+        let place_words = if reads_place { (tile.width + tile.height) as usize * shape.point_limbs } else { 0 };
+        Extent::new(tile.len(), point_words + place_words, shape)
     }
 }

@@ -29,7 +29,7 @@ pub(crate) use mirrored;
 mirrored! {
     Cohort {
         origin: [i32; 2], width: u32, separable: u32, first_re: u32, first_im: u32, first_result: u32,
-        live: u32, passes: u32, resumed: u32, first_in: u32, first_out: u32, number: u32, padding: u32,
+        live: u32, passes: u32, resumed: u32, first_in: u32, first_out: u32, number: u32, first_place: u32,
     }
     EscapeConstants {
         limit: [u32; 4], julia_re: [u32; 4], julia_im: [u32; 4], iterations: u32, seed: u32, scale: u32, reciprocal: f32,

@@ -24,7 +24,7 @@ mod wgsl;
 pub use adapter::{Adapter, NO_ADAPTER, Preference, instance, is_software};
 pub use brush::{Brush, DeviceValues, Look, Stroke};
 #[cfg(test)]
-pub use brush::{Paint, texture};
+pub use brush::{Paint, SideCurve, texture};
 pub use device::{Gpu, cause_of};
 pub use program::Program;
 pub use results::Results;

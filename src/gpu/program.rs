@@ -70,7 +70,7 @@ impl Program {
         progress: &'a Progress,
     ) -> impl Iterator<Item = Result<Field>> {
         // With a rotated view and wide values, a sample can take many words of the ring.
-        let most = Self::MAX_TILE.min((RING_WORDS / 2 / (self.shape.result_words + 2 * self.shape.point_limbs)) as u32);
+        let most = Self::MAX_TILE.min((RING_WORDS / 2 / (self.shape.result_words + 3 * self.shape.point_limbs)) as u32);
         let pieces = tiles.clone().flat_map(move |(grid, tile)| tile.pieces(most).map(move |piece| (grid, piece)));
         let mut stream = self.stream(kernel, pieces, progress);
         tiles.map(move |(_, tile)| {

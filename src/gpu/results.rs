@@ -9,17 +9,37 @@ use crate::number::{Raw, System};
 /// The words of a sample. The first is inverted, so that zero means "not finished".
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Results {
-    /// The count and its fraction.
-    Counts,
-    /// Those, then the root's re and im.
-    CountsAndRoots,
+    /// The count and its fraction, and then any extras.
+    Counts(Extras),
     /// The round engine's re and im.
     Pairs,
     /// The count, a spare word, then the limbs of re and those of im.
     CountsAndValues,
 }
 
+/// What may follow a count: the root's re and im, and then a colouring's value and shade.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Extras {
+    pub root: bool,
+    /// Whether the outside has a colouring, and whether the inside has.
+    pub colors: [bool; 2],
+}
+
+impl Extras {
+    /// Which pair of a sample's words holds the colouring's, if any does.
+    pub fn color_pair(self) -> Option<usize> {
+        self.colors.contains(&true).then_some(1 + usize::from(self.root))
+    }
+
+    /// The pairs of words that a sample has.
+    pub fn pairs(self) -> usize {
+        1 + self.color_pair().unwrap_or(self.root.into())
+    }
+}
+
 impl Results {
+    pub const COUNTS: Self = Self::Counts(Extras { root: false, colors: [false; 2] });
+
     /// `None` if a sample has no result.
     pub fn read(self, kernel: &Kernel, width: u32, words_a_sample: usize, bytes: &[u8]) -> Option<Field> {
         let samples = cast_slice::<_, u32>(bytes).chunks_exact(words_a_sample);
@@ -28,9 +48,11 @@ impl Results {
             (Self::CountsAndValues, Kernel::Iteration(iteration)) => {
                 iteration.field_of_values(width, &last_states(iteration.system(), words_a_sample, bytes))
             }
-            (Self::CountsAndRoots, Kernel::Iteration(iteration)) => {
-                let sample =
-                    |words: &[u32]| Sample { count: count(words), root: [words[2], words[3]].map(f32::from_bits) };
+            (Self::Counts(extras), Kernel::Iteration(iteration)) if extras.pairs() > 1 => {
+                let color = 2 * extras.color_pair().unwrap_or(0);
+                let sample = |words: &[u32]| {
+                    Sample::new(!words[0], [1, 2, 3, color, color + 1].map(|place| f32::from_bits(words[place])))
+                };
                 iteration.field_of_samples(width, samples.map(sample))
             }
             (Self::Pairs, _) => {

@@ -152,7 +152,7 @@ impl Shader {
             repack_after: 1,
         };
         let (source, constants, tables) = Default::default();
-        Self { source, shape, results: Results::Counts, constants, tables, unroll: 1 }
+        Self { source, shape, results: Results::COUNTS, constants, tables, unroll: 1 }
     }
 
     fn ending_with(mut self, entry_point: &'static str) -> Self {

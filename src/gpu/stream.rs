@@ -155,7 +155,7 @@ impl<'a, I: Iterator<Item = Pending<'a>>> Stream<'a, I> {
 
     fn load(&mut self, place: Range<usize>) {
         let (_, convert) = self.pending.next().expect("the schedule loads only what it was shown");
-        let Input { tile, separable, first_im, words } = convert();
+        let Input { tile, separable, first_im, first_place, words } = convert();
         let first_re = place.end - words.len();
         self.program.gpu.queue.write_buffer(&self.ring, (first_re * WORD) as u64, cast_slice(&words));
         // Zero stands for "not finished".
@@ -170,6 +170,7 @@ impl<'a, I: Iterator<Item = Pending<'a>>> Stream<'a, I> {
             separable: separable.into(),
             first_re: first_re as u32,
             first_im: (first_re + first_im) as u32,
+            first_place: (first_re + first_place) as u32,
             first_result: place.start as u32,
             ..Default::default()
         });

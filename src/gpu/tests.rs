@@ -262,7 +262,7 @@ fn tiles_of_any_size_share_a_ring_that_holds_only_a_few() {
 #[test]
 fn a_sample_without_a_result_is_no_picture() {
     let kernel = plan(&scene("drift", "")).kernel;
-    let read = |words: [u32; 4]| Results::Counts.read(&kernel, 2, 2, bytemuck::cast_slice(&words));
+    let read = |words: [u32; 4]| Results::COUNTS.read(&kernel, 2, 2, bytemuck::cast_slice(&words));
     assert_eq!(read([!7, 0, 0, 0]), None);
     assert!(read([!7, 0, !0, 0]).is_some());
 }

@@ -13,6 +13,8 @@ pub struct Rng {
 impl Rng {
     /// The step number under which a pixel's point is converted to the format.
     pub const CONVERSION: u32 = u32::MAX;
+    /// With this, stochastic rounding goes to the nearest.
+    pub const EVEN_ROLL: u32 = 0x8000;
     /// Sets steps far apart before they are mixed: 2³² over the golden ratio.
     pub const STEP_STRIDE: u32 = 0x9e37_79b9;
     /// Multipliers of Chris Wellons's "lowbias32" mixer (public domain).

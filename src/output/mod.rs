@@ -85,16 +85,16 @@ pub struct Outputs {
 }
 
 /// Where a picture's palette gets its fit.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Fitting {
-    Known(Fit),
+    Known(Box<Fit>),
     /// From a few thousand samples of the view.
     Probed(fn(&Scene, &Field) -> Fit),
 }
 
 impl Fitting {
     pub fn of(scene: &Scene) -> Self {
-        Fit::given(scene).map_or(Self::Probed(Fit::of_scene), Self::Known)
+        Fit::given(scene).map_or(Self::Probed(Fit::of_scene), |fit| Self::Known(fit.into()))
     }
 }
 
@@ -144,7 +144,7 @@ impl Outputs {
         let strips = Strips { scene, plan, with_probe, with_centers, row_multiple: png::segment_rows(scene) };
         let note = strips.stream(progress, |probe, strips| {
             let fit = match fitting {
-                Fitting::Known(fit) => fit,
+                Fitting::Known(fit) => *fit,
                 Fitting::Probed(fit) => fit(scene, &probe.expect("it was asked for")),
             };
             let painter = Painter::new(scene, fit);

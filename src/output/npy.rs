@@ -26,6 +26,7 @@ fn kind_of(channel: Channel) -> &'static str {
     match channel {
         Channel::Count => "<i4",
         Channel::Fraction | Channel::RootRe | Channel::RootIm => "<f4",
+        Channel::Inside | Channel::Outside | Channel::Shade => "<f4",
         Channel::ValueRe | Channel::ValueIm => "<f8",
     }
 }

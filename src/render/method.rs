@@ -43,7 +43,7 @@ pub struct Circumstances<'a> {
     pub progress: &'a Progress,
 }
 
-/// Whether a GPU may give the picture that the scene asks for. [`single_iterates_truly`] has the last word.
+/// Whether a GPU may give the picture that the scene asks for. [`needs_doubles`] has the last word.
 pub fn suits_gpu(scene: &Scene) -> bool {
     match (scene.engine, scene.number) {
         (_, Number::Named(Format::F64)) => false,
@@ -94,7 +94,7 @@ pub fn choose(
 }
 
 fn direct(scene: &Scene, tuned: Option<Quadratic>, system: System, shortfall: Option<String>) -> Result<Choice> {
-    let kernel = match tuned {
+    let kernel = match tuned.filter(|_| !scene.has_colorings()) {
         Some(formula) => Kernel::Escape(Escape::new(scene, formula, system)),
         None => Kernel::Iteration(Iteration::new(scene, system)?.into()),
     };
@@ -145,9 +145,21 @@ fn true_program(scene: &Scene, grid: &Grid, given: Circumstances) -> Result<Choi
     direct(scene, None, System::of(format), shortfall)
 }
 
+/// Whether a GPU could give the true picture only in emulated doubles, which the CPU's own outrun.
+pub fn needs_doubles(scene: &Scene, progress: &Progress) -> Result<bool> {
+    match (scene.engine, scene.number, scene.tuned_formula()) {
+        (Engine::Escape, Number::Auto, None) => single_iterates_truly(scene, progress).map(|truly| !truly),
+        (Engine::Escape, Number::Auto, Some(_)) if scene.has_colorings() => {
+            let grid = Grid::of_samples(scene);
+            Ok(!resolves(Format::F32, SINGLE_MARGIN, &grid, log2_detail(scene, &grid)?))
+        }
+        _ => Ok(false),
+    }
+}
+
 /// Whether `f32` gives the true picture of an escape formula. Any formula may magnify errors or shrink
 /// the view, so besides the view's depth, a few of its samples are tried in both `f32` and `f64`.
-pub fn single_iterates_truly(scene: &Scene, progress: &Progress) -> Result<bool> {
+fn single_iterates_truly(scene: &Scene, progress: &Progress) -> Result<bool> {
     const PROBE: [u32; 2] = [31, 29];
     /// The samples that may differ. Near any boundary, a few are too chaotic for either format.
     const SLACK: usize = 9;
@@ -159,7 +171,7 @@ pub fn single_iterates_truly(scene: &Scene, progress: &Progress) -> Result<bool>
     let scaled = |side: usize| grid.axes[side].each_ref().map(|part| part * &Real::ratio(grid.size[side], PROBE[side]));
     let probe = Grid { size: PROBE, axes: [scaled(0), scaled(1)], ..grid.clone() };
     let counts = |format| {
-        let kernel = Kernel::Iteration(Iteration::new(scene, System::of(format))?.into());
+        let kernel = Kernel::Iteration(Iteration::new(&scene.without_colorings(), System::of(format))?.into());
         Cpu::new().compute(&kernel, &probe, probe.whole(), &progress.uncounted())
     };
     let (single, double) = (counts(Format::F32)?, counts(Format::F64)?);
@@ -197,11 +209,20 @@ fn true_quadratic(
     let in_range = !on_gpu || scene.escape.bailout.log2() < 30.0;
     if resolves(native, margin) && in_range {
         direct(scene, Some(formula), System::of(native), None)
+    } else if scene.has_colorings() && can_perturb(scene, formula, grid) && resolves(Format::F64, WIDE_MARGIN) {
+        direct(scene, None, System::of(Format::Float(FloatLayout::DOUBLE)), None)
     } else if can_perturb(scene, formula, grid) && (in_range || !resolves(Format::F64, WIDE_MARGIN)) {
         let kernel = Kernel::Deep(Deep { reference: reference(request(scene, grid))?, iterations: scene.iterations });
         let skewed =
             is_too_skewed(native, grid).then(|| format!("{native} perturbation cannot resolve so great a stretch"));
-        Ok(Choice { kernel, name: format!("{native} perturbation"), shortfalls: skewed.into_iter().collect() })
+        let unwatched = scene.has_colorings().then(|| {
+            "at this depth auto skips steps, so the colourings are left out; for them, name a format such as f64 or q8.120".into()
+        });
+        Ok(Choice {
+            kernel,
+            name: format!("{native} perturbation"),
+            shortfalls: skewed.into_iter().chain(unwatched).collect(),
+        })
     } else {
         let system = exact_system(scene, grid, |format| resolves(format, WIDE_MARGIN));
         let run_out = (!resolves(system.format, LEAST_MARGIN)).then(|| {

@@ -21,9 +21,8 @@ use crate::engine::deep::{Reference, Request};
 use crate::engine::{Field, Grid};
 use crate::error::{Error, Result, bad_input};
 use crate::gpu::{Gpu, Preference, Program, cause_of};
-use crate::number::Number;
 use crate::progress::Progress;
-use crate::scene::{Engine, Scene};
+use crate::scene::Scene;
 
 /// Where pixels are computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -143,14 +142,9 @@ impl Renderer {
             }
             Backend::Auto | Backend::Cpu => Ok(None),
         };
-        // A GPU has doubles only by emulation, which the CPU's own outrun.
-        let needs_doubles = || match (scene.engine, scene.number, scene.tuned_formula()) {
-            (Engine::Escape, Number::Auto, None) => method::single_iterates_truly(scene, progress).map(|truly| !truly),
-            _ => Ok(false),
-        };
         let refusal = match gpu.transpose() {
             None => return self.plan_on_cpu(scene, progress),
-            Some(Ok(_)) if needs_doubles()? => return self.plan_on_cpu(scene, progress),
+            Some(Ok(_)) if method::needs_doubles(scene, progress)? => return self.plan_on_cpu(scene, progress),
             Some(Ok(gpu)) => match self.plan_on_gpu(&gpu, scene, progress) {
                 Ok(plan) => return Ok(plan.falling_back_on(Self { backend: Backend::Cpu, ..self.clone() }, scene)),
                 Err(refusal @ (Error::Gpu(_) | Error::BadInput(_))) => refusal,

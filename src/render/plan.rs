@@ -162,8 +162,7 @@ impl Plan {
 
     /// The palette's fit to the scene's view.
     pub fn fit(&self, scene: &Scene, progress: &Progress) -> Result<Fit> {
-        let probed =
-            || Ok(Fit::of_probe(&self.compute_whole(&Fit::probe(scene), &progress.uncounted())?, &scene.color));
+        let probed = || Ok(Fit::of_scene(scene, &self.compute_whole(&Fit::probe(scene), &progress.uncounted())?));
         Fit::given(scene).map_or_else(probed, Ok)
     }
 }

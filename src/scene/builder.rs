@@ -209,6 +209,16 @@ impl SceneBuilder {
         self.with("escape.until", Value::text(test))
     }
 
+    /// Colours the orbits that end: one of the names that `roundoff colorings` lists, or an expression such as `arg(z)`.
+    pub fn outside(self, coloring: &str) -> Self {
+        self.with("outside.coloring", Value::text(coloring))
+    }
+
+    /// Likewise for the orbits that never end.
+    pub fn inside(self, coloring: &str) -> Self {
+        self.with("inside.coloring", Value::text(coloring))
+    }
+
     /// The length of z beyond which an orbit has escaped.
     pub fn bailout(self, radius: impl Into<ExactNumber>) -> Self {
         self.of_engine(["escape.bailout", "round.bailout", "lattice.bailout"], real(radius))

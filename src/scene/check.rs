@@ -26,6 +26,7 @@ impl Scene {
                 "with round.limit there are at most {MAX_COUNTED_ROUNDINGS} iterations; lower them"
             ));
         }
+        self.check_sides()?;
         self.fault().map_or(Ok(()), |fault| Err(self.located(fault)))?;
         let Number::Named(format) = self.number else { return Ok(()) };
         match (self.engine, self.rounding) {
@@ -53,7 +54,12 @@ impl Scene {
     /// Settings that are allowed but will not do what their author may hope.
     pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
         let unread = self.unread_parameters().into_iter().map(|name| format!("no formula reads the parameter {name}"));
-        self.warnings().into_iter().chain(self.low_bailout()).chain(unread).chain(self.formula_notes())
+        self.warnings()
+            .into_iter()
+            .chain(self.low_bailout())
+            .chain(unread)
+            .chain(self.formula_notes())
+            .chain(self.coloring_notes())
     }
 
     /// An orbit is sure to be lost only beyond the R with R² − |c| = R.

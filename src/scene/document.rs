@@ -49,8 +49,10 @@ pub fn read(text: &str) -> Result<(Scene, Vec<String>)> {
 
 /// In a formula, `0^0` is the formula's own business.
 fn is_formula(key: &str) -> bool {
-    matches!(key.rsplit('.').next(), Some("formula" | "start" | "until" | "transform" | "next-base"))
-        || key.starts_with("parameters.")
+    matches!(
+        key.rsplit('.').next(),
+        Some("formula" | "start" | "until" | "transform" | "next-base" | "step" | "coloring")
+    ) || key.starts_with("parameters.")
 }
 
 /// Whether there was any to respell.
@@ -113,7 +115,16 @@ pub fn write(scene: &Scene) -> String {
             text += &format!("\n[{table}]\n");
             open_table = table;
         }
-        text += &format!("{key} = {value}\n");
+        text += &match value {
+            // A formula of many lines keeps them.
+            Value::Text(lines) if lines.contains('\n') => {
+                let escaped = |line| Value::text(line).to_string();
+                let lines: Vec<String> =
+                    lines.split('\n').map(escaped).map(|line| line[1..line.len() - 1].into()).collect();
+                format!("{key} = \"\"\"\n{}\"\"\"\n", lines.join("\n"))
+            }
+            _ => format!("{key} = {value}\n"),
+        };
     }
     text
 }

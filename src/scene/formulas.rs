@@ -5,14 +5,11 @@ use std::fmt;
 use super::{Engine, LatticeMap, Quadratic, Scene, Transform, Value};
 use crate::error::{Error, Result, bad_input};
 use crate::formula::{
-    BuiltIn, Ending, EscapeRecipe, Fault, IntegerProgram, MAX_NAMES, MAX_OPERATIONS, MAX_TURNS, Op, Parameter,
+    Behavior, BuiltIn, EscapeRecipe, Fault, IntegerProgram, MAX_NAMES, MAX_OPERATIONS, MAX_TURNS, Op, Parameter,
     Parameters, Program, RoundRecipe, RoundStep, Text,
 };
 use crate::names::Named;
-use crate::number::{Format, Number, Real, Rounding, System};
-
-/// With this, stochastic rounding goes to the nearest.
-const EVEN_ROLL: u32 = 0x8000;
+use crate::number::{Format, Number, Real, Rng, Rounding, System};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum NameOrText<T> {
@@ -179,8 +176,13 @@ impl Scene {
         Ok(())
     }
 
-    /// The scene's own parameters, and the defaults of its built-in formulas.
+    /// The scene's own parameters, and the defaults of its built-in formulas and colourings.
     pub(crate) fn all_parameters(&self) -> Parameters {
+        let of_colorings = self.coloring_recipes().into_iter().flatten().flat_map(|recipe| recipe.parameters);
+        of_colorings.chain(self.formula_parameters()).collect()
+    }
+
+    pub(super) fn formula_parameters(&self) -> Parameters {
         let defaults = self.escape.formula.built_ins().filter(|_| self.engine == Engine::Escape);
         defaults.flat_map(|built_in| built_in.parameters.clone()).chain(self.parameters.clone()).collect()
     }
@@ -207,6 +209,7 @@ impl Scene {
                 keyed("escape.formula", recipe.turns.iter().collect()),
                 keyed("escape.start", recipe.starts.iter().collect()),
                 keyed("escape.until", recipe.until.iter().collect()),
+                self.coloring_texts(),
             ],
             Engine::Round => vec![
                 keyed("round.transform", round.transform.text().into_iter().collect()),
@@ -230,8 +233,10 @@ impl Scene {
             turns: escape.formula.0.iter().map(Turn::written_out).cloned().collect(),
             until: escape.until.clone().or_else(|| escape.formula.built_ins().find_map(|known| known.until.clone())),
             folds_test: escape.formula == Quadratic::BurningShip,
-            parameters: self.all_parameters(),
+            parameters: self.formula_parameters(),
             julia: escape.julia.clone(),
+            size: self.size,
+            watching: self.coloring_texts().into_iter().map(|(_, text)| text).collect(),
         }
     }
 
@@ -274,6 +279,12 @@ impl Scene {
     /// What keeps the scene's formulas from running.
     pub(crate) fn fault(&self) -> Option<Fault> {
         match (self.engine, &self.lattice.map) {
+            (Engine::Escape, _) if self.has_colorings() => {
+                let watch = |formula| {
+                    self.coloring_recipes().iter().flatten().try_for_each(|recipe| recipe.compile(&formula).map(drop))
+                };
+                self.compile().and_then(watch).err()
+            }
             (Engine::Escape | Engine::Round, _) => self.has_program().then(|| self.compile().err())?,
             (Engine::Lattice, NameOrText::Text(text)) => self.lattice_program(text).err(),
             (Engine::Lattice, NameOrText::Name(LatticeMap::Linear | LatticeMap::Minsky)) => None,
@@ -283,7 +294,7 @@ impl Scene {
     pub(crate) fn located(&self, fault: Fault) -> Error {
         let key =
             self.texts().into_iter().find(|(_, text)| text.source == fault.source).map_or("formula", |found| found.0);
-        Error::from(fault).within(key)
+        self.misspelt_coloring(&fault).unwrap_or_else(|| fault.into()).within(key)
     }
 
     /// The tuned loop that gives this scene's counts, if any does.
@@ -314,10 +325,15 @@ impl Scene {
         twins.into_iter().find(|&(_, text, is_exact)| is_exact && is_own(text) == Some(true)).map(|twin| twin.0)
     }
 
+    /// Whether a pixel's value depends on where it stands in the picture, and not on its point alone.
+    pub(crate) fn reads_place(&self) -> bool {
+        self.engine == Engine::Escape && !self.escape_recipe().places().is_empty()
+    }
+
     /// Whether all orbits that end have come to rest at one of a few points.
     pub(crate) fn has_basins(&self) -> bool {
         let program = (self.engine == Engine::Escape && self.has_program()).then(|| self.compile().ok()).flatten();
-        program.is_some_and(|mut program| Ending::derive(&mut program, &self.escape.bailout).has_basins)
+        program.is_some_and(|program| Behavior::of(&program, &self.escape.bailout).has_basins)
     }
 
     /// What would spoil the picture of an escape formula that compiles.
@@ -330,8 +346,8 @@ impl Scene {
         }
         if let Number::Named(format) = self.number {
             let system = self.system(format);
-            let loss = |value: &Real| match system.to_f64(system.convert(value, EVEN_ROLL)) {
-                _ if system.overflows(value, EVEN_ROLL) => Some("is beyond the range of"),
+            let loss = |value: &Real| match system.to_f64(system.convert(value, Rng::EVEN_ROLL)) {
+                _ if system.overflows(value, Rng::EVEN_ROLL) => Some("is beyond the range of"),
                 0.0 if *value != Real::from(0) => Some("becomes 0 in"),
                 _ => None,
             };

@@ -2,6 +2,7 @@
 //!
 //! Files, `--set`, the window's text fields and animation all go through this table.
 
+use super::colorings;
 use super::formulas::{self, Formula, NameOrText};
 use super::{Engine, Fraction, LatticeSettings, MAX_ITERATIONS, MAX_SAMPLES, MAX_SIDE, Palette, Scene, Value};
 use crate::error::{Error, Result, bad_input, quoted};
@@ -106,11 +107,24 @@ const KEYS: &[Key] = &[
     key!("lattice.epsilon", lattice.epsilon, Value::text, fraction, motion: Motion::ShortFraction),
     key!("lattice.wrap", lattice.wrap, Value::bare, |v| v.whole(0..=LatticeSettings::BOUND), motion: Motion::Whole),
 
+    key!("outside.start", outside.start, optional, formulas::text, since: 2),
+    key!("outside.step", outside.step, optional, formulas::text, since: 2),
+    key!("outside.coloring", outside.coloring, optional, colorings::coloring, since: 2),
+    key!("outside.run-on", outside.runs_on, |runs| runs.map(Value::bare), |v| v.optional(Value::truth), since: 2),
+    key!("outside.period", color.outside_period, |period| period.as_ref().map(double), period, since: 2, motion: Motion::Scale),
+
+    key!("inside.start", inside.start, optional, formulas::text, since: 2),
+    key!("inside.step", inside.step, optional, formulas::text, since: 2),
+    key!("inside.coloring", inside.coloring, optional, colorings::coloring, since: 2),
+    key!("inside.period", color.inside_period, |period| period.as_ref().map(double), period, since: 2, motion: Motion::Scale),
+    key!("inside.palette", color.inside_palette, |own| own.as_ref().map(palette_value), |v| v.optional(palette), since: 2, motion: Motion::Still),
+
     key!("color.palette", color.palette, palette_value, palette, motion: Motion::Still),
     key!("color.inside", color.inside, Value::text, Value::parsed, motion: Motion::Still),
     key!("color.density", color.density, double, |v| v.double(1e-6..=1e6), motion: Motion::Scale),
     key!("color.offset", color.offset, double, |v| v.double(-1e6..=1e6)),
-    key!("color.period", color.period, |period| period.as_ref().map(double), |v| v.optional(|v| v.double(1e-30..=1e30)), motion: Motion::Scale),
+    key!("color.period", color.period, |period| period.as_ref().map(double), period, motion: Motion::Scale),
+    key!("color.equalize", color.equalize, Value::bare, Value::truth, since: 2, unwritten: Some("false")),
     key!("color.smooth", color.smooth, Value::bare, Value::truth),
     key!("color.source", color.source, Value::text, Value::choice),
     key!("color.roots", color.roots, |roots| roots.map(Value::bare), |v| v.optional(Value::truth), since: 2),
@@ -166,7 +180,7 @@ impl Scene {
         let (colors, others): (Vec<_>, Vec<_>) = written
             .into_iter()
             .map(|(key, value)| (key.name.to_owned(), value))
-            .partition(|entry| entry.0.starts_with("color."));
+            .partition(|entry| ["outside.", "inside.", "color."].iter().any(|table| entry.0.starts_with(table)));
         (others.into_iter().chain(parameter_entries(&self.parameters)).chain(colors).collect(), version)
     }
 
@@ -181,7 +195,8 @@ impl Scene {
 
     /// Whether the key belongs to another engine.
     pub(crate) fn ignores(&self, name: &str) -> bool {
-        let table = name.split('.').next();
+        let table =
+            name.split('.').next().map(|table| if matches!(table, "outside" | "inside") { "escape" } else { table });
         Engine::ALL.iter().any(|&engine| engine != self.engine && table == Some(engine.name()))
     }
 }
@@ -240,6 +255,10 @@ fn fraction(value: &Value) -> Result<Fraction> {
 
 fn double(value: &f64) -> Value {
     Value::Bare(format!("{value:?}"))
+}
+
+fn period(value: &Value) -> Result<Option<f64>> {
+    value.optional(|value| value.double(1e-30..=1e30))
 }
 
 fn palette(value: &Value) -> Result<Palette> {

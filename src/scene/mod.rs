@@ -2,7 +2,8 @@
 
 mod builder;
 mod check;
-mod coloring;
+mod color;
+mod colorings;
 mod document;
 mod engines;
 mod formulas;
@@ -13,7 +14,8 @@ mod tests;
 mod value;
 
 pub use builder::{ExactNumber, NumberFormat, SceneBuilder};
-pub(crate) use coloring::{ColorSource, Coloring, Palette, Rgb, Stop};
+pub(crate) use color::{ColorSettings, ColorSource, Palette, Rgb, Stop};
+pub(crate) use colorings::ColoringSettings;
 pub(crate) use document::{parse as parse_toml, read as read_toml};
 pub use engines::Engine;
 pub(crate) use engines::{EscapeSettings, Fraction, LatticeMap, LatticeSettings, Quadratic, RoundSettings, Transform};
@@ -56,8 +58,10 @@ pub struct Scene {
     pub(crate) escape: EscapeSettings,
     pub(crate) round: RoundSettings,
     pub(crate) lattice: LatticeSettings,
+    pub(crate) outside: ColoringSettings,
+    pub(crate) inside: ColoringSettings,
     pub(crate) parameters: Parameters,
-    pub(crate) color: Coloring,
+    pub(crate) color: ColorSettings,
 }
 
 /// The part of the plane that is shown.
@@ -103,8 +107,10 @@ impl Scene {
             escape: EscapeSettings::default(),
             round: RoundSettings::default(),
             lattice: LatticeSettings::default(),
+            outside: ColoringSettings::default(),
+            inside: ColoringSettings::default(),
             parameters: Parameters::new(),
-            color: Coloring::new(engine),
+            color: ColorSettings::new(engine),
         }
     }
 
@@ -177,7 +183,7 @@ impl Scene {
     /// This scene as the judge of another: `number` under its default rules.
     pub(crate) fn as_reference(&self, number: Number) -> Self {
         let rounding = self.rounding.filter(|_| self.engine != Engine::Escape);
-        Self { number, rounding, overflow: None, ..self.clone() }
+        Self { number, rounding, overflow: None, ..self.without_colorings() }
     }
 }
 

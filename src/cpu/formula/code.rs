@@ -9,10 +9,10 @@ pub type Pair = [Register; 2];
 
 #[derive(Clone, Copy, Debug)]
 pub enum Instruction {
-    /// The operation's operands are registers. It has a `draw` if it takes random numbers.
+    /// The operation's operands are registers. If it takes random numbers, `draw` has its node's draw and skips.
     Plain {
         op: Op,
-        draw: Option<u32>,
+        draw: Option<[u32; 2]>,
         to: Register,
     },
     Complex {
@@ -105,7 +105,7 @@ pub struct Code {
     pub needs: [usize; 3],
 }
 
-/// The rows that stand for something in every block: the slots, the point, `n`, then the constants.
+/// The rows that stand for something in every block: the slots, the point's four parts, `n`, then the constants.
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub slots: usize,
@@ -118,11 +118,11 @@ impl Layout {
     }
 
     pub fn step(self) -> Register {
-        self.slots + 2
+        self.slots + 4
     }
 
     pub fn constant(self, index: usize) -> Register {
-        self.slots + 3 + index
+        self.slots + 5 + index
     }
 }
 

@@ -4,14 +4,17 @@ use fearless_simd::dispatch;
 
 use super::machine::{Frame, Machine, Registers};
 use super::row::{self, Codec, Element, MAX_ROW, Mask};
+use super::watch::Watch;
 use crate::engine::Count;
-use crate::engine::iteration::{LastState, Sample};
-use crate::formula::Ending;
+use crate::engine::iteration::{Iteration, LastState, Sample};
+use crate::formula::{Ending, tame};
 
 pub struct Ends<E> {
     orbits: Vec<End>,
-    /// For each of the program's outputs, its value in each orbit.
-    outputs: Vec<Vec<E>>,
+    /// Each slot that is wanted of the program, and its value in each orbit.
+    outputs: Vec<(usize, Vec<E>)>,
+    /// Likewise the values of the watcher's outputs.
+    watched: Vec<Vec<f32>>,
     codec: Codec,
     /// Room for the numbers of a batch's lanes.
     lanes: [u16; MAX_ROW],
@@ -25,17 +28,25 @@ struct End {
 }
 
 impl<E: Element> Ends<E> {
-    pub fn new(machine: &Machine<E>, len: usize) -> Self {
-        let outputs = machine.outputs.iter().map(|_| Vec::with_capacity(len.next_multiple_of(MAX_ROW))).collect();
-        Self { orbits: Vec::with_capacity(len), outputs, codec: machine.context.codec, lanes: [0; _] }
+    pub fn new(iteration: &Iteration, machine: &Machine<E>, len: usize) -> Self {
+        let (wanted, room) =
+            (iteration.ending().map_or(machine.outputs.len(), |ending| ending.inputs), len.next_multiple_of(MAX_ROW));
+        let outputs = machine.outputs[..wanted].iter().map(|&slot| (slot, Vec::with_capacity(room))).collect();
+        let watched = iteration
+            .watcher()
+            .iter()
+            .flat_map(|(watcher, _)| &watcher.program.outputs)
+            .map(|_| Vec::with_capacity(room))
+            .collect();
+        Self { orbits: Vec::with_capacity(len), outputs, watched, codec: machine.context.codec, lanes: [0; _] }
     }
 
     /// Takes the `lanes` out of the frame, and says whether that leaves it empty.
     #[inline(always)]
     pub fn record(
         &mut self,
-        machine: &Machine<E>,
         registers: &Registers<E>,
+        watch: Option<&Watch>,
         frame: &mut Frame,
         lanes: &Mask,
         index: &[u32],
@@ -52,58 +63,73 @@ impl<E: Element> Ends<E> {
             left |= *alive;
         }
         if count > 0 {
-            self.push(machine, registers, count, index, steps);
+            self.push(registers, watch, count, index, steps);
         }
         left == 0
     }
 
-    fn push(&mut self, machine: &Machine<E>, registers: &Registers<E>, count: usize, index: &[u32], steps: u32) {
+    fn push(&mut self, registers: &Registers<E>, watch: Option<&Watch>, count: usize, index: &[u32], steps: u32) {
         let lanes = self.lanes[..count].iter().map(|&lane| usize::from(lane));
         self.orbits.extend(lanes.clone().map(|lane| End { place: index[lane], steps }));
-        for (values, &slot) in self.outputs.iter_mut().zip(machine.outputs) {
-            let row = registers.rows[slot];
+        for (slot, values) in &mut self.outputs {
+            let row = registers.rows[*slot];
+            values.extend(lanes.clone().map(|lane| row.lane(lane).get()));
+        }
+        for (values, row) in self.watched.iter_mut().zip(watch.into_iter().flat_map(Watch::outputs)) {
             values.extend(lanes.clone().map(|lane| row.lane(lane).get()));
         }
     }
 
     pub fn last_states(self, states: &mut [LastState]) {
         for (number, &End { place, steps }) in self.orbits.iter().enumerate() {
-            let value = [0, 1].map(|part| self.outputs[part][number].encode(self.codec));
+            let value = [0, 1].map(|part| self.outputs[part].1[number].encode(self.codec));
             states[place as usize] = LastState { steps, value };
         }
     }
 
-    /// Runs the ending on a row of orbits at a time. The `roots` are empty if it finds none.
-    pub fn finish(mut self, ending: &Machine<f32>, counts: &mut [Count], [re, im]: [&mut [f32]; 2]) {
-        let (own, codec) = (ending.own_rows(), self.codec);
-        let (mut registers, mut results) = (ending.registers(&own), [[0.0; MAX_ROW]; 3]);
-        self.outputs.iter_mut().for_each(|values| values.resize(values.len().next_multiple_of(MAX_ROW), E::zeroed()));
+    /// Runs the ending on a row of orbits at a time. Those of a [`Sample`]'s `extras` that it does not give are empty.
+    pub fn finish(
+        mut self,
+        ending: &Ending,
+        machine: &Machine<f32>,
+        counts: &mut [Count],
+        mut extras: [&mut [f32]; 4],
+    ) {
+        let (own, codec, level) = (machine.own_rows(), self.codec, machine.context.level);
+        let (mut registers, mut results) = (machine.registers(&own), [[0.0; MAX_ROW]; 5]);
+        let padded = self.orbits.len().next_multiple_of(MAX_ROW);
+        self.watched.extend(ending.reads_count.then(|| self.orbits.iter().map(|orbit| orbit.steps as f32).collect()));
+        self.outputs.iter_mut().for_each(|values| values.1.resize(padded, E::zeroed()));
+        self.watched.iter_mut().for_each(|values| values.resize(padded, 0.0));
         for (first, orbits) in (0..).step_by(MAX_ROW).zip(self.orbits.chunks(MAX_ROW)) {
-            for (row, outputs) in registers.rows.iter().zip(&self.outputs) {
+            for (row, (_, outputs)) in registers.rows.iter().zip(&self.outputs) {
                 let (outputs, narrowed) = (&outputs[first..first + MAX_ROW], &mut results[0]);
-                dispatch!(ending.context.level, _ => {
+                dispatch!(level, _ => {
                     for (narrowed, value) in narrowed.iter_mut().zip(outputs) {
-                        *narrowed = Ending::tame(value.to_f64(codec) as f32);
+                        *narrowed = tame(value.to_f64(codec) as f32);
                     }
                     row.write(narrowed, |value| value)
                 });
             }
+            for (row, watched) in registers.rows[self.outputs.len()..].iter().zip(&self.watched) {
+                dispatch!(level, _ => row.write(&watched[first..first + MAX_ROW], tame));
+            }
             let (words, alive) = (orbits.len().div_ceil(64), row::first_lanes(orbits.len()));
-            ending.run(
-                &ending.turns[0],
+            machine.run(
+                &machine.turns[0],
                 &mut registers,
-                &Frame { context: &ending.context, step: 1, words, alive, keys: &[] },
+                &Frame { context: &machine.context, step: 1, words, alive, keys: &[] },
             );
-            results
-                .iter_mut()
-                .zip(ending.outputs)
-                .for_each(|(values, &slot)| registers.rows[slot].read(0, values, |value| value));
+            for (values, slot) in results.iter_mut().zip(ending.results) {
+                slot.into_iter().for_each(|slot| registers.rows[slot].read(0, values, |value| value));
+            }
+            let sample = |lane: usize, steps| Sample::new(steps, std::array::from_fn(|result| results[result][lane]));
             for (lane, &End { place, steps }) in orbits.iter().enumerate() {
-                let (place, sample) =
-                    (place as usize, Sample::new(steps, [results[0][lane], results[1][lane], results[2][lane]]));
-                counts[place] = sample.count;
-                if !re.is_empty() {
-                    [re[place], im[place]] = sample.root;
+                counts[place as usize] = sample(lane, steps).count;
+            }
+            for (extra, values) in extras.iter_mut().enumerate().filter(|(_, values)| !values.is_empty()) {
+                for (lane, &End { place, steps }) in orbits.iter().enumerate() {
+                    values[place as usize] = sample(lane, steps).extras[extra];
                 }
             }
         }

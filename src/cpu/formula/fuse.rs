@@ -24,7 +24,7 @@ pub fn instructions(
 ) -> Vec<Instruction> {
     let plain = |id: Id| {
         let op = block.op(id);
-        Instruction::Plain { op, draw: draws(op).then_some(block.nodes[id].draw), to: id }
+        Instruction::Plain { op, draw: draws(op).then_some([block.nodes[id].draw, block.nodes[id].skips]), to: id }
     };
     let finder = Finder::new(block);
     let mut is_made = vec![false; block.nodes.len()];

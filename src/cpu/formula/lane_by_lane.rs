@@ -5,14 +5,14 @@ use fearless_simd::dispatch;
 use super::code::{Instruction, Register};
 use super::machine::{CallResult, Context, Frame, Registers};
 use super::row::{self, Element, Mask, Row};
-use crate::formula::{Environment, Op};
+use crate::formula::{Environment, Op, after_products};
 use crate::number::{Definition, Function, Raw, Rng, Scalar, Signature, log2, with_scalar};
 
 #[inline(never)]
 pub fn execute<E: Element>(instruction: &Instruction, registers: &mut Registers<E>, frame: &Frame) {
     let Registers { rows, masks, calls, .. } = registers;
-    let (op, draw, to) = match *instruction {
-        Instruction::Plain { op, draw, to } => (op, draw.unwrap_or(0), to),
+    let (op, [draw, skips], to) = match *instruction {
+        Instruction::Plain { op, draw, to } => (op, draw.unwrap_or_default(), to),
         Instruction::Copy { from, to } => return rows[to].copy_from(rows[from]),
         _ => unreachable!("only formats that have vectors get fused instructions"),
     };
@@ -55,7 +55,7 @@ pub fn execute<E: Element>(instruction: &Instruction, registers: &mut Registers<
         }
         Op::Add(..) | Op::Sub(..) | Op::Mul(..) | Op::Div(..) | Op::Fma(..) | Op::Abs(_) => {
             with_scalar!(codec.system, environment.limit, |math| row::for_each_lane(frame.alive, |lane| {
-                let math = if frame.keys.is_empty() { math } else { math.with_rng(rng(lane)) };
+                let math = if frame.keys.is_empty() { math } else { after_products(math.with_rng(rng(lane)), skips) };
                 rows[to].lane(lane).set(E::decode(calculate(math, op, |register| raw(register, lane)), codec))
             }))
         }

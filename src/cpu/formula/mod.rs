@@ -10,6 +10,7 @@ mod machine;
 mod row;
 mod run;
 mod vectors;
+mod watch;
 
 use fearless_simd::{Level, Simd, dispatch};
 use machine::Machine;
@@ -20,7 +21,7 @@ use super::Job;
 use super::lanes::{
     ArticleLanes, Fixed32Lanes, FixedLanes, FloatLanes, FloorLanes, NativeLanes, Reciprocal, ShortDoubleLanes,
 };
-use crate::engine::iteration::{Iteration, LastState, Product};
+use crate::engine::iteration::{Iteration, LastState, Product, Sample};
 use crate::engine::{Field, Points};
 use crate::formula::{Environment, Program};
 use crate::number::{FloatLayout, Format, Raw, Rounding};
@@ -46,38 +47,48 @@ macro_rules! with_machine {
 }
 
 pub fn compute(job: Job, iteration: &Iteration) -> Field {
-    let points = Points::new(job.grid, job.tile, iteration.target());
+    let points = iteration.points(job.grid, job.tile);
     let Product::Count(ending, environment) = &iteration.product else {
         return iteration.field_of_values(job.tile.width, &last_states(job, iteration, &points));
     };
     let mut counts = bytemuck::zeroed_vec(job.tile.len());
-    let mut roots = [(); 2].map(|()| vec![0.0; if ending.has_root() { job.tile.len() } else { 0 }]);
-    let ending = dispatch!(job.cpu.level, simd => single(simd, &ending.program, environment));
+    let mut extras = [0, 1, 2, 3]
+        .map(|extra| vec![Sample::INSIDE.extras[extra]; ending.results[1 + extra].map_or(0, |_| job.tile.len())]);
+    let in_single = |program, environment| dispatch!(job.cpu.level, simd => single(simd, program, environment));
+    let finisher = in_single(&ending.program, environment);
+    let watcher = iteration.watcher().map(|(watcher, environment)| in_single(&watcher.program, environment));
     with_machine!(&any(job.cpu.level, iteration), |machine| {
-        let run = job.run_length(longest_run(machine));
-        let mut roots = roots.each_mut().map(|part| part.chunks_mut(run));
-        let places =
-            counts.chunks_mut(run).map(|counts| (counts, roots.each_mut().map(|part| part.next().unwrap_or_default())));
-        job.each_run(run, places.collect(), |samples, (counts, roots)| {
+        let watcher = watcher.as_ref();
+        let run = job.run_length(longest_run(machine, watcher));
+        let mut extras = extras.each_mut().map(|part| part.chunks_mut(run));
+        let places = counts
+            .chunks_mut(run)
+            .map(|counts| (counts, extras.each_mut().map(|part| part.next().unwrap_or_default())));
+        job.each_run(run, places.collect(), |samples, (counts, extras)| {
             let (first, len) = (samples.start, samples.len());
-            Run { job, iteration, machine, points: &points, first, len }.follow().finish(&ending, counts, roots)
+            Run { job, iteration, machine, watcher, points: &points, first, len }
+                .follow()
+                .finish(ending, &finisher, counts, extras)
         })
     });
-    iteration.field_of_counts(job.tile.width, counts, roots)
+    iteration.field_of_counts(job.tile.width, counts, extras)
 }
 
 pub fn last_states(job: Job, iteration: &Iteration, points: &Points) -> Vec<LastState> {
     with_machine!(&any(job.cpu.level, iteration), |machine| {
-        job.in_runs(longest_run(machine), |first, states| {
-            Run { job, iteration, machine, points, first, len: states.len() }.follow().last_states(states)
+        job.in_runs(longest_run(machine, None), |first, states| {
+            Run { job, iteration, machine, watcher: None, points, first, len: states.len() }
+                .follow()
+                .last_states(states)
         })
     })
 }
 
-fn longest_run<E: Element>(machine: &Machine<E>) -> usize {
+fn longest_run<E: Element>(machine: &Machine<E>, watcher: Option<&Machine<f32>>) -> usize {
     /// A longer run leaves fuller rows for its last orbits, but its first steps miss the cache.
     const RUN_BYTES: usize = 1 << 20;
-    (RUN_BYTES / size_of::<row::Row<E>>() / (machine.kept + machine.outputs.len()).max(8)).max(1) * E::ROW
+    let rows = machine.kept + machine.outputs.len() + watcher.map_or(0, |watcher| watcher.kept);
+    (RUN_BYTES / size_of::<row::Row<E>>() / rows.max(8)).max(1) * E::ROW
 }
 
 fn any(level: Level, iteration: &Iteration) -> AnyMachine<'_> {

@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use bytemuck::Pod;
 
-use crate::number::{FloatLayout, Format, Raw, System};
+use crate::number::{FloatLayout, Format, Raw, Rng, System};
 
 /// A line is 64 bytes: a cache line, and a whole number of vectors.
 pub const LINES: usize = 32;
@@ -47,12 +47,9 @@ pub trait Element: Pod + PartialEq + Send + Sync {
 
     #[inline(always)]
     fn narrowed(value: f64, codec: Codec) -> Self {
-        Self::decode(codec.system.convert_f64(value, EXACT_ROLL).0, codec)
+        Self::decode(codec.system.convert_f64(value, Rng::EVEN_ROLL).0, codec)
     }
 }
-
-/// Any roll leaves an exact value as it is.
-const EXACT_ROLL: u32 = 0x8000;
 
 macro_rules! lines_of {
     ($element:ty) => {
@@ -101,7 +98,7 @@ impl Element for f64 {
     }
 
     fn encode(self, codec: Codec) -> Raw {
-        if Self::is_native(codec) { self.to_bits().into() } else { codec.system.convert_f64(self, EXACT_ROLL).0 }
+        if Self::is_native(codec) { self.to_bits().into() } else { codec.system.convert_f64(self, Rng::EVEN_ROLL).0 }
     }
 
     #[inline(always)]
@@ -193,6 +190,21 @@ impl<E: Element> Row<E> {
         for (values, cell) in values.chunks_exact(E::LINE).zip(&self.0) {
             let mut line = cell.get();
             line.as_mut().iter_mut().zip(values).for_each(|(element, &value)| *element = convert(value));
+            cell.set(line);
+        }
+    }
+}
+
+impl Row<f32> {
+    /// Converts the first 64 times `words` lanes of another row.
+    #[inline(always)]
+    pub fn narrow_from<E: Element>(&self, other: &Row<E>, words: usize, convert: impl Fn(E) -> f32) {
+        let wider = f32::LINE / E::LINE;
+        for (cell, lines) in self.0.iter().zip(other.0.chunks_exact(wider)).take(words * 64 / f32::LINE) {
+            let mut line = [0.0; f32::LINE];
+            for (values, wide) in line.chunks_exact_mut(E::LINE).zip(lines) {
+                values.iter_mut().zip(wide.get().as_ref()).for_each(|(value, &element)| *value = convert(element));
+            }
             cell.set(line);
         }
     }

@@ -6,9 +6,11 @@
 use super::ends::Ends;
 use super::machine::{Frame, Machine, Registers};
 use super::row::{self, Element, Mask, Row};
+use super::watch::Watch;
 use crate::cpu::Job;
 use crate::engine::Points;
-use crate::engine::iteration::{Iteration, Product};
+use crate::engine::iteration::Iteration;
+use crate::formula::Ending;
 
 /// The first step at which a pixel's state is marked, for its orbit to come back to.
 const FIRST_MARK: u32 = 48;
@@ -22,6 +24,7 @@ pub struct Run<'a, E: Element> {
     pub job: Job<'a>,
     pub iteration: &'a Iteration,
     pub machine: &'a Machine<'a, E>,
+    pub watcher: Option<&'a Machine<'a, f32>>,
     pub points: &'a Points,
     /// In the tile.
     pub first: usize,
@@ -40,6 +43,7 @@ struct Live<'a, E: Element> {
     len: usize,
     /// Of each batch, the lanes that have left in this block.
     vacated: Vec<Mask>,
+    watch: Option<Watch<'a>>,
 }
 
 impl<E: Element> Run<'_, E> {
@@ -50,6 +54,7 @@ impl<E: Element> Run<'_, E> {
         let mut registers = machine.registers(&own);
         let (program, system) = (&iteration.program, iteration.system());
         let key = |index| iteration.rng(job.tile.position(self.first + index)).key;
+        let watched_rows = self.watcher.map(|watcher| Watch::rows(watcher, iteration, batches));
         let mut live = Live {
             rows: state.iter().collect(),
             kept: machine.kept,
@@ -61,13 +66,12 @@ impl<E: Element> Run<'_, E> {
             },
             len,
             vacated: Vec::new(),
+            watch: self.watcher.zip(watched_rows.as_ref()).map(|(watcher, rows)| Watch::new(watcher, iteration, rows)),
         };
-        let mut ends = Ends::new(machine, len);
+        let mut ends = Ends::new(iteration, machine, len);
         self.start(&mut live, &mut registers, &mut ends);
 
-        // The last state of an orbit that never ends may be wanted, and then it must be reached.
-        let wants_last = matches!(iteration.product, Product::Value { .. });
-        let seeks_cycles = job.cpu.shortcuts && !wants_last && program.is_autonomous(system);
+        let seeks_cycles = job.cpu.shortcuts && iteration.may_skip_cycles();
         let (mut step, mut next_mark, mut is_marked) = (1, FIRST_MARK, false);
         while live.len > 0 && step <= iteration.iterations && !job.progress.is_cancelled() {
             if seeks_cycles && step >= next_mark {
@@ -83,14 +87,17 @@ impl<E: Element> Run<'_, E> {
             // Whole rounds of a hybrid, so that a state is set against a mark of the same turn.
             let steps = block_length(step).next_multiple_of(machine.turns.len() as u32);
             let steps = step..step + steps.min(iteration.iterations + 1 - step);
-            live.each_batch(machine, &mut registers, |registers, frame, index| {
+            live.each_batch(machine, &mut registers, |registers, mut watch, frame, index| {
                 if job.progress.is_cancelled() {
                     return;
                 }
                 for (step, code) in steps.clone().zip(machine.turns.iter().cycle()) {
                     frame.step = step;
                     machine.run(code, registers, frame);
-                    if ends.record(machine, registers, frame, &registers.masks[code.ends], index, step) {
+                    if let Some(watch) = &mut watch {
+                        watch.look(registers, frame);
+                    }
+                    if ends.record(registers, watch.as_deref(), frame, &registers.masks[code.ends], index, step) {
                         return;
                     }
                 }
@@ -101,9 +108,9 @@ impl<E: Element> Run<'_, E> {
             live.fill_vacancies(if is_marked { machine.kept } else { program.slots });
             step = steps.end;
         }
-        if wants_last {
-            live.each_batch(machine, &mut registers, |registers, frame, index| {
-                _ = ends.record(machine, registers, frame, &[u64::MAX; _], index, 0)
+        if iteration.ending().is_none_or(Ending::colors_inside) {
+            live.each_batch(machine, &mut registers, |registers, watch, frame, index| {
+                _ = ends.record(registers, watch.as_deref(), frame, &[u64::MAX; _], index, 0)
             });
         }
         ends
@@ -111,15 +118,24 @@ impl<E: Element> Run<'_, E> {
 
     fn start<'r>(&self, live: &mut Live<'r, E>, registers: &mut Registers<'r, E>, ends: &mut Ends<E>) {
         let (machine, mut point) = (self.machine, [[E::zeroed(); row::MAX_ROW]; 2]);
-        live.each_batch(machine, registers, |registers, frame, index| {
+        let reads_place = self.iteration.program.reads_place();
+        live.each_batch(machine, registers, |registers, mut watch, frame, index| {
             let (first, [re, im]) = (index[0] as usize, &mut point);
             let len = E::ROW.min(self.len - first);
             self.points.copy_to(self.first + first, [&mut re[..len], &mut im[..len]], |raw| {
                 E::decode(raw, machine.context.codec)
             });
             (0..2).for_each(|part| registers.rows[machine.layout.point(part)].write(&point[part], |value| value));
+            for lane in 0..if reads_place { len } else { 0 } {
+                for (part, raw) in (2..).zip(self.points.place(self.first + first + lane)) {
+                    registers.rows[machine.layout.point(part)].lane(lane).set(E::decode(raw, machine.context.codec));
+                }
+            }
             machine.run(&machine.start, registers, frame);
-            ends.record(machine, registers, frame, &registers.masks[machine.start.ends], index, 1);
+            if let Some(watch) = &mut watch {
+                watch.look(registers, frame);
+            }
+            ends.record(registers, watch.as_deref(), frame, &registers.masks[machine.start.ends], index, 1);
         });
         live.fill_vacancies(self.iteration.program.slots);
     }
@@ -132,7 +148,7 @@ impl<'a, E: Element> Live<'a, E> {
         &mut self,
         machine: &Machine<E>,
         registers: &mut Registers<'a, E>,
-        mut work: impl FnMut(&mut Registers<'a, E>, &mut Frame, &[u32]),
+        mut work: impl FnMut(&mut Registers<'a, E>, Option<&mut Watch<'a>>, &mut Frame, &[u32]),
     ) {
         self.vacated.clear();
         for (batch, first) in (0..self.len).step_by(E::ROW).enumerate() {
@@ -141,7 +157,9 @@ impl<'a, E: Element> Live<'a, E> {
             let mut frame =
                 Frame { context: &machine.context, step: 0, words: count.div_ceil(64), alive: present, keys };
             registers.rows[..self.kept].swap_with_slice(rows);
-            work(registers, &mut frame, &self.index[first..first + E::ROW]);
+            self.watch.iter_mut().for_each(|watch| watch.exchange(batch));
+            work(registers, self.watch.as_mut(), &mut frame, &self.index[first..first + E::ROW]);
+            self.watch.iter_mut().for_each(|watch| watch.exchange(batch));
             registers.rows[..self.kept].swap_with_slice(rows);
             self.vacated.push(row::combine(present, frame.alive, |present, alive| present & !alive));
         }
@@ -151,7 +169,7 @@ impl<'a, E: Element> Live<'a, E> {
     fn fill_vacancies(&mut self, rows: usize) {
         let left: u32 = self.vacated.as_flattened().iter().map(|bits| bits.count_ones()).sum();
         let (mut source, len) = (self.len, self.len - left as usize);
-        let Self { vacated, index, keys, kept, .. } = self;
+        let Self { vacated, index, keys, kept, watch, .. } = self;
         for (batch, &lanes) in vacated.iter().enumerate().take(len.div_ceil(E::ROW)) {
             let to_rows = &self.rows[batch * *kept..][..rows];
             row::for_each_lane(row::combine(lanes, row::first_lanes(len - batch * E::ROW), |a, b| a & b), |lane| {
@@ -161,6 +179,9 @@ impl<'a, E: Element> Live<'a, E> {
                 }
                 for (to, from) in to_rows.iter().zip(&self.rows[source / E::ROW * *kept..]) {
                     to.lane(lane).set(from.lane(source % E::ROW).get());
+                }
+                if let Some(watch) = watch {
+                    watch.move_lane([source / E::ROW, source % E::ROW], [batch, lane]);
                 }
                 index[batch * E::ROW + lane] = index[source];
                 if !keys.is_empty() {

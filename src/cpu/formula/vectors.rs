@@ -80,9 +80,13 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
         macro_rules! rounded {
             ([$($operand:expr),*] => $to:expr, $draw:expr, |$vectors:pat_param| $body:expr) => {
                 each!([$($operand),*] => [$to], |first, $vectors| {
-                    if L::HAS_RNG && let Some(draw) = $draw {
+                    if L::HAS_RNG && let Some([draw, skips]) = $draw {
                         math.set_keys(|lane| frame.keys[first + lane]);
                         math.begin_step(Environment::counter_for(frame.step, draw));
+                        let zero = L::Vector::splat(simd, E::zeroed());
+                        for _ in 0..skips {
+                            math.mul(&zero, &zero);
+                        }
                     }
                     ([$body], 0)
                 })

@@ -10,7 +10,8 @@ use crate::number::{Definition, Function, Raw, with_scalar};
 
 pub fn orbit(iteration: Arc<Iteration>, point: [Raw; 2], position: [i64; 2], detail: Detail) -> Passes {
     with_scalar!(iteration.system(), iteration.environment.limit, |arithmetic| {
-        let mut orbit = Interpreter::new(arithmetic, &iteration.plain, point, iteration.rng(position));
+        let ([re, im], [column, row]) = (point, position.map(|whole| iteration.whole(whole)));
+        let mut orbit = Interpreter::new(arithmetic, &iteration.plain, [re, im, column, row], iteration.rng(position));
         let mut has_ended = false;
         Box::new((0..=iteration.iterations).map_while(move |step| {
             (!has_ended).then(|| {

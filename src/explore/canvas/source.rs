@@ -12,7 +12,7 @@ use crate::gpu::{DeviceValues, Gpu};
 use crate::number::Rounding;
 use crate::progress::Progress;
 use crate::render::{Executor, Plan, Renderer};
-use crate::scene::{Coloring, Engine, Scene};
+use crate::scene::{ColorSettings, Engine, Scene};
 
 /// The panes of a comparison. Anything else has only the first.
 pub const SUBJECT_PANE: usize = 0;
@@ -48,7 +48,12 @@ impl Subject {
 
     /// Whether each point of the plane has the same value in both.
     pub fn has_values_of(&self, other: &Self) -> bool {
-        self.is_like(other) && self.scene.iterations == other.scene.iterations
+        let (scene, grids) = (&self.scene, || [self.grid(), other.grid()]);
+        let has_same_pixels = || matches!(grids(), [own, other] if own.step == other.step && own.axes == other.axes);
+        self.is_like(other)
+            && scene.iterations == other.scene.iterations
+            && (!scene.reads_derivative() || has_same_pixels())
+            && (!scene.reads_place() || self.grid() == other.grid())
     }
 
     /// Whether the two differ in colour at most.
@@ -130,7 +135,7 @@ pub struct Computed {
 }
 
 /// The colouring and the fit of each pane, given a probe of the first.
-pub fn colorings(subject: &Subject, probe: &Field) -> Vec<(Coloring, Fit)> {
+pub fn colorings(subject: &Subject, probe: &Field) -> Vec<(ColorSettings, Fit)> {
     let scene = &subject.scene;
     if subject.failure.is_some() {
         return vec![keyed::step_scale(scene, probe).coloring()];
@@ -139,6 +144,6 @@ pub fn colorings(subject: &Subject, probe: &Field) -> Vec<(Coloring, Fit)> {
     [own.clone(), own, keyed::difference_coloring()].into_iter().take(subject.panes()).collect()
 }
 
-pub fn painter(scene: &Scene, (color, fit): &(Coloring, Fit)) -> Painter {
+pub fn painter(scene: &Scene, (color, fit): &(ColorSettings, Fit)) -> Painter {
     Painter::new(&Scene { color: color.clone(), ..scene.clone() }, *fit)
 }

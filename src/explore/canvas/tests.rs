@@ -11,7 +11,7 @@ use crate::engine::{Grid, Kernel, Tile};
 use crate::explore::session::{Mode, Session};
 use crate::explore::{inspect, navigate};
 use crate::gpu::tests::{assert_layout, assert_translates, gpu};
-use crate::gpu::{Brush, Paint};
+use crate::gpu::{Brush, Paint, SideCurve};
 use crate::scene::Scene;
 use crate::testing::scene;
 
@@ -102,7 +102,9 @@ fn rendered(backend: Backend, scene: &Scene) -> Pixels {
 fn the_shaders_translate_and_agree_with_the_host() {
     assert_translates(present::SOURCE);
     for shaded in [false, true] {
-        assert_layout(&assert_translates(&Brush::source(shaded)), "Paint", Paint::LAYOUT);
+        let module = assert_translates(&Brush::source(shaded));
+        assert_layout(&module, "Paint", Paint::LAYOUT);
+        assert_layout(&module, "SideCurve", SideCurve::LAYOUT);
     }
 }
 

@@ -19,7 +19,7 @@ use crate::explore::{Urgency, Wake, iterations, keyed, thread_pool};
 use crate::gpu::{Brush, Gpu, Look, Program};
 use crate::progress::Progress;
 use crate::render::{Backend, Executor, Plan, Renderer};
-use crate::scene::Coloring;
+use crate::scene::ColorSettings;
 
 /// How long a piece of work may go on for a view that has moved.
 const GRACE: Duration = Duration::from_millis(200);
@@ -54,7 +54,7 @@ pub struct Worker {
     /// How far apart round values may be in a comparison, and what it is exact for.
     tolerance: (f64, Option<Subject>),
     /// What `style` was made from, with the picture's height, on which lighting depends.
-    styled: (Vec<(Coloring, Fit)>, u32),
+    styled: (Vec<(ColorSettings, Fit)>, u32),
     style: Style,
 }
 

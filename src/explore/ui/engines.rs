@@ -20,7 +20,7 @@ pub fn show(form: &mut Form) {
 fn escape(form: &mut Form, escape: &EscapeSettings) {
     formula::built_ins(form);
     formula::boxes(form);
-    formula::parameters(form);
+    formula::parameters(form, false);
     if form.session.scene.escape_recipe().until.is_none() {
         form.slider("Bailout", "escape.bailout", exact(&escape.bailout), Scale::Logarithmic(0.5..=1e4));
     }
@@ -78,7 +78,7 @@ fn name_or_text<T: Named>(form: &mut Form, label: &str, key: &str, current: &Nam
         form.set(key, if picked == TYPED { example } else { picked });
     }
     formula::boxes(form);
-    formula::parameters(form);
+    formula::parameters(form, false);
 }
 
 fn point(form: &mut Form, labels: [&str; 2], key: &str, parts: &Complex, scales: [Scale; 2]) {

@@ -8,10 +8,10 @@ use egui::{Id, Label, RichText, Stroke, TextEdit, TextStyle, Ui};
 
 use super::form::{Form, Scale, exact, with_part};
 use super::theme;
-use crate::error::Error;
-use crate::formula::{BuiltIn, Fault, Parameter, Text};
+use crate::error::{Error, bad_input};
+use crate::formula::{BuiltIn, Fault, Parameter, Side, Text};
 use crate::number::Real;
-use crate::scene::{Engine, Scene, Value};
+use crate::scene::{ColoringSettings, Engine, Scene, Value};
 
 /// One box.
 #[derive(Clone, PartialEq)]
@@ -48,7 +48,32 @@ pub fn built_ins(form: &mut Form) {
 }
 
 pub fn boxes(form: &mut Form) {
-    let (id, current) = (Id::unique("formula draft"), entries(&form.session.scene));
+    edit(form, entries(&form.session.scene));
+}
+
+pub fn coloring_boxes(form: &mut Form, side: Side) {
+    let ColoringSettings { start, step, coloring, .. } = form.session.scene.coloring(side).clone();
+    let texts = [start, step, coloring.and_then(|coloring| coloring.text().cloned())];
+    let rows = [("At first", "least = 1e18"), ("Each step", "least = min(least, norm(z))"), ("Value", "sqrt(least)")];
+    let entry = |((&(label, hint), key), text): ((&(&str, &'static str), _), Option<Text>)| {
+        Entry::new(label, key, hint, text.as_ref())
+    };
+    edit(form, rows.iter().zip(ColoringSettings::TEXT_KEYS[side as usize]).zip(texts).map(entry).collect());
+}
+
+impl Entry {
+    fn new(label: &str, key: &'static str, hint: &'static str, text: Option<&Text>) -> Self {
+        Self { label: label.into(), key, hint, text: text.map(Text::to_string).unwrap_or_default() }
+    }
+}
+
+fn is_escape_formula(entries: &[Entry]) -> bool {
+    entries.iter().any(|entry| entry.key == "escape.formula")
+}
+
+/// Shows boxes for what the scene has as `current`.
+fn edit(form: &mut Form, current: Vec<Entry>) {
+    let id = Id::unique(("draft", current.first().map(|entry| entry.key)));
     let draft = form.ui.data_mut(|data| data.remove_temp::<Draft>(id)).filter(|draft| draft.over == current);
     let mut entries = draft.map_or_else(|| current.clone(), |draft| draft.entries);
     let refusal = (entries != current).then(|| with_entries(&form.session.scene, &entries).err()).flatten();
@@ -61,7 +86,7 @@ pub fn boxes(form: &mut Form) {
     // A scope of its own, so that the widgets below keep their ids.
     let Form { ui, session } = form;
     ui.scope(|ui| explain(&mut Form { ui, session }, refusal.as_ref()));
-    if form.session.scene.engine == Engine::Escape {
+    if is_escape_formula(&entries) {
         form.row("", |form, _| turns(form.ui, &mut entries));
     }
 
@@ -74,12 +99,7 @@ pub fn boxes(form: &mut Form) {
 }
 
 fn entries(scene: &Scene) -> Vec<Entry> {
-    let entry = |label: &str, key, hint, text: Option<&Text>| Entry {
-        label: label.into(),
-        key,
-        hint,
-        text: text.map(Text::to_string).unwrap_or_default(),
-    };
+    let entry = Entry::new;
     match scene.engine {
         Engine::Escape => {
             let escape = scene.written_out().escape;
@@ -125,7 +145,7 @@ fn turns(ui: &mut Ui, entries: &mut Vec<Entry>) {
 }
 
 fn with_entries(scene: &Scene, entries: &[Entry]) -> Result<Scene, Refusal> {
-    let mut scene = if scene.engine == Engine::Escape { scene.written_out() } else { scene.clone() };
+    let mut scene = if is_escape_formula(entries) { scene.written_out() } else { scene.clone() };
     for group in entries.chunk_by(|a, b| a.key == b.key) {
         for entry in group.iter().filter(|entry| !entry.text.trim().is_empty()) {
             Text::parse(&entry.text).map_err(Refusal::Fault)?;
@@ -133,6 +153,9 @@ fn with_entries(scene: &Scene, entries: &[Entry]) -> Result<Scene, Refusal> {
         let texts: Vec<&str> = group.iter().map(|entry| &*entry.text).collect();
         let value = if let [only] = texts[..] { Value::text(only) } else { Value::texts(&texts) };
         scene.assign(group[0].key, &value).map_err(Refusal::Other)?;
+    }
+    if entries.last().is_some_and(|last| last.key.ends_with(".coloring") && last.text.trim().is_empty()) {
+        return Err(Refusal::Other(bad_input!("a colouring needs a value, such as arg(z)")));
     }
     scene.fault().map_or(Ok(scene), |fault| Err(Refusal::Fault(fault)))
 }
@@ -156,8 +179,9 @@ fn text_box(ui: &mut Ui, entry: &mut Entry, label: Id, fault: Option<&Fault>) ->
         job.wrap.max_width = width;
         ui.fonts_mut(|fonts| fonts.layout_job(job))
     };
-    let edit =
-        TextEdit::multiline(&mut entry.text).id(Id::unique(("formula", &entry.label))).font(TextStyle::Monospace);
+    let edit = TextEdit::multiline(&mut entry.text)
+        .id(Id::unique(("formula", entry.key, &entry.label)))
+        .font(TextStyle::Monospace);
     let edit = edit.desired_rows(1).desired_width(f32::INFINITY).hint_text(entry.hint).layouter(&mut lay_out);
     ui.add(edit).labelled_by(label).lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Escape))
 }
@@ -178,9 +202,14 @@ fn explain(form: &mut Form, refusal: Option<&Refusal>) {
     }
 }
 
-pub fn parameters(form: &mut Form) {
+/// Those that only the colourings read, or else all others.
+pub fn parameters(form: &mut Form, of_colorings: bool) {
     let (scene, unread) = (form.session.scene.clone(), form.session.scene.unread_parameters());
-    for (name, parameter) in scene.all_parameters().into_iter().filter(|(name, _)| !unread.contains(name)) {
+    let plain = scene.without_colorings();
+    let (known, ignored) = (plain.all_parameters(), plain.unread_parameters());
+    let is_shown =
+        |name: &String| !unread.contains(name) && of_colorings != (known.contains_key(name) && !ignored.contains(name));
+    for (name, parameter) in scene.all_parameters().into_iter().filter(|(name, _)| is_shown(name)) {
         let key = format!("parameters.{name}");
         match &parameter {
             Parameter::Real(value) => {
@@ -198,7 +227,7 @@ pub fn parameters(form: &mut Form) {
             Parameter::Format(format) => form.text(&name, format, |scene, text| scene.set(&key, text)),
         }
     }
-    if !unread.is_empty() && form.ui.small_button("Remove the unused parameters").clicked() {
+    if !of_colorings && !unread.is_empty() && form.ui.small_button("Remove the unused parameters").clicked() {
         unread.iter().for_each(|name| _ = form.session.scene.parameters.remove(name));
     }
 }

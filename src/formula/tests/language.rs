@@ -1,5 +1,5 @@
 use super::typed;
-use crate::engine::iteration::Iteration;
+use crate::engine::iteration::{Followed, Iteration};
 use crate::engine::{Grid, compute_plain};
 use crate::number::tests::all_systems;
 use crate::number::{Format, Number};
@@ -12,7 +12,8 @@ fn orbit(texts: [&str; 3], settings: &str) -> (u32, [f64; 2]) {
     let scene = typed(texts, &format!("number=f64 iterations=1 escape.bailout=1e30 {settings}"));
     let Number::Named(format) = scene.number else { panic!("auto") };
     let iteration = Iteration::of_last_z(&scene, scene.system(format)).unwrap_or_else(|error| panic!("{error}"));
-    let (count, z) = iteration.follow([3, 4].map(|part| iteration.system().convert(&part.into(), 0x8000)), [0, 0]);
+    let Followed { steps: count, outputs: z, .. } =
+        iteration.follow([3, 4].map(|part| iteration.system().convert(&part.into(), 0x8000)), [0, 0]);
     (count, [0, 1].map(|part| iteration.system().to_f64(z[part])))
 }
 
@@ -81,7 +82,7 @@ fn the_formulas_of_a_hybrid_take_turns() {
     let mut scene = scene("mandelbrot", "number=f64 iterations=5 escape.bailout=1e9");
     scene.set("escape.formula", r#"["10*z + 1", "10*z + 2", "z = 10*z + n"]"#).unwrap();
     let iteration = Iteration::of_last_z(&scene, scene.system(Format::F64)).unwrap();
-    assert_eq!(f64::from_bits(iteration.follow([0; 2], [0, 0]).1[0] as u64), 12312.0);
+    assert_eq!(f64::from_bits(iteration.follow([0; 2], [0, 0]).outputs[0] as u64), 12312.0);
 }
 
 fn counts(scene: &Scene, takes_fast_paths: bool) -> Vec<u32> {

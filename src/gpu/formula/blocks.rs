@@ -1,12 +1,14 @@
 //! Writes a program's blocks as WGSL functions, one line an operation.
 
-use super::state;
+use std::collections::BTreeSet;
+
+use super::state::{self, State};
 use crate::engine::iteration::{Iteration, Product};
-use crate::formula::{Block, Id, Op, Program, Relation};
+use crate::formula::{Block, Ending, Id, Op, Program, Relation};
 use crate::gpu::layout::TABLE_HEAD;
 use crate::gpu::wgsl::{Wgsl, constant_for};
 use crate::names::Named;
-use crate::number::{Format, Function, Signature, System};
+use crate::number::{Function, Signature, System};
 
 /// How one program's operations are spelled.
 struct Dialect<'a> {
@@ -22,28 +24,41 @@ fn entry(index: usize) -> String {
     format!("{}[{index}]", if index < TABLE_HEAD { "constants.table_head" } else { "table" })
 }
 
+fn single_entry(index: usize) -> String {
+    format!("bitcast<f32>({}.x)", entry(index))
+}
+
 /// `is_unrolled` says that several steps are taken between reviews.
-pub fn write(source: &mut Wgsl, iteration: &Iteration, limbs: usize, is_unrolled: bool) {
+pub fn write(source: &mut Wgsl, iteration: &Iteration, state: &State, is_unrolled: bool) {
     let program = &iteration.program;
-    let ending = if let Product::Count(ending, _) = &iteration.product { Some(&ending.program) } else { None };
-    let first_cast = program.constants.len() + ending.map_or(0, |ending| ending.constants.len());
+    let first_cast =
+        program.constants.len() + iteration.derived().map(|derived| derived.0.constants.len()).sum::<usize>();
     let own = Dialect { program, system: iteration.system(), first_constant: 0, first_cast };
+    let mut first_constant = program.constants.len();
+    let mut derived = iteration.derived().map(|(program, environment)| {
+        let dialect = Dialect { program, system: environment.system, first_constant, first_cast };
+        first_constant += program.constants.len();
+        dialect
+    });
+    let (of_ending, of_watcher) = (derived.next(), derived.next());
 
     // Read once, since a driver may not move a load out of the loop.
-    let mut used: Vec<usize> =
-        program.ops().filter_map(|op| if let Op::Constant(index) = op { Some(index) } else { None }).collect();
-    used.sort_unstable();
-    used.dedup();
-    used.iter().for_each(|index| source.line(format_args!("var<private> constant_{index}: Num;")));
+    let constants = own.constants().map(|index| (index, "Num", format!("num_from({})", entry(index))));
+    let watched = of_watcher.iter().flat_map(Dialect::constants).map(|index| (index, "f32", single_entry(index)));
+    let constants: Vec<_> = constants.chain(watched).collect();
+    constants.iter().for_each(|(index, kind, _)| source.line(format_args!("var<private> constant_{index}: {kind};")));
     source.line("fn load_constants() {");
-    used.iter().for_each(|index| source.line(format_args!("    constant_{index} = num_from({});", entry(*index))));
+    constants.iter().for_each(|(index, _, value)| source.line(format_args!("    constant_{index} = {value};")));
     source.line("}");
+    if let Some(dialect) = &of_watcher {
+        dialect.write_watcher(source, state);
+    }
 
-    source.line("fn start(point_0: Num, point_1: Num, key: u32) -> Orbit {\n    let n = 0u;\n    let state = State();");
-    own.write_step(source, &program.start);
-    for (number, turn) in program.turns.iter().enumerate() {
+    source.line("fn start(index: u32, key: u32) -> Orbit {\n    let n = 0u;\n    let state = State();");
+    own.write_step(source, state, 0);
+    for number in 0..program.turns.len() {
         source.line(format_args!("fn turn_{number}(state: State, key: u32, n: u32) -> Orbit {{"));
-        own.write_step(source, turn);
+        own.write_step(source, state, number as u32 + 1);
     }
     source.line("fn take_step(state: State, key: u32, n: u32) -> Orbit {");
     for number in 1..program.turns.len() {
@@ -55,23 +70,15 @@ pub fn write(source: &mut Wgsl, iteration: &Iteration, limbs: usize, is_unrolled
     source.line("fn has_ended(state: State) -> bool {");
     match late_test {
         Some(test) => {
-            own.write_nodes(source, &test, own_input);
+            own.write_nodes(source, &test, |op| own.held_constant(op));
             source.line(format_args!("    return v{};\n}}", test.ends));
         }
         None => source.line("    return false;\n}"),
     }
 
     source.line("fn put_state(index: u32, count: u32, state: State) {");
-    match ending {
-        Some(ending) => {
-            let dialect = Dialect {
-                program: ending,
-                system: System::of(Format::F32),
-                first_constant: program.constants.len(),
-                first_cast,
-            };
-            dialect.write_ending(source, &program.outputs)
-        }
+    match of_ending.zip(iteration.ending()) {
+        Some((dialect, ending)) => dialect.write_ending(source, state, ending, &program.outputs),
         None => {
             let is_counted = matches!(iteration.product, Product::Value { with_count: true });
             source.line(format_args!(
@@ -81,7 +88,7 @@ pub fn write(source: &mut Wgsl, iteration: &Iteration, limbs: usize, is_unrolled
             let words = program
                 .outputs
                 .iter()
-                .flat_map(|slot| (0..limbs).map(move |limb| format!("num_limbs(state.s{slot})[{limb}]")));
+                .flat_map(|slot| (0..state.limbs).map(move |limb| format!("num_limbs(state.s{slot})[{limb}]")));
             (2..)
                 .zip(words)
                 .for_each(|(place, word)| source.line(format_args!("    put_word(index, {place}u, {word});")));
@@ -90,16 +97,18 @@ pub fn write(source: &mut Wgsl, iteration: &Iteration, limbs: usize, is_unrolled
     source.line("}");
 }
 
-/// How a step reads its slots and constants.
-fn own_input(op: Op) -> Option<String> {
-    match op {
-        Op::Load(slot) => Some(format!("state.s{slot}")),
-        Op::Constant(index) => Some(format!("constant_{index}")),
-        _ => None,
-    }
-}
-
 impl Dialect<'_> {
+    /// Where in the table the constants are that the program reads.
+    fn constants(&self) -> impl Iterator<Item = usize> + use<> {
+        let place = |op| if let Op::Constant(index) = op { Some(self.first_constant + index) } else { None };
+        self.program.ops().filter_map(place).collect::<BTreeSet<_>>().into_iter()
+    }
+
+    /// A constant as `load_constants` has left it.
+    fn held_constant(&self, op: Op) -> Option<String> {
+        if let Op::Constant(index) = op { Some(format!("constant_{}", self.first_constant + index)) } else { None }
+    }
+
     /// Whether a step has ended its orbit, from the state that it leaves, if that is enough to tell.
     fn test_of_state(&self) -> Option<Block> {
         let [turn] = &self.program.turns[..] else { return None };
@@ -118,29 +127,47 @@ impl Dialect<'_> {
         Some(Block { ends: copies[turn.ends]?, ..test })
     }
 
-    fn write_step(&self, source: &mut Wgsl, block: &Block) {
-        self.write_nodes(source, block, own_input);
-        let after = |slot| block.stored(slot).map_or(format!("state.s{slot}"), |value| format!("v{value}"));
-        source.line(format_args!(
-            "    return Orbit({}, n, v{});\n}}",
-            state::of((0..self.program.slots).map(after)),
-            block.ends
-        ));
+    /// The block of `step`, and then the watcher's.
+    fn write_step(&self, source: &mut Wgsl, state: &State, step: u32) {
+        let block = self.program.block(step);
+        self.write_nodes(source, block, |op| self.held_constant(op));
+        let mut after = state.updated(|slot| block.stored(slot), |_| None);
+        if let Some(watcher) = state.watcher {
+            let number = step.checked_sub(1).map_or(0, |before| 1 + before as usize % watcher.program.turns.len());
+            after = format!("watch_{number}({after}, n)");
+        }
+        source.line(format_args!("    return Orbit({after}, n, v{});\n}}", block.ends));
     }
 
-    /// `inputs` are the slots of the formula's state that the ending's own begin as.
-    fn write_ending(&self, source: &mut Wgsl, inputs: &[usize]) {
+    fn write_watcher(&self, source: &mut Wgsl, state: &State) {
+        for (number, block) in self.program.blocks().enumerate() {
+            source.line(format_args!("fn watch_{number}(state: State, n: u32) -> State {{"));
+            self.write_nodes(source, block, |op| match op {
+                Op::Load(slot) => Some(state.watched(slot)),
+                _ => self.held_constant(op),
+            });
+            source.line(format_args!("    return {};\n}}", state.updated(|_| None, |slot| block.stored(slot))));
+        }
+    }
+
+    /// `outputs` are those of the formula.
+    fn write_ending(&self, source: &mut Wgsl, state: &State, ending: &Ending, outputs: &[usize]) {
+        let watched = ending.watcher.iter().flat_map(|watcher| &watcher.program.outputs);
+        let inputs: Vec<String> = (outputs[..ending.inputs].iter().map(|&slot| state::narrowed(slot)))
+            .chain(watched.map(|&slot| format!("single_tame({})", state.watched(slot))))
+            .chain(["f32(count)".into()])
+            .collect();
         let block = &self.program.turns[0];
-        self.write_nodes(source, block, |op| match op {
-            Op::Load(slot) => Some(format!("single_tame(num_approximate(state.s{}))", inputs[slot])),
-            _ => None,
-        });
-        let result =
-            |&slot| format!("select(0u, bitcast<u32>(v{}), count != 0u)", block.stored(slot).unwrap_or_default());
-        let results: Vec<String> = self.program.outputs.iter().map(result).collect();
-        source.line(format_args!("    put_first_pair(index, vec2(count, {}));", results[0]));
+        self.write_nodes(source, block, |op| if let Op::Load(slot) = op { Some(inputs[slot].clone()) } else { None });
+        // Only a colouring has anything to say of an orbit that has not ended.
+        let word = |(result, slot): (usize, &Option<usize>)| {
+            let bits = format!("bitcast<u32>(v{})", block.stored((*slot)?).unwrap_or_default());
+            Some(if result < 3 { format!("select(0u, {bits}, count != 0u)") } else { bits })
+        };
+        let words: Vec<String> = ending.results.iter().enumerate().filter_map(word).collect();
+        source.line(format_args!("    put_first_pair(index, vec2(count, {}));", words[0]));
         (2..)
-            .zip(&results[1..])
+            .zip(&words[1..])
             .for_each(|(place, word)| source.line(format_args!("    put_word(index, {place}u, {word});")));
     }
 
@@ -151,6 +178,7 @@ impl Dialect<'_> {
                 source.line("    rng_state = rng_for(rng_key(constants.seed, vec2(-0x7fffffff - 1)), n, 0u);");
             } else if self.program.draws(node.op, self.system) {
                 source.line(format_args!("    rng_state = rng_for(key, n, {}u);", node.draw));
+                (0..node.skips).for_each(|_| source.line("    _ = num_mul(Num(), Num());"));
             }
             source.line(format_args!(
                 "    let v{id} = {};",
@@ -167,8 +195,9 @@ impl Dialect<'_> {
         };
         match op {
             Op::Load(slot) => format!("state.s{slot}"),
-            Op::Point(part) => format!("point_{part}"),
-            Op::Constant(index) => format!("bitcast<f32>({}.x)", entry(self.first_constant + index)),
+            Op::Point(part @ ..2) => format!("num_from(point_limbs(index, {part}u))"),
+            Op::Point(part) => format!("num_from(place_limbs(index, {}u))", part - 2),
+            Op::Constant(index) => single_entry(self.first_constant + index),
             Op::Step => format!("{prefix}_of_step(n)"),
             Op::Add(..) => applied("add"),
             Op::Sub(..) => applied("sub"),

@@ -9,11 +9,13 @@ mod state;
 
 use bytemuck::bytes_of;
 pub use lattice::add_lattice_map;
+use state::State;
 
 use super::Results;
 use super::layout::{self, EscapeConstants};
+use super::results::Extras;
 use super::shader::{Shader, Tuning, bytes_of_each};
-use crate::engine::iteration::{Iteration, Product};
+use crate::engine::iteration::Iteration;
 use crate::error::{Result, bad_input};
 use crate::formula::{Block, Op, Program};
 use crate::names::Named;
@@ -33,27 +35,29 @@ pub fn add_iteration(shader: &mut Shader, iteration: &Iteration, tuning: Tuning)
     }
     let word_bits = word_bits(program, system);
     shader.add_format(system, word_bits, tuning)?;
-    add_operations(shader, program, system);
-    pace(shader, program, system, word_bits.max(32 * shader.shape.point_limbs as u32), tuning)?;
+    add_operations(shader, iteration);
+    pace(shader, iteration, word_bits.max(32 * shader.shape.point_limbs as u32), tuning)?;
 
-    let ending =
-        if let Product::Count(ending, environment) = &iteration.product { Some((ending, environment)) } else { None };
     let limbs = shader.shape.point_limbs;
-    (shader.results, shader.shape.result_words) = match ending {
-        Some((ending, _)) if ending.has_root() => (Results::CountsAndRoots, 4),
-        Some(_) => (Results::Counts, 2),
+    (shader.results, shader.shape.result_words) = match iteration.ending() {
+        Some(ending) => {
+            let extras = Extras { root: ending.has_root(), colors: ending.colors };
+            (Results::Counts(extras), 2 * extras.pairs())
+        }
         None => (Results::CountsAndValues, 2 + 2 * limbs),
     };
-    shader.shape.state_vectors = (2 + state::stored_slots(program).len() * limbs).div_ceil(4);
+    let state = State::new(iteration, limbs);
+    shader.shape.state_vectors = state.vectors();
     let source = &mut shader.source;
     source.define("TURNS", format_args!("{}u", program.turns.len()));
-    source.define("SEEKS_CYCLES", tuning.shortcuts && ending.is_some() && program.is_autonomous(system));
+    source.define("SEEKS_CYCLES", tuning.shortcuts && iteration.may_skip_cycles());
     source.import("formula/iteration");
-    state::write(source, program, limbs);
-    blocks::write(source, iteration, limbs, shader.unroll > 1);
+    state.write(source);
+    blocks::write(source, iteration, &state, shader.unroll > 1);
 
     let environment = &iteration.environment;
-    let constants = environment.constants.iter().chain(ending.into_iter().flat_map(|ending| &ending.1.constants));
+    let constants =
+        environment.constants.iter().chain(iteration.derived().flat_map(|(_, environment)| &environment.constants));
     let table: Vec<[u32; 4]> =
         constants.map(|&raw| layout::limbs(raw)).chain(program.casts.iter().map(layout::format_words)).collect();
     let mut uniforms = EscapeConstants::new(system, environment.limit, iteration.iterations, iteration.seed);
@@ -78,11 +82,13 @@ fn word_bits(program: &Program, system: System) -> u32 {
     }
 }
 
-fn add_operations(shader: &mut Shader, program: &Program, system: System) {
-    let source = &mut shader.source;
+fn add_operations(shader: &mut Shader, iteration: &Iteration) {
+    let (source, program, system) = (&mut shader.source, &iteration.program, iteration.system());
     source.import("formula/single");
+    if iteration.derived().map(|derived| derived.0).chain([program]).any(|program| program.first_call().is_some()) {
+        source.import("formula/elementary");
+    }
     match system.format {
-        Format::F32 | Format::F64 if program.first_call().is_some() => source.import("formula/elementary"),
         Format::F32 | Format::F64 => {}
         Format::Fixed32 { .. } => source.import("formula/fixed32"),
         Format::Fixed(_) => source.import("formula/fixed"),
@@ -139,14 +145,23 @@ impl Cost {
 }
 
 /// Chooses how much an invocation does.
-fn pace(shader: &mut Shader, program: &Program, system: System, word_bits: u32, tuning: Tuning) -> Result<()> {
+fn pace(shader: &mut Shader, iteration: &Iteration, word_bits: u32, tuning: Tuning) -> Result<()> {
+    let (program, system) = (&iteration.program, iteration.system());
+    let weight = |program: &Program| -> usize {
+        program.blocks().map(|block| Cost::of(block, program, System::of(Format::F32), 32).weight).sum()
+    };
+    let derived: usize = iteration.derived().map(|derived| weight(derived.0)).sum();
     let costs: Vec<Cost> = program.blocks().map(|block| Cost::of(block, program, system, word_bits)).collect();
     let (start, step) = (costs[0].passes, 1 + costs[1..].iter().map(|cost| cost.passes).sum::<u32>());
-    if costs.iter().map(|cost| cost.weight).sum::<usize>() > MAX_WEIGHT || start + step > tuning.loop_limit {
+    if costs.iter().map(|cost| cost.weight).sum::<usize>() + derived > MAX_WEIGHT || start + step > tuning.loop_limit {
         return Err(bad_input!("in {system}, this formula is too long for a shader; use --backend cpu"));
     }
-    let operations = program.turns.iter().flat_map(Block::ops).filter(|op| op.roundings() > 0).count();
-    let is_plain = step == 1 && !program.ops().any(|op| is_exact(op, system) || matches!(op, Op::Call(..)));
+    let looped = [program].into_iter().chain(iteration.watcher().map(|(watcher, _)| &watcher.program));
+    let operations =
+        looped.clone().flat_map(|program| &program.turns).flat_map(Block::ops).filter(|op| op.roundings() > 0).count();
+    let is_plain = step == 1
+        && !program.ops().any(|op| is_exact(op, system))
+        && looped.clone().all(|program| program.first_call().is_none());
     let (pixels, unroll) = tuning.for_short_step(system.format);
     (shader.shape.pixels, shader.unroll) = match operations {
         ..=20 if is_plain => (pixels, unroll),

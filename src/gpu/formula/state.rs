@@ -1,62 +1,118 @@
 //! Writes the struct that holds a pixel's slots, and the functions that handle it whole.
 
-use crate::formula::{Op, Program};
+use std::ops::Range;
+
+use crate::engine::iteration::Iteration;
+use crate::formula::{Id, Op, Program, Watcher};
 use crate::gpu::wgsl::Wgsl;
 
-/// A `State` of these values. A struct cannot be empty, so one with no slots has a stand-in.
-pub fn of(values: impl Iterator<Item = String>) -> String {
-    format!("State({})", values.collect::<Vec<_>>().join(", "))
+/// The formula's slots are the fields `s0`, `s1` and so on. The watcher's own follow, with `w`.
+pub struct State<'a> {
+    program: &'a Program,
+    pub watcher: Option<&'a Watcher>,
+    /// Of one of the format's values.
+    pub limbs: usize,
 }
 
-/// The slots that are kept between slices. If the start only moves values, running it again is a quicker
-/// way to those that no step changes.
-pub fn stored_slots(program: &Program) -> Vec<usize> {
-    let only_moves = program.start.ops().all(|op| matches!(op, Op::Point(_) | Op::Constant(_) | Op::Truth(_)));
-    if only_moves { program.changing() } else { (0..program.slots).collect() }
+/// A slot of the formula, as a derived program reads it.
+pub fn narrowed(slot: usize) -> String {
+    format!("single_tame(num_approximate(state.s{slot}))")
 }
 
-pub fn write(source: &mut Wgsl, program: &Program, limbs: usize) {
-    let (slots, changing) = (0..program.slots, program.changing());
-    let fields: Vec<String> = (0..program.slots.max(1)).map(|slot| format!("s{slot}: Num")).collect();
-    source.line(format_args!("struct State {{ {} }}", fields.join(", ")));
+impl<'a> State<'a> {
+    pub fn new(iteration: &'a Iteration, limbs: usize) -> Self {
+        Self { program: &iteration.program, watcher: iteration.watcher().map(|(watcher, _)| watcher), limbs }
+    }
 
-    let later = |slot| match changing.contains(&slot) {
-        true => format!("select(a.s{slot}, b.s{slot}, takes_later)"),
-        false => format!("b.s{slot}"),
-    };
-    source.line(format_args!(
-        "fn later_state(a: State, b: State, takes_later: bool) -> State {{ return {}; }}",
-        of(slots.clone().map(later))
-    ));
-    source.line("fn is_same_state(a: State, b: State) -> bool {\n    var same = true;");
-    changing.iter().for_each(|slot| source.line(format_args!("    same &= all(a.s{slot} == b.s{slot});")));
-    source.line("    return same;\n}");
+    /// The watcher's slots but for its inputs.
+    fn watcher_slots(&self) -> Range<usize> {
+        self.watcher.map_or(0..0, |watcher| watcher.inputs..watcher.program.slots)
+    }
 
-    // Two words of heading, then each stored slot's limbs.
-    let stored = stored_slots(program);
-    let word = |word: usize| format!("w{}[{}]", word / 4, word % 4);
-    let loaded = |slot: usize| match stored.iter().position(|&other| other == slot) {
-        None => format!("started.s{slot}"),
-        Some(place) => {
-            let words = (0..4).map(|limb| if limb < limbs { word(2 + place * limbs + limb) } else { "0u".into() });
-            format!("num_from(vec4({}))", words.collect::<Vec<_>>().join(", "))
+    /// How the watcher reads one of its slots from `state`.
+    pub fn watched(&self, slot: usize) -> String {
+        let (outputs, inputs) = (&self.program.outputs, self.watcher_slots().start);
+        if slot < inputs { narrowed(outputs[outputs.len() - inputs + slot]) } else { format!("state.w{slot}") }
+    }
+
+    /// A `State` with these values for the formula's slots, and for the watcher's.
+    fn of(&self, own: impl Fn(usize) -> String, watched: impl Fn(usize) -> String) -> String {
+        let own = (0..self.program.slots).map(own).chain((self.program.slots == 0).then(|| "Num()".into()));
+        format!("State({})", own.chain(self.watcher_slots().map(watched)).collect::<Vec<_>>().join(", "))
+    }
+
+    /// `state`, with the nodes that are stored to the formula's slots and to the watcher's.
+    pub fn updated(&self, own: impl Fn(usize) -> Option<Id>, watched: impl Fn(usize) -> Option<Id>) -> String {
+        let after =
+            |kind: char, slot, stored: Option<Id>| stored.map_or(format!("state.{kind}{slot}"), |id| format!("v{id}"));
+        self.of(|slot| after('s', slot, own(slot)), |slot| after('w', slot, watched(slot)))
+    }
+
+    /// The formula's slots that are kept between slices. If the start only moves values, running it again is a
+    /// quicker way to those that no step changes.
+    fn stored_slots(&self) -> Vec<usize> {
+        let only_moves = self.program.start.ops().all(|op| matches!(op, Op::Point(_) | Op::Constant(_) | Op::Truth(_)));
+        if only_moves { self.program.changing() } else { (0..self.program.slots).collect() }
+    }
+
+    /// Of four words, when it is saved: two of heading, each stored slot's limbs, and the watcher's slots.
+    pub fn vectors(&self) -> usize {
+        (2 + self.stored_slots().len() * self.limbs + self.watcher_slots().len()).div_ceil(4)
+    }
+
+    pub fn write(&self, source: &mut Wgsl) {
+        // A struct cannot be empty, so one with no slots has a stand-in.
+        let own = (0..self.program.slots.max(1)).map(|slot| format!("s{slot}: Num"));
+        let fields: Vec<String> = own.chain(self.watcher_slots().map(|slot| format!("w{slot}: f32"))).collect();
+        source.line(format_args!("struct State {{ {} }}", fields.join(", ")));
+
+        let changing = self.program.changing();
+        let later = |kind: char, slot| format!("select(a.{kind}{slot}, b.{kind}{slot}, takes_later)");
+        source.line(format_args!(
+            "fn later_state(a: State, b: State, takes_later: bool) -> State {{ return {}; }}",
+            self.of(
+                |slot| if changing.contains(&slot) { later('s', slot) } else { format!("b.s{slot}") },
+                |slot| later('w', slot)
+            )
+        ));
+        source.line("fn is_same_state(a: State, b: State) -> bool {\n    var same = true;");
+        changing.iter().for_each(|slot| source.line(format_args!("    same &= all(a.s{slot} == b.s{slot});")));
+        source.line("    return same;\n}");
+        self.write_loading(source);
+        self.write_storing(source);
+    }
+
+    fn write_loading(&self, source: &mut Wgsl) {
+        let (stored, limbs) = (self.stored_slots(), self.limbs);
+        let word = |word: usize| format!("w{}[{}]", word / 4, word % 4);
+        let loaded = |slot: usize| match stored.iter().position(|&other| other == slot) {
+            None => format!("started.s{slot}"),
+            Some(place) => {
+                let words = (0..4).map(|limb| if limb < limbs { word(2 + place * limbs + limb) } else { "0u".into() });
+                format!("num_from(vec4({}))", words.collect::<Vec<_>>().join(", "))
+            }
+        };
+        let watched = |slot: usize| {
+            format!("bitcast<f32>({})", word(2 + stored.len() * limbs + slot - self.watcher_slots().start))
+        };
+        source.line("fn load_state(first: u32, w0: vec4<u32>) -> State {");
+        (1..self.vectors()).for_each(|place| source.line(format_args!("    let w{place} = states[first + {place}u];")));
+        if stored.len() < self.program.slots {
+            source.line("    let started = orbit_at(w0.x).state;");
         }
-    };
-    source.line("fn load_state(first: u32, w0: vec4<u32>) -> State {");
-    for place in 1..(2 + stored.len() * limbs).div_ceil(4) {
-        source.line(format_args!("    let w{place} = states[first + {place}u];"));
+        source.line(format_args!("    return {};\n}}", self.of(loaded, watched)));
     }
-    if stored.len() < program.slots {
-        source.line("    let started = orbit_at(w0.x).state;");
+
+    fn write_storing(&self, source: &mut Wgsl) {
+        let limbs_of = |slot| (0..self.limbs).map(move |limb| format!("num_limbs(a.s{slot})[{limb}]"));
+        let mut words: Vec<String> = ["head.x", "head.y"].map(String::from).into();
+        words.extend(self.stored_slots().into_iter().flat_map(limbs_of));
+        words.extend(self.watcher_slots().map(|slot| format!("bitcast<u32>(a.w{slot})")));
+        words.resize(4 * self.vectors(), "0u".into());
+        source.line("fn store_state(a: State, first: u32, head: vec2<u32>) {");
+        for (place, vector) in words.chunks(4).enumerate() {
+            source.line(format_args!("    states[first + {place}u] = vec4({});", vector.join(", ")));
+        }
+        source.line("}");
     }
-    source.line(format_args!("    return {};\n}}", of(slots.map(loaded))));
-    let limbs_of = |slot| (0..limbs).map(move |limb| format!("num_limbs(a.s{slot})[{limb}]"));
-    let mut words: Vec<String> =
-        ["head.x", "head.y"].map(String::from).into_iter().chain(stored.into_iter().flat_map(limbs_of)).collect();
-    words.resize(words.len().next_multiple_of(4), "0u".into());
-    source.line("fn store_state(a: State, first: u32, head: vec2<u32>) {");
-    for (place, vector) in words.chunks(4).enumerate() {
-        source.line(format_args!("    states[first + {place}u] = vec4({});", vector.join(", ")));
-    }
-    source.line("}");
 }

@@ -19,7 +19,7 @@ named_enum! {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Coloring {
+pub struct ColorSettings {
     pub palette: Palette,
     /// For the value 0: points that never escape, orbits that never close.
     pub inside: Rgb,
@@ -29,6 +29,13 @@ pub struct Coloring {
     pub offset: f64,
     /// The range of values that one pass through the palette takes. `None` fits it to the view.
     pub period: Option<f64>,
+    /// Likewise for the values of each side's colouring, in place of its own.
+    pub outside_period: Option<f64>,
+    pub inside_period: Option<f64>,
+    /// For the inside's colouring, where that is not `palette`.
+    pub inside_palette: Option<Palette>,
+    /// Whether a fit gives each colour an equal share of the picture.
+    pub equalize: bool,
     /// Whether escape counts get their fraction, which removes the bands.
     pub smooth: bool,
     pub source: ColorSource,
@@ -42,7 +49,7 @@ pub struct Coloring {
     pub light_angle: Angle,
 }
 
-impl Coloring {
+impl ColorSettings {
     pub fn new(engine: Engine) -> Self {
         let (palette, inside) = match engine {
             Engine::Escape => ("harbor", Rgb([0; 3])),
@@ -55,6 +62,10 @@ impl Coloring {
             density: 1.0,
             offset: 0.0,
             period: None,
+            outside_period: None,
+            inside_period: None,
+            inside_palette: None,
+            equalize: false,
             smooth: true,
             source: ColorSource::Magnitude,
             roots: None,
