@@ -1,15 +1,14 @@
-//! The commands that only print what is built in or what a file holds.
+//! The commands that only print what is built in, or a scene.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, CommandFactory};
 
-use super::options::SceneOptions;
+use super::options::{EntryChoice, SceneOptions};
 use super::{Arguments, terminal};
 use crate::error::{Result, bad_input};
 use crate::formula::{self, BuiltIn, BuiltInColoring, Side};
-use crate::import;
 use crate::names::Named;
 use crate::scene::{PRESETS, Palette, Scene, find_preset};
 
@@ -17,14 +16,16 @@ use crate::scene::{PRESETS, Palette, Scene, find_preset};
 pub struct Presets {
     /// The preset to print; or a PNG that roundoff wrote, or any other file that holds a scene
     name: Option<OsString>,
+    #[command(flatten)]
+    choice: EntryChoice,
 }
 
 impl Presets {
     pub fn run(self) -> Result<()> {
         if let Some(name) = self.name {
             let text = match find_preset(&name.to_string_lossy()) {
-                Ok(preset) => preset.toml.into(),
-                Err(_) => SceneOptions::default().load(Some(&name))?.to_toml(),
+                Ok(preset) if self.choice.entry.is_none() => preset.toml.into(),
+                _ => SceneOptions::choosing(self.choice).load(Some(&name))?.to_toml(),
             };
             return terminal::print(|out| out.write_all(text.as_bytes()));
         }
@@ -97,21 +98,6 @@ pub fn palettes() -> Result<()> {
         vec![name.into(), if cyclic { "cycle" } else { "ramp" }.into(), colors.join(" ")]
     };
     terminal::print(|out| terminal::write_table(out, &Palette::names().map(row).collect::<Vec<_>>()))
-}
-
-#[derive(Args)]
-pub struct List {
-    /// Choose from its entries with --entry or --palette-entry
-    file: PathBuf,
-}
-
-impl List {
-    pub fn run(self) -> Result<()> {
-        let file = super::wildcards::one(self.file.as_os_str())?;
-        let rows: Vec<_> =
-            (1..).zip(import::entries(file.as_ref())?).map(|(number, name)| vec![format!("{number}"), name]).collect();
-        terminal::print(|out| terminal::write_table(out, &rows))
-    }
 }
 
 #[derive(Args)]

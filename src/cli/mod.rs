@@ -8,6 +8,7 @@ mod doctor;
 mod escape;
 #[cfg(feature = "window")]
 mod explore;
+mod list;
 mod listing;
 mod locate;
 mod options;
@@ -70,8 +71,8 @@ enum Command {
     Colorings(listing::Colorings),
     /// List the built-in palettes
     Palettes,
-    /// List the entries of a .par or .ugr file
-    List(listing::List),
+    /// List the entries of a .par, .frm or .ugr file, say which do not open, or draw them all
+    List(list::List),
     /// Print a shell's completion script
     Completions(listing::Completions),
     /// Print the man page, or write one for each command to a folder

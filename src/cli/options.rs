@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -15,7 +15,7 @@ use crate::scene::{Engine, Scene, Value};
 /// One scene and its flags.
 #[derive(Args, Default)]
 pub struct SceneArguments {
-    /// A preset, a scene file, a PNG that holds a scene or a location, or a .kfr, .f3.toml, .xpf or .par file [default: mandelbrot]
+    /// A preset, a scene file, a PNG that holds a scene or a location, or a .kfr, .f3.toml, .xpf, .par or .frm file [default: mandelbrot]
     pub scene: Option<OsString>,
     #[command(flatten)]
     pub options: SceneOptions,
@@ -82,15 +82,51 @@ pub struct SceneOptions {
     /// Set any key of the scene file, such as escape.julia=-0.8,0.156; may be repeated
     #[arg(long, value_name = "TABLE.KEY=VALUE")]
     set: Vec<String>,
-    /// Which entry of a .par file to take, by name or number; name:2 and number:2 say which
-    #[arg(long, value_name = "NAME|N")]
-    entry: Option<String>,
+    #[command(flatten)]
+    pub choice: EntryChoice,
     /// Which entry of a .ugr or .par palette to take, chosen as by --entry
     #[arg(long, value_name = "NAME|N", requires = "palette")]
     palette_entry: Option<String>,
 }
 
+#[derive(Args, Clone, Default)]
+pub struct EntryChoice {
+    /// Which entry of a .par or .frm file to take, by name or number; name:2 and number:2 say which
+    #[arg(long, value_name = "NAME|N")]
+    pub entry: Option<String>,
+    #[command(flatten)]
+    pub formula_path: FormulaPath,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct FormulaPath {
+    /// A folder of .frm files, for a formula that is neither in a .par nor beside it; may be repeated
+    #[arg(long, value_name = "FOLDER")]
+    formula_path: Vec<OsString>,
+}
+
+impl FormulaPath {
+    /// Each may also be a list, as the PATH is.
+    pub fn folders(&self) -> Result<Vec<PathBuf>> {
+        let split = |given: &OsString| {
+            if Path::new(given).is_dir() { vec![given.into()] } else { std::env::split_paths(given).collect() }
+        };
+        let folders: Vec<PathBuf> = self.formula_path.iter().flat_map(split).collect();
+        match folders.iter().find(|folder| !folder.is_dir()) {
+            Some(other) => Err(bad_input!(
+                "--formula-path: {} is no folder; name the one that holds the .frm files",
+                other.display()
+            )),
+            None => Ok(folders),
+        }
+    }
+}
+
 impl SceneOptions {
+    pub fn choosing(choice: EntryChoice) -> Self {
+        Self { choice, ..Self::default() }
+    }
+
     /// The scene that `source` names, or the default one, with these flags applied.
     pub fn load(&self, source: Option<&OsStr>) -> Result<Scene> {
         let (mut scene, bands) = self.load_unpainted(source)?;
@@ -136,7 +172,10 @@ impl SceneOptions {
             {
                 Scene::home_of(built_in)?.into()
             }
-            _ => import::load(&super::wildcards::one(source.unwrap_or("mandelbrot".as_ref()))?, self.entry.as_deref())?,
+            _ => {
+                let source = super::wildcards::one(source.unwrap_or("mandelbrot".as_ref()))?;
+                import::load_with(&source, self.choice.entry.as_deref(), &self.choice.formula_path.folders()?)?
+            }
         };
         loaded.warnings.iter().for_each(terminal::note);
         let Loaded { mut scene, extent, mut bands, .. } = loaded;
@@ -155,15 +194,24 @@ impl SceneOptions {
             value.iter().try_for_each(|value| scene.set(key, value))?;
         }
         self.apply_formulas(&mut scene)?;
+        // The user's own colouring gives no palette index.
+        if let Some(mut bands) = bands.take_if(|_| self.outside.is_some() || self.sets("outside.coloring")) {
+            bands.withdraw(&mut scene);
+        }
         if let Some(palette) = &self.palette {
             let loaded = import::palette(palette, self.palette_entry.as_deref())?;
             loaded.warnings.iter().for_each(terminal::note);
             match (&mut bands, loaded.indexed) {
-                (Some(bands), Some(colors)) => bands.recolor(&colors, &mut scene),
-                (Some(bands), None) => bands.withdraw(&mut scene),
-                (None, _) => {}
+                (Some(bands), Some(colors)) => {
+                    scene.color.palette = loaded.palette;
+                    bands.recolor(&colors, &mut scene);
+                }
+                (Some(bands), None) => {
+                    bands.withdraw(&mut scene);
+                    (scene.color.palette, scene.color.inside_palette) = (loaded.palette, None);
+                }
+                (None, _) => scene.color.palette = loaded.palette,
             }
-            scene.color.palette = loaded.palette;
         }
         // Bands are made for one period, so they give way to a palette or a period that is set by hand, and to smoothing.
         if let Some(bands) = bands.as_mut().filter(|_| self.sets("color.palette") || self.sets("color.period")) {

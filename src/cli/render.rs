@@ -19,7 +19,7 @@ use crate::scene::{Engine, Scene};
 
 #[derive(Args)]
 pub struct Render {
-    /// Presets, scene files, PNGs that roundoff wrote, or .kfr, .f3.toml, .xpf or .par files [default: mandelbrot]
+    /// Presets, scene files, PNGs that roundoff wrote, or .kfr, .f3.toml, .xpf, .par or .frm files [default: mandelbrot]
     #[arg(value_name = "SCENE")]
     scenes: Vec<OsString>,
     /// The picture, as .png, .jpg or .exr; or a folder, which gets a PNG named after each scene

@@ -106,7 +106,7 @@ impl Panel {
     }
 }
 
-fn painted(field: &Field, scene: &Scene, fit: Fit) -> Canvas {
+pub fn painted(field: &Field, scene: &Scene, fit: Fit) -> Canvas {
     // The field has no apron to shade with.
     let mut scene = scene.clone();
     (scene.color.distance, scene.color.light) = (0.0, 0.0);

@@ -22,6 +22,12 @@ impl Entry<'_> {
         self.keys.get(key)?.get_ref().as_str().map(str::trim_end)
     }
 
+    /// Each key whose value is a string.
+    pub fn strings(&self) -> impl Iterator<Item = (&str, &str)> {
+        let keys = self.keys.as_table().into_iter().flatten();
+        keys.filter_map(|(key, value)| Some((key.get_ref().as_ref(), value.get_ref().as_str()?)))
+    }
+
     pub fn is_on(&self, key: &str) -> bool {
         self.keys.get(key).and_then(|value| value.get_ref().as_bool()) == Some(true)
     }

@@ -1,50 +1,87 @@
-//! Files of many `name { key=value … }` entries: Fractint's `.par` and Ultra Fractal's `.ugr`.
+//! Files of many `name { … }` blocks: Fractint's `.par` and `.frm`, and Ultra Fractal's `.ugr`.
 
 use super::fields::{Field, Fields};
 use crate::error::{Error, Result, bad_input, quoted};
 
+#[derive(Clone)]
 pub struct Block {
     pub name: String,
-    /// A word without `=` is a key with an empty value.
-    pub fields: Fields,
+    /// That of its opening brace.
+    pub line: usize,
+    /// What stands between the braces, without comments. Each line has its number.
+    pub(super) body: Vec<(usize, String)>,
+    /// A block that lacks its closing brace spoils no other.
+    pub(super) is_closed: bool,
 }
 
-/// Every entry of a file. There is at least one.
-pub fn split(text: &str) -> Result<Vec<Block>> {
-    let mut blocks = Vec::new();
-    let mut name = String::new();
-    let mut open: Option<(usize, Vec<Field>)> = None;
-    for (number, line) in joined_lines(text) {
-        let mut rest = line.as_str();
+impl Block {
+    pub fn has_prefix(&self, prefix: &str) -> bool {
+        self.name.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
+    }
+
+    fn is_comment(&self) -> bool {
+        self.name.is_empty() || self.name.eq_ignore_ascii_case("comment")
+    }
+
+    /// Comments, formulas, L-systems and iterated function systems share the syntax of entries.
+    pub fn is_entry(&self) -> bool {
+        !self.is_comment() && !["frm:", "lsy:", "ifs:"].into_iter().any(|prefix| self.has_prefix(prefix))
+    }
+
+    pub fn lines(&self) -> Result<&[(usize, String)]> {
+        match self.is_closed {
+            true => Ok(&self.body),
+            false => Err(bad_input!(
+                "line {}: {} has no closing }}; add one, unless the file is cut short",
+                self.line,
+                quoted(&self.name)
+            )),
+        }
+    }
+
+    /// A word without `=` is a key with an empty value.
+    pub fn fields(&self) -> Result<Fields> {
+        Ok(Fields(self.lines()?.iter().flat_map(|(number, line)| fields_in(line, *number)).collect()))
+    }
+}
+
+/// Every block of a file.
+pub fn all(text: &str) -> Vec<Block> {
+    let (mut blocks, mut name) = (Vec::<Block>::new(), String::new());
+    for (line, text) in joined_lines(text) {
+        let mut rest = text.as_str();
         while !rest.trim().is_empty() {
-            let brace = if open.is_some() { '}' } else { '{' };
-            let end = find_unquoted(rest, |c| c == brace);
-            let before = &rest[..end.unwrap_or(rest.len())];
-            rest = end.map_or("", |end| &rest[end + 1..]);
-            match &mut open {
-                Some((start, _)) if is_entry(&name) && find_unquoted(before, |c| c == '{').is_some() => {
-                    return Err(bad_input!("line {start}: entries cannot nest; close {} with a }}", quoted(&name)));
+            let open = blocks.last_mut().filter(|last| !last.is_closed);
+            let is_brace = |c| match &open {
+                Some(block) => c == '}' || (c == '{' && !block.is_comment()),
+                None => c == '{',
+            };
+            let (before, after) = rest.split_at(find_unquoted(rest, is_brace).unwrap_or(rest.len()));
+            match open.filter(|_| !after.starts_with('{')) {
+                Some(block) => {
+                    block.body.push((line, before.into()));
+                    block.is_closed = !after.is_empty();
                 }
-                Some((_, fields)) => fields.extend(fields_in(before, number)),
                 // The name may stand on the line above its brace.
                 None if before.trim().is_empty() => {}
                 None => name = before.trim().replace('\t', " "),
             }
-            if end.is_some() {
-                match open.take() {
-                    None => open = Some((number, Vec::new())),
-                    Some((_, fields)) => blocks.push(Block { name: std::mem::take(&mut name), fields: Fields(fields) }),
-                }
+            if after.starts_with('{') {
+                blocks.push(Block { name: std::mem::take(&mut name), line, body: Vec::new(), is_closed: false });
             }
+            rest = after.get(1..).unwrap_or_default();
         }
     }
-    blocks.retain(|block| is_entry(&block.name));
-    match open {
-        Some((start, _)) => {
-            Err(bad_input!("line {start}: {} has no closing }}; the file may be cut short", quoted(&name)))
-        }
-        None if blocks.is_empty() => Err(bad_input!("there is no entry here; one looks like name {{ key=value }}")),
-        None => Ok(blocks),
+    blocks
+}
+
+/// Every entry of a file. There is at least one.
+pub fn split(text: &str) -> Result<Vec<Block>> {
+    let entries: Vec<Block> = all(text).into_iter().filter(Block::is_entry).collect();
+    if entries.is_empty() {
+        Err(bad_input!("there is no entry here; one looks like name {{ key=value }}"))
+    } else {
+        Ok(entries)
     }
 }
 
@@ -57,12 +94,6 @@ pub fn choose<'a>(blocks: &'a [Block], entry: Option<&str>) -> Result<(&'a Block
 /// An entry's error, with the note on how it was chosen: another entry may be the one that is wanted.
 pub fn with_choice(error: Error, choice: Option<&String>) -> Error {
     choice.map(|choice| bad_input!("{error}. Note that {choice}")).unwrap_or(error)
-}
-
-/// Comments, formulas, L-systems and iterated function systems share the syntax of entries.
-fn is_entry(name: &str) -> bool {
-    let has_prefix = |prefix: &str| name.get(..4).is_some_and(|start| start.eq_ignore_ascii_case(prefix));
-    !name.is_empty() && !name.eq_ignore_ascii_case("comment") && !["frm:", "lsy:", "ifs:"].into_iter().any(has_prefix)
 }
 
 /// The lines without their comments. A `\` at the end joins the next line on, less its indent.

@@ -16,6 +16,7 @@ pub enum Kind {
     RustFractal,
     Xaos,
     Fractint,
+    FractintFormulas,
     Map,
     UltraFractal,
     Gimp,
@@ -25,7 +26,7 @@ pub enum Kind {
 }
 
 /// The first match counts, so `.f3.toml` stands before `.toml`.
-const EXTENSIONS: [(&str, Kind); 13] = [
+const EXTENSIONS: [(&str, Kind); 14] = [
     (".f3.toml", Kind::Fraktaler3),
     (".toml", Kind::Toml),
     (".png", Kind::Picture),
@@ -33,6 +34,7 @@ const EXTENSIONS: [(&str, Kind); 13] = [
     (".kfp", Kind::KallesPalette),
     (".xpf", Kind::Xaos),
     (".par", Kind::Fractint),
+    (".frm", Kind::FractintFormulas),
     (".map", Kind::Map),
     (".ugr", Kind::UltraFractal),
     (".ggr", Kind::Gimp),
@@ -44,7 +46,7 @@ const EXTENSIONS: [(&str, Kind); 13] = [
 /// Files that users may well try, and what to do instead. Read as TOML, they would get a misleading error.
 const UNREAD: [(&str, &str); 6] = [
     (".xaf", xaos::NO_ANIMATIONS),
-    (".frm .ifs .l", "Fractint's definitions hold no location; give a .par file"),
+    (".ifs .l", "Fractint's function systems and L-systems are not read; give a .par or .frm file"),
     (".upr .ufr .ufm .ucl .uxf", "Ultra Fractal's parameters and formulas are not read, only its .ugr gradients"),
     (".kfs .kfb", "Kalles Fraktaler's settings and maps are not read; give the .kfr file, or a PNG that it saved"),
     (".fct .fract .flame", "this program's files are not read; give the location with --center and --span"),
@@ -83,6 +85,10 @@ impl Kind {
             Some((_, reason)) => Err(bad_input!("{reason}")),
             None => Ok(Self::by_extension(path).unwrap_or(Self::Unknown)),
         }
+    }
+
+    pub fn is_fractint(self) -> bool {
+        matches!(self, Self::Fractint | Self::FractintFormulas)
     }
 
     pub fn is_palette(self) -> bool {

@@ -8,17 +8,17 @@ mod css;
 mod entry;
 mod fields;
 mod fractint;
-mod fractint_bands;
-mod fractint_colors;
-mod fractint_view;
 mod fraktaler3;
 mod gimp;
 mod kalles;
 mod kalles_hybrid;
 mod kind;
+mod mail;
 mod picture;
+mod pieces;
 mod quadratic;
 mod rust_fractal;
+mod term;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -27,10 +27,11 @@ mod ultra_fractal;
 mod xaos;
 
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-pub use fractint_bands::Bands;
-use fractint_colors::Map;
+pub use fractint::Bands;
+use fractint::Collection;
+use fractint::maps::{self, Map};
 use kind::Kind;
 
 use crate::error::{Error, Result, bad_input};
@@ -95,27 +96,32 @@ impl TryFrom<Map> for LoadedPalette {
 impl Scene {
     /// Reads a scene file, a PNG that holds a scene, or another program's location such as a `.kfr` or `.par` file.
     ///
-    /// A file with many entries gives its first. Another program's colouring may be replaced by ours,
-    /// but a formula or transform that roundoff lacks is an error.
+    /// A file with many entries gives its first, and a formula that it names is looked for beside it. Another
+    /// program's colouring may be replaced by ours, but a formula or transform that roundoff lacks is an error.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Ok(Self::open_with_warnings(path)?.0)
     }
 
     /// As [`Scene::open`], and also what the file asks for that the scene does not show.
     pub fn open_with_warnings(path: impl AsRef<Path>) -> Result<(Self, Vec<String>)> {
-        load_file(path.as_ref(), None).map(|loaded| (loaded.scene, loaded.warnings))
+        load_file(path.as_ref(), None, &[]).map(|loaded| (loaded.scene, loaded.warnings))
     }
 }
 
 /// Reads a preset or a file. `entry` chooses by name or number from a file with many entries.
 pub fn load(source: &OsStr, entry: Option<&str>) -> Result<Loaded> {
+    load_with(source, entry, &[])
+}
+
+/// Likewise, with more folders in which to look for Fractint's formulas.
+pub fn load_with(source: &OsStr, entry: Option<&str>, formula_path: &[PathBuf]) -> Result<Loaded> {
     let path = Path::new(source);
     if is_path_like(path) {
-        return load_file(path, entry);
+        return load_file(path, entry, formula_path);
     }
     match Scene::preset(&source.to_string_lossy()) {
         Ok(scene) => only_entry(path, entry).map(|()| scene.into()).map_err(|error| error.within(path.display())),
-        Err(_) if path.exists() => load_file(path, entry),
+        Err(_) if path.exists() => load_file(path, entry, formula_path),
         Err(unknown) => Err(unknown),
     }
 }
@@ -145,20 +151,38 @@ pub fn is_palette_file(path: &Path) -> bool {
     Kind::by_extension(path).is_some_and(Kind::is_palette)
 }
 
-/// The names in a `.par` or `.ugr` file, in order. Any other file is one entry, named as the file is.
-pub fn entries(path: &Path) -> Result<Vec<String>> {
-    let names = Kind::of(path).and_then(|kind| match kind {
-        Kind::Fractint | Kind::UltraFractal => {
-            Ok(blocks::split(&text::read(path)?)?.into_iter().map(|block| block.name).collect())
-        }
-        _ if kind.is_palette() => read_palette(path, None).map(|_| vec![stem(path)]),
-        _ => read_scene(path, None).map(|_| vec![stem(path)]),
-    });
-    names.map_err(|error| error.within(path.display()))
+/// One of a file's entries.
+pub struct Entry {
+    pub name: String,
+    /// Its scene; `None` for a palette.
+    pub outcome: Result<Option<Loaded>>,
 }
 
-fn load_file(path: &Path, entry: Option<&str>) -> Result<Loaded> {
-    let mut loaded = read_scene(path, entry).map_err(|error| error.within(path.display()))?;
+/// Those of a `.par`, `.frm` or `.ugr` file, in order. Any other file is one entry, named as the file is.
+pub fn entries(path: &Path, formula_path: &[PathBuf]) -> Result<Vec<Entry>> {
+    let only = |outcome| vec![Entry { name: stem(path), outcome: Ok(outcome) }];
+    let entries = Kind::of(path).and_then(|kind| match kind {
+        _ if kind.is_fractint() => {
+            let collection = Collection::new(&text::read(path)?, path, kind == Kind::Fractint, formula_path)?;
+            let entry =
+                |block: &blocks::Block| Entry { name: block.name.clone(), outcome: collection.read(block).map(Some) };
+            Ok(collection.entries.iter().map(entry).collect())
+        }
+        Kind::UltraFractal => {
+            let entry = |block: blocks::Block| Entry {
+                outcome: ultra_fractal::gradient(&block).map(|_| None),
+                name: block.name,
+            };
+            Ok(blocks::split(&text::read(path)?)?.into_iter().map(entry).collect())
+        }
+        _ if kind.is_palette() => read_palette(path, None).map(|_| only(None)),
+        _ => read_scene(path, None, &[]).map(Some).map(only),
+    });
+    entries.map_err(|error| error.within(path.display()))
+}
+
+fn load_file(path: &Path, entry: Option<&str>, formula_path: &[PathBuf]) -> Result<Loaded> {
+    let mut loaded = read_scene(path, entry, formula_path).map_err(|error| error.within(path.display()))?;
     name_the_file(path, &mut loaded.warnings);
     Ok(loaded)
 }
@@ -179,9 +203,9 @@ fn with_text<T>(path: &Path, kind: Kind, read: impl FnOnce(Kind, &str) -> Result
     read(theirs.flatten().unwrap_or(kind), &text)
 }
 
-fn read_scene(path: &Path, entry: Option<&str>) -> Result<Loaded> {
+fn read_scene(path: &Path, entry: Option<&str>, formula_path: &[PathBuf]) -> Result<Loaded> {
     let kind = Kind::of(path)?;
-    if kind != Kind::Fractint && !kind.is_palette() {
+    if !kind.is_fractint() && !kind.is_palette() {
         only_entry(path, entry)?;
     }
     with_text(path, kind, |kind, text| {
@@ -191,7 +215,9 @@ fn read_scene(path: &Path, entry: Option<&str>) -> Result<Loaded> {
             Kind::RustFractal => rust_fractal::read(text),
             Kind::Kalles => kalles::read(text),
             Kind::Xaos => xaos::read(text),
-            Kind::Fractint => fractint::read(text, path, entry),
+            Kind::Fractint | Kind::FractintFormulas => {
+                Collection::new(text, path, kind == Kind::Fractint, formula_path)?.choose(entry)
+            }
             Kind::KallesPalette | Kind::Map | Kind::UltraFractal | Kind::Gimp | Kind::Css => {
                 Err(bad_input!("this kind of file is a palette, not a scene; give it to --palette"))
             }
@@ -213,12 +239,12 @@ fn read_palette(path: &Path, entry: Option<&str>) -> Result<LoadedPalette> {
         Kind::Toml | Kind::Picture => Ok(Scene::from_toml(text)?.color.palette.into()),
         Kind::Kalles | Kind::KallesPalette => kalles::palette(text).map(Into::into),
         Kind::Xaos => xaos::palette(text).map(Into::into),
-        Kind::Fractint => fractint::palette(text, path, entry),
-        Kind::Map => fractint_colors::read_map(text)?.try_into(),
+        Kind::Fractint => Collection::new(text, path, true, &[])?.palette(entry),
+        Kind::Map => maps::read_map(text)?.try_into(),
         Kind::UltraFractal => ultra_fractal::read(text, entry),
         Kind::Gimp => gimp::read(text).map(Into::into),
         Kind::Css | Kind::Unknown => css::read(text).map(Into::into),
-        Kind::Fraktaler3 | Kind::RustFractal => Err(bad_input!(
+        Kind::Fraktaler3 | Kind::RustFractal | Kind::FractintFormulas => Err(bad_input!(
             "no list of colours is read from this kind of file; use a .map, .ugr, .ggr, .kfr or .par file"
         )),
     })
@@ -227,7 +253,7 @@ fn read_palette(path: &Path, entry: Option<&str>) -> Result<LoadedPalette> {
 /// Accepts only the name or number that [`entries`] gives to a source with one entry.
 fn only_entry(path: &Path, entry: Option<&str>) -> Result<()> {
     let chosen = entry::choose(&[&stem(path)], entry).map(drop);
-    chosen.map_err(|_| bad_input!("only .par and .ugr files have entries to choose from; leave the entry out"))
+    chosen.map_err(|_| bad_input!("only .par, .frm and .ugr files have entries to choose from; leave the entry out"))
 }
 
 fn is_path_like(path: &Path) -> bool {

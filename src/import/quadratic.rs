@@ -61,6 +61,7 @@ impl Variant {
             let view = &mut scene.view;
             view.center[1] = -&view.center[1];
             view.rotation = reversed(&view.rotation);
+            view.stretch_angle = reversed(&view.stretch_angle);
             view.mirror = !view.mirror;
         }
     }

@@ -12,16 +12,16 @@ const POSITIONS: i32 = 400;
 pub fn read(text: &str, entry: Option<&str>) -> Result<LoadedPalette> {
     let blocks = blocks::split(text)?;
     let (block, choice) = blocks::choose(&blocks, entry)?;
-    let palette = gradient(&block.fields.0).map_err(|error| {
+    let palette = gradient(block).map_err(|error| {
         blocks::with_choice(error.within(format!("entry {}", quoted(&block.name))), choice.as_ref())
     })?;
     Ok(LoadedPalette { warnings: Vec::from_iter(choice), ..palette.into() })
 }
 
-fn gradient(fields: &[Field]) -> Result<Palette> {
+pub fn gradient(block: &blocks::Block) -> Result<Palette> {
     let mut placed = Vec::new();
     let (mut in_gradient, mut index) = (true, None);
-    for field in fields {
+    for field in &block.fields()?.0 {
         if field.key.ends_with(':') {
             in_gradient = field.is("gradient:");
         } else if in_gradient && field.is("index") {

@@ -1,10 +1,18 @@
 //! XaoS's `.xpf`: commands in parentheses, applied in order, with +Im pointing down.
 
+mod orbit;
+mod user;
+
+use std::sync::LazyLock;
+
+pub(super) use orbit::Row;
+
 use super::fields::{Field, Fields, evenly_spaced, hex_color};
+use super::pieces::{Joined, Pieces};
 use super::{Extent, Loaded, text};
 use crate::error::{Result, bad_input, quoted};
-use crate::number::Real;
-use crate::scene::{Palette, Quadratic, Rgb, Scene};
+use crate::formula::Side;
+use crate::scene::{Palette, Rgb, Scene};
 
 /// Commands that are read, or that have no bearing on a still picture.
 const COMMANDS: &str = "formula view angle maxiter bailout julia juliaseed perturbation plane \
@@ -21,10 +29,10 @@ pub const NO_ANIMATIONS: &str =
 /// Each of these makes a new palette.
 const PALETTES: [&str; 3] = ["palette", "defaultpalette", "palettecolors"];
 const COUNTS_A_COLOR: usize = 8;
-
-/// Each formula's name, and the view that choosing it starts from.
-const FORMULAS: [(&str, Quadratic, &str); 2] =
-    [("'mandel", Quadratic::Mandelbrot, "-0.75 0 2.5 2.5"), ("'mbar", Quadratic::Tricorn, "0 0 2.5 3.5")];
+/// The counts that one pass through our palette takes, where it stands for one that XaoS generates.
+const GENERATED_PERIOD: f64 = 48.0;
+/// The `outcoloring` that is our own plain one.
+const SMOOTH: &str = "9";
 
 /// Whether a text under another name starts with one of XaoS's commands.
 pub fn wrote(text: &str) -> bool {
@@ -38,10 +46,11 @@ pub fn wrote(text: &str) -> bool {
 pub fn read(text: &str) -> Result<Loaded> {
     let state = final_state(parse(text)?)?;
     let mut scene = Scene { iterations: 170, ..Scene::default() };
-    let home = read_formula(&state, &mut scene)?;
+    let row = orbit::read(&state, &mut scene)?;
+    let home = row.view();
     let extent = Some(read_view(&state, home, &mut scene)?);
     let mut loaded = Loaded { extent, ..scene.into() };
-    read_looks(&state, &mut loaded)?;
+    read_looks(&state, row, &mut loaded)?;
     Ok(loaded)
 }
 
@@ -149,31 +158,6 @@ fn final_state(commands: Vec<Field>) -> Result<Fields> {
     Ok(Fields(state))
 }
 
-/// Returns the formula's own view.
-fn read_formula(state: &Fields, scene: &mut Scene) -> Result<&'static str> {
-    let (_, formula, home) = match state.get("formula") {
-        None => FORMULAS[0],
-        Some(field) => (FORMULAS.into_iter().find(|(name, ..)| field.says(&[name])))
-            .ok_or_else(|| field.refusal("a formula other than 'mandel or 'mbar"))?,
-    };
-    scene.escape.formula = formula.into();
-    if let Some(field) = state.other_than("plane", 0)? {
-        return Err(field.refusal("another plane than that of c"));
-    }
-    if state.get("julia").map_or(Ok(false), is_on)? {
-        scene.escape.julia = Some(state.get("juliaseed").map_or(Ok(Default::default()), |seed| seed.point(' '))?);
-    } else if let Some(field) = state.get("perturbation")
-        && !field.point(' ')?.iter().all(Real::is_zero)
-    {
-        return Err(field.refusal("an orbit that does not start at 0"));
-    }
-    state.copy_to(scene, &[("maxiter", "iterations")])?;
-    if let Some(field) = state.get("bailout") {
-        field.set_squared_bailout(scene)?;
-    }
-    Ok(home)
-}
-
 fn read_view(state: &Fields, home: &str, scene: &mut Scene) -> Result<Extent> {
     let home = Field::new(1, "view", home);
     let view = state.get("view").unwrap_or(&home);
@@ -193,27 +177,49 @@ fn read_view(state: &Fields, home: &str, scene: &mut Scene) -> Result<Extent> {
     Ok(extent)
 }
 
-fn read_looks(state: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
+fn read_looks(state: &Fields, row: &Row, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
     warnings.extend(state.get("palette").map(|field| field.unhonoured("a palette that XaoS generates")));
     if let Some(field) = state.get("palettecolors") {
         scene.color.palette = listed_palette(field)?;
         let colors = scene.color.palette.stops().0;
         scene.color.inside = colors[0].color;
-        // Any other method colours by something else than the count, so the period is fitted instead.
-        if state.other_than("outcoloring", 0)?.is_none() {
-            let period = (COUNTS_A_COLOR * colors.len()) as f64;
-            (scene.color.period, scene.color.smooth) = (Some(period), false);
-            if let Some(shift) = state.get("shiftpalette") {
-                shift.set(scene, "color.offset", shift.real()?.to_f64().rem_euclid(period) / period)?;
-            }
+        let period = (COUNTS_A_COLOR * colors.len()) as f64;
+        (scene.color.period, scene.color.roots) = (Some(period), scene.has_basins().then_some(false));
+        scene.color.smooth = state.get("outcoloring").is_some_and(|field| field.says(&[SMOOTH]));
+        if let Some(shift) = state.get("shiftpalette") {
+            shift.set(scene, "color.offset", shift.real()?.to_f64().rem_euclid(period) / period)?;
         }
     }
-    for key in ["outcoloring", "incoloring"] {
-        warnings.extend(state.other_than(key, 0)?.map(|field| field.unhonoured("another colouring method")));
-    }
+    read_modes(state, row, scene, warnings)?;
     warnings.extend(state.get("filter").map(|field| field.unhonoured("a filter")));
     if state.get("anti").map_or(Ok(false), is_on)? {
         scene.samples = 2;
+    }
+    Ok(())
+}
+
+fn read_modes(state: &Fields, row: &Row, scene: &mut Scene, warnings: &mut Vec<String>) -> Result<()> {
+    static PIECES: LazyLock<Pieces> = LazyLock::new(|| Pieces::new(include_str!("colorings.toml")));
+    for (side, key) in [(Side::Outside, "outcoloring"), (Side::Inside, "incoloring")] {
+        let Some(field) = state.other_than(key, 0)?.filter(|field| side == Side::Inside || !field.says(&[SMOOTH]))
+        else {
+            continue;
+        };
+        let name = format!("{side}-{}", field.value);
+        let by_count = PIECES.get(&format!("{name}-of-count"));
+        let Some(piece) = by_count.or(PIECES.get(&name)) else {
+            warnings.push(field.unhonoured("colours that are not from the palette"));
+            continue;
+        };
+        let mut joined = Joined::default();
+        if by_count.is_some() {
+            let lead = u8::from(scene.has_program() || scene.escape.julia.is_none());
+            let counting = ["count"].into_iter().chain(row.recounting()).filter_map(|name| PIECES.get(name));
+            counting.for_each(|piece| joined.add(piece, &[("lead", lead.into())]));
+            scene.color.outside_period = scene.color.period.or(Some(GENERATED_PERIOD));
+        }
+        joined.add(piece, &[]);
+        joined.give_to(scene, side)?;
     }
     Ok(())
 }

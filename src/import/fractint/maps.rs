@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::fields::{hex_color, on_line};
-use super::fractint_bands::COLORS;
-use super::text;
+use super::bands::COLORS;
+use super::library::{bare_name, file_in, folder_of};
 use crate::error::{Result, bad_input, quoted};
+use crate::import::fields::{hex_color, on_line};
+use crate::import::{name_the_file, text};
 use crate::scene::{Palette, Rgb};
 
 /// Colours by index, and what was changed in reading them.
@@ -53,14 +54,11 @@ fn map_values(line: &str) -> Result<[i32; 3]> {
 
 /// The map that a `.par` file names. Only that file's own folder is searched, in either case as on DOS.
 pub fn map_beside(par: &Path, name: &str) -> Result<Map> {
-    let name = name.rsplit(['/', '\\', ':']).next().unwrap_or(name);
-    let name = if name.to_ascii_lowercase().ends_with(".map") { name.into() } else { format!("{name}.map") };
-    let folder = par.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let files = folder.read_dir().into_iter().flatten().flatten();
-    let found = files.filter(|file| file.file_name().eq_ignore_ascii_case(&name)).map(|file| file.path()).max();
-    let path = found.ok_or_else(|| bad_input!("{} is not beside this file; copy it there", quoted(&name)))?;
+    let name = bare_name(name, ".map");
+    let path = file_in(folder_of(par), &name)
+        .ok_or_else(|| bad_input!("{} is not beside this file; copy it there", quoted(&name)))?;
     let mut map = text::read(&path).and_then(|text| read_map(&text)).map_err(|error| error.within(path.display()))?;
-    super::name_the_file(&path, &mut map.notes);
+    name_the_file(&path, &mut map.notes);
     Ok(map)
 }
 

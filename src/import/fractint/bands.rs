@@ -1,8 +1,9 @@
-//! Fractint's plain colouring, one colour a count, as a palette of flat bands.
+//! Fractint's colours by index. Where the index is the count, they are a palette of flat bands.
 //!
-//! With k = max(1, count − 1), a count has colour (k − 1) mod 255 + 1: colour 0 is left out of the cycle. Stops
+//! Fractint's count k is ours, or max(1, count − 1) where ours leads. It has colour (k − 1) mod 255 + 1: colour 0 is left out of the cycle. Stops
 //! would blend where they fall between the entries of the colour table, so each band is given two edges.
 
+use crate::formula::Side;
 use crate::scene::{Palette, Rgb, Scene, Stop};
 
 /// Fractint has no more colours than this.
@@ -17,11 +18,12 @@ pub struct Bands {
     colors: Vec<Rgb>,
     /// The index of the interior's colour.
     inside: Option<usize>,
+    leads: bool,
 }
 
 impl Bands {
-    pub(super) fn new(inside: Option<usize>) -> Self {
-        Self { colors: Vec::new(), inside }
+    pub(super) fn new(inside: Option<usize>, leads: bool) -> Self {
+        Self { colors: Vec::new(), inside, leads }
     }
 
     /// Takes these colours by index, and gives the scene what does not depend on its view.
@@ -29,6 +31,18 @@ impl Bands {
         self.colors = colors.iter().take(COLORS).copied().collect();
         scene.color.inside = self.inside.map_or(scene.color.inside, |index| indexed(&self.colors, index));
         (scene.color.period, scene.color.smooth) = (Some(self.lap() as f64), false);
+        scene.color.roots = scene.has_basins().then_some(false);
+        // A colouring gives a whole index, which falls on a stop.
+        let by_index = Palette::Stops(
+            (0..COLORS).map(|index| Stop { color: indexed(&self.colors, index), percent: None }).collect(),
+        );
+        if scene.has_coloring(Side::Inside) {
+            (scene.color.inside_palette, scene.color.inside_period) = (Some(by_index.clone()), Some(COLORS as f64));
+        }
+        if scene.has_coloring(Side::Outside) {
+            (scene.color.palette, scene.color.outside_period) = (by_index, Some(COLORS as f64));
+            self.colors.clear();
+        }
     }
 
     /// Leaves the scene with a plain cycle of the same colours and pace, for a user to change.
@@ -54,12 +68,13 @@ impl Bands {
         // Count 1 has the colour of count 2, and not the last one. No cycle can say that, so where it shows,
         // the cycle is written out until it covers the iterations.
         let (lap, iterations) = (self.lap(), views.iter().map(|view| view.iterations as usize).max()?);
-        let shows_exception =
-            views.iter().any(may_escape_at_once) && indexed(&self.colors, 1) != indexed(&self.colors, lap);
+        let shows_exception = self.leads
+            && views.iter().any(may_escape_at_once)
+            && indexed(&self.colors, 1) != indexed(&self.colors, lap);
         let period = lap * if shows_exception { iterations.div_ceil(lap).min(MAX_PERIOD / lap) } else { 1 };
         let color = |count: usize| match count {
             1 if shows_exception => indexed(&self.colors, 1),
-            _ => indexed(&self.colors, count + lap - 1),
+            _ => indexed(&self.colors, count + lap - usize::from(self.leads)),
         };
         let mut stops = Vec::new();
         for count in 1..=period {
@@ -93,8 +108,13 @@ pub fn indexed(colors: &[Rgb], index: usize) -> Rgb {
 
 /// Whether any point within the view's circle can have the count 1.
 fn may_escape_at_once(scene: &Scene) -> bool {
+    if scene.has_program() {
+        return true;
+    }
     let [x, y] = scene.view.center.each_ref().map(|part| part.to_f64());
-    let radius = scene.view.span.to_f64() / 2.0 * (f64::from(scene.size[0]) / f64::from(scene.size[1])).hypot(1.0);
+    let stretch = scene.view.stretch.to_f64();
+    let radius = stretch.max(1.0 / stretch) * scene.view.span.to_f64() / 2.0
+        * (f64::from(scene.size[0]) / f64::from(scene.size[1])).hypot(1.0);
     let reach = match &scene.escape.julia {
         None => x.hypot(y) + radius,
         Some([re, im]) => {
