@@ -43,7 +43,7 @@ fn try_all(input: &str) -> Result<(), Fault> {
     }
     // The start again as a colouring, which reads the formula's derivative.
     let end = Text::parse("re(dzdx) + share")?;
-    let coloring = ColoringRecipe { start: recipe.starts.first().cloned(), step: None, end, runs_on: true, parameters: recipe.parameters };
+    let coloring = ColoringRecipe { start: recipe.starts.first().cloned(), step: None, end, runs_on: true, settles: false, parameters: recipe.parameters };
     let inside = ColoringRecipe { start: None, step: texts.get(1).cloned(), ..coloring.clone() };
     let colorings = Colorings { recipes: [Some(coloring), Some(inside)], ..Default::default() };
     Ending::derive(&mut program, &Real::from(2), &colorings)?;

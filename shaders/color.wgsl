@@ -7,7 +7,8 @@ struct SideCurve {
     gain: f32,
     logarithmic: u32,
     level_range: f32,
-    @size(12) is_colored: u32,
+    start: f32,
+    @size(8) is_colored: u32,
 }
 
 struct Paint {
@@ -116,7 +117,7 @@ fn colored(side: u32, value: f32) -> f32 {
     let curve = paint.sides[side];
     let x = clamp((value - curve.origin) * curve.per_knee, -MAX_KNEES, MAX_KNEES);
     let curved = select(x, sign(x) * log2(1.0 + abs(x)), curve.logarithmic != 0u);
-    return equalized(curved, curve.level_range, 1u + side) * curve.gain + paint.offset;
+    return equalized(curved, curve.level_range, 1u + side) * curve.gain + (paint.offset + curve.start);
 }
 
 fn value_at(index: u32) -> Value {

@@ -1,6 +1,6 @@
 //! How one kind of value runs round the palette.
 
-/// A value v lies `gain · curve((v − origin) / knee)` of the way round the palette.
+/// A value v lies `start + gain · curve((v − origin) / knee)` of the way round the palette.
 ///
 /// The curve is straight, or `sign(x) · log2(1 + |x|)`: straight up to the knee, and logarithmic over
 /// the long tail of counts near the set. [`Levels`] may bend it further.
@@ -9,6 +9,8 @@ pub struct Curve {
     pub origin: f64,
     pub knee: f64,
     pub gain: f64,
+    /// Only a colouring's curve has one.
+    pub start: f64,
     pub logarithmic: bool,
     pub levels: Option<Levels>,
 }
@@ -39,13 +41,13 @@ impl Sorted {
 impl Default for Curve {
     /// For a view that shows no value to fit it to.
     fn default() -> Self {
-        Self { origin: 0.0, knee: 16.0, gain: 0.25, logarithmic: true, levels: None }
+        Self { origin: 0.0, knee: 16.0, gain: 0.25, start: 0.0, logarithmic: true, levels: None }
     }
 }
 
 impl Curve {
     pub fn straight(origin: f64, period: f64) -> Self {
-        Self { origin, knee: period, gain: 1.0, logarithmic: false, levels: None }
+        Self { origin, knee: period, gain: 1.0, start: 0.0, logarithmic: false, levels: None }
     }
 
     /// `values` are rows of `width` smooth counts, and NaN where there is none. A ramp is not `cyclic`: it is half
@@ -74,12 +76,13 @@ impl Curve {
     }
 
     /// For a colouring's values, which may have any scale, and a long tail or none.
-    pub fn of_coloring(values: &[f64], cyclic: bool) -> Option<Self> {
+    pub fn of_coloring(values: &[f64], cyclic: bool, glows: bool) -> Option<Self> {
         let sorted = Sorted::new(values.iter().copied())?;
         let [origin, middle, high] = [0.005, 0.5, 0.99].map(|share| sorted.quantile(share));
         let knee = (middle - origin).max(1e-3 * (high - origin)).max(1e-6 * origin.abs()).max(1e-18);
         let curve = Self { origin, knee, ..Self::default() };
-        Some(Self { gain: if cyclic { 0.9 } else { 0.5 } / curve.at(high).max(0.5), ..curve })
+        let (start, laps) = if glows { (0.5, -0.5) } else { (0.0, if cyclic { 0.9 } else { 0.5 }) };
+        Some(Self { start, gain: laps / curve.at(high).max(0.5), ..curve })
     }
 
     fn at(&self, value: f64) -> f64 {
@@ -112,7 +115,8 @@ impl Curve {
         Self {
             origin: self.origin + (other.origin - self.origin) * share,
             knee: geometric(self.knee, other.knee),
-            gain: geometric(self.gain, other.gain),
+            // A view with no value to fit to has the default, whose gain may have the other sign.
+            gain: geometric(self.gain.abs(), other.gain.abs()).copysign(self.gain),
             levels: levels.or(self.levels),
             ..self
         }

@@ -53,7 +53,10 @@ impl Fit {
                 let samples = probe.extra(channel).into_iter().flatten().zip(probe.counts().into_iter().flatten());
                 let own = samples.filter(|(_, count)| (count.steps == 0) == (side == Side::Inside));
                 let values: Vec<f64> = own.map(|(&value, _)| value.into()).collect();
-                finish(Curve::of_coloring(&values, is_cyclic(palette)), &values)
+                finish(
+                    Curve::of_coloring(&values, is_cyclic(palette), scene.look_of(side).glows == Some(true)),
+                    &values,
+                )
             })
         };
         let inside = of_side(Side::Inside, Channel::Inside, color.inside_palette.as_ref().unwrap_or(&color.palette));
@@ -84,7 +87,7 @@ fn given_own(scene: &Scene) -> Option<Curve> {
 }
 
 fn given_for(scene: &Scene, side: Side) -> Option<Curve> {
-    scene.period_of(side).map(|period| Curve::straight(0.0, period))
+    scene.look_of(side).period.map(|period| Curve::straight(0.0, period))
 }
 
 /// The number that a round engine's value is coloured by.

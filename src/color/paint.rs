@@ -233,7 +233,7 @@ impl Painter {
     /// The positions of a colouring's values.
     #[inline(always)]
     fn colored(&self, side: Side, values: &[f32]) -> Vec<f32> {
-        let Curve { origin, knee, gain, logarithmic, levels } = &self.fit.sides[side as usize];
+        let Curve { origin, knee, gain, start, logarithmic, levels } = &self.fit.sides[side as usize];
         let (origin, per_knee, gain) = (*origin as f32, (1.0 / knee) as f32, *gain as f32);
         let mut positions = vec![0.0; values.len()];
         for (position, value) in positions.iter_mut().zip(values) {
@@ -243,7 +243,7 @@ impl Painter {
         if let Some(levels) = levels {
             positions.iter_mut().for_each(|position| *position = levels.apply(*position));
         }
-        positions.iter_mut().for_each(|position| *position = *position * gain + self.offset);
+        positions.iter_mut().for_each(|position| *position = *position * gain + (self.offset + *start as f32));
         positions
     }
 

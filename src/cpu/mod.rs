@@ -81,7 +81,9 @@ impl Cpu {
             Kernel::Round(kernel) => Values::Pairs(round::compute(job, kernel)),
             Kernel::Lattice(kernel) => Values::Counts(lattice::compute(job, kernel)),
             Kernel::Iteration(kernel) => {
-                let field = formula::compute(job, kernel);
+                let scout = kernel.scout.as_ref().filter(|_| self.shortcuts);
+                let scouted = scout.map(|scout| self.compute(scout, grid, tile, &progress.uncounted())).transpose()?;
+                let field = formula::compute(job, kernel, scouted.as_ref().and_then(Field::counts));
                 return progress.check().map(|()| field);
             }
             Kernel::Survey(survey) => Values::Counts(survey.compute(grid, tile, progress)),

@@ -1,8 +1,10 @@
 //! A program in the formula language, made ready to iterate at every pixel.
 //! Twin of `shaders/formula/iteration.wgsl`.
 
+use std::sync::Arc;
+
 use super::escape::Escape;
-use super::{Channel, Count, Field, Grid, Points, Target, Tile, Values};
+use super::{Channel, Count, Field, Grid, Kernel, Points, Target, Tile, Values};
 use crate::error::Result;
 use crate::formula::{Colorings, Ending, Environment, Interpreter, Program, Watcher, tame};
 use crate::number::{Format, Native, Raw, Rng, System, with_scalar};
@@ -17,6 +19,8 @@ pub struct Iteration {
     pub environment: Environment,
     pub product: Product,
     watcher_environment: Option<Environment>,
+    /// A quicker kernel with the same counts, where only the orbits that end need be watched.
+    pub scout: Option<Arc<Kernel>>,
     /// The picture's, in pixels.
     size: [u32; 2],
     pub iterations: u32,
@@ -81,6 +85,21 @@ impl Iteration {
         Ok(Self { watcher_environment, ..Self::of(plain, Product::Count(ending.into(), environment), scene, system) })
     }
 
+    /// An orbit that never ends takes the most steps, so it pays to find those first, unwatched. `tuned` is the
+    /// loop that the formula equals.
+    pub fn scouted(self, scene: &Scene, tuned: Option<Quadratic>) -> Result<Self> {
+        let size = |program: &Program| program.turns[0].ops().filter(|op| !op.operands().is_empty()).count();
+        let watcher = self.watcher().filter(|_| self.ending().is_some_and(|ending| !ending.colors_inside()));
+        let scout = match (watcher, tuned) {
+            (Some(_), Some(formula)) => Kernel::Escape(Escape::new(scene, formula, self.system())),
+            (Some((watcher, _)), None) if size(&watcher.program) > size(&self.program) => {
+                Kernel::Iteration(Self::new(&scene.without_colorings(), self.system())?.into())
+            }
+            _ => return Ok(self),
+        };
+        Ok(Self { scout: Some(scout.into()), ..self })
+    }
+
     /// For the last z to the bit, in place of a smooth count.
     pub fn of_last_z(scene: &Scene, system: System) -> Result<Self> {
         Ok(Self::of(scene.program()?, Product::Value { with_count: true }, scene, system))
@@ -94,6 +113,7 @@ impl Iteration {
             plain,
             product,
             watcher_environment: None,
+            scout: None,
             size: scene.size,
             iterations: scene.iterations,
             seed: scene.seed,
@@ -132,7 +152,7 @@ impl Iteration {
 
     /// Whether an orbit that repeats exactly may be cut short. If its last state is wanted, it must be reached.
     pub fn may_skip_cycles(&self) -> bool {
-        self.ending().is_some_and(|ending| !ending.colors_inside()) && self.program.is_autonomous(self.system())
+        self.ending().is_some_and(|ending| !ending.needs_every_step) && self.program.is_autonomous(self.system())
     }
 
     /// A column or a row, in the format.

@@ -35,6 +35,8 @@ pub struct BuiltInColoring {
     pub only: Option<Side>,
     /// The range of its values that one pass through the palette takes, unless that is fitted to the view.
     pub period: Option<f64>,
+    /// Whether its least values get the brightest colours.
+    pub glows: bool,
 }
 
 static ALL: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| read_all(include_str!("formulas.toml"), BuiltIn::read));
@@ -91,8 +93,10 @@ impl BuiltInColoring {
                 step: entry.text("step")?,
                 end: entry.text("coloring")??,
                 runs_on: entry.is_on("run-on"),
+                settles: entry.is_on("settles"),
                 parameters: entry.parameters()?,
             },
+            glows: entry.is_on("glow"),
             only: entry.string("only").map(Side::parse).transpose().ok()?,
             period: entry.string("period").map(str::parse).transpose().ok()?,
         })

@@ -31,6 +31,8 @@ pub struct ColoringRecipe {
     pub end: Text,
     /// Whether an orbit that has escaped is followed on until it is far out.
     pub runs_on: bool,
+    /// Whether an orbit that repeats adds nothing to its value, and so may be cut short.
+    pub settles: bool,
     pub parameters: Parameters,
 }
 

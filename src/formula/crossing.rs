@@ -165,10 +165,10 @@ impl Crossing<'_> {
     /// Like the logarithm near 1, and like the logarithm of that towards zero and infinity.
     fn flattened(&mut self, size: Id) -> Id {
         let size = self.builder.clamp(size, 1e-18, 1e18);
-        let (log, [zero, one]) = (self.builder.push(Op::Log2(size)), [0, 1].map(|value| self.builder.whole(value)));
+        let (log, [zero, one]) = (self.builder.log2(size), [0, 1].map(|value| self.builder.whole(value)));
         let distance = self.builder.push(Op::Abs(log));
         let raised = self.builder.add(distance, one);
-        let flat = self.builder.push(Op::Log2(raised));
+        let flat = self.builder.log2(raised);
         let (is_small, negative) = (self.builder.less(log, zero), self.builder.negative(flat));
         self.builder.select(is_small, negative, flat)
     }

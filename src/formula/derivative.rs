@@ -67,7 +67,7 @@ impl Builder {
                     continue;
                 }
                 Op::Part(call, part) => all[call][part],
-                Op::Constant(_) | Op::Step | Op::Whole(..) | Op::Log2(_) | Op::Undefined(_) | Op::Compare(..) => None,
+                Op::Constant(_) | Op::Step | Op::Whole(..) | Op::Rough(..) | Op::Undefined(_) | Op::Compare(..) => None,
                 Op::Escaped(_) | Op::Finite(_) | Op::Truth(_) | Op::And(..) | Op::Or(..) | Op::Not(_) => None,
             };
             all.push([tangent, None]);

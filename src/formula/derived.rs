@@ -2,7 +2,8 @@
 
 use super::builder::Builder;
 use super::program::{Block, Id, Op, Program};
-use crate::number::{Format, Real, System};
+use super::value::Value;
+use crate::number::{Format, Function, Real, Rough, Signature, System};
 
 /// Its square is finite.
 const LARGEST: f32 = 1e18;
@@ -49,9 +50,15 @@ impl Builder {
 
     /// Gives the copy of each node. Nothing is cast.
     pub fn copy(&mut self, original: Original) -> Vec<Id> {
+        self.copy_with(original, |_, _, _| None)
+    }
+
+    /// `special` may write a node otherwise, given the copies so far.
+    fn copy_with(&mut self, original: Original, special: impl Fn(&mut Self, Op, &[Id]) -> Option<Id>) -> Vec<Id> {
         let mut copies = Vec::new();
         for op in original.block.ops() {
             copies.push(match op {
+                _ if let Some(copy) = special(self, op, &copies) => copy,
                 Op::Load(slot) => original.slots[slot],
                 Op::Point(part) => original.point[part],
                 Op::Step => original.step,
@@ -61,6 +68,30 @@ impl Builder {
             });
         }
         copies
+    }
+
+    /// Likewise for a block that runs at every step of an orbit, where a call in doubles would be most of the cost.
+    /// A length above 1e19 becomes infinite.
+    pub fn copy_roughly(&mut self, original: Original) -> Vec<Id> {
+        self.copy_with(original, |builder, op, copies| {
+            let Op::Part(call, 0) = op else { return None };
+            let Op::Call(Signature { function, is_complex }, [x, y, ..]) = original.block.op(call) else { return None };
+            let [x, y] = [copies[x], copies[y]];
+            let op = match function {
+                Function::Sqrt if !is_complex => Op::Rough(Rough::Root, x, x),
+                Function::Modulus => {
+                    let norm = builder.norm(Value::complex([x, y]));
+                    Op::Rough(Rough::Root, norm, norm)
+                }
+                Function::Arg => Op::Rough(Rough::Angle, x, y),
+                _ => return None,
+            };
+            Some(builder.push(op))
+        })
+    }
+
+    pub fn log2(&mut self, value: Id) -> Id {
+        self.push(Op::Rough(Rough::Log2, value, value))
     }
 
     /// Gives the slots after the block.

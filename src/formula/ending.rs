@@ -36,6 +36,8 @@ pub struct Ending {
     pub colors: [bool; 2],
     /// Whether either gives a shade.
     pub shades: bool,
+    /// Whether an orbit that never ends must be followed to its last iteration, though it repeats.
+    pub needs_every_step: bool,
 }
 
 /// How a formula's orbits end, as far as its text tells.
@@ -133,6 +135,7 @@ impl Ending {
             results: results.map(|result| result.and_then(|_| outputs.next())),
             watcher,
             colors,
+            needs_every_step: colorings.recipes[Side::Inside as usize].as_ref().is_some_and(|recipe| !recipe.settles),
             shades: colorings.iter().any(ColoringRecipe::shades),
         })
     }
@@ -141,7 +144,6 @@ impl Ending {
         self.results[1].is_some()
     }
 
-    /// Whether an orbit that never ends must be followed to its last iteration, though it repeats.
     pub fn colors_inside(&self) -> bool {
         self.colors[Side::Inside as usize]
     }
@@ -202,8 +204,8 @@ impl Writer<'_> {
         }
         let [last, before] = [norm, before].map(|norm| {
             let tamed = builder.clamp(norm, 2.0, 1e37);
-            let log = builder.push(Op::Log2(tamed));
-            builder.push(Op::Log2(log))
+            let log = builder.log2(tamed);
+            builder.log2(log)
         });
         // Measured, the last step's gain also allows for a leading coefficient.
         let (measured, tenth) = (builder.sub(last, before), builder.double(0.1));

@@ -30,7 +30,7 @@ impl Program {
                     (Function::Log | Function::Arg, _) => 0.0,
                     _ => f64::INFINITY,
                 },
-                Op::Point(_) | Op::Constant(_) | Op::Step | Op::Log2(_) | Op::Undefined(_) | Op::Compare(..) => 0.0,
+                Op::Point(_) | Op::Constant(_) | Op::Step | Op::Rough(..) | Op::Undefined(_) | Op::Compare(..) => 0.0,
                 Op::Escaped(_) | Op::Finite(_) | Op::Truth(_) | Op::And(..) | Op::Or(..) | Op::Not(_) => 0.0,
             };
             degrees.push(if degree.is_nan() { f64::INFINITY } else { degree });

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::program::{Block, Id, Node, Op, Program, Relation};
-use crate::number::{Definition, Outcome, Raw, Rng, System, log2};
+use crate::number::{Definition, Outcome, Raw, Rng, System};
 
 /// What a program needs besides a pixel: a number system, and its own constants in that.
 #[derive(Clone, Debug)]
@@ -141,7 +141,10 @@ impl<A: Definition> Interpreter<A> {
             Op::Step => return converted(environment.step(step)),
             Op::Whole(x, rule) => return converted(system.whole(raw(x), rule, rng.roll())),
             Op::Cast(x, target) => return converted(environment.cast(raw(x), target, self.rng, step, draw)),
-            Op::Log2(x) => return converted(system.convert_f64(log2(system.to_f64(raw(x)) as f32).into(), 0)),
+            Op::Rough(function, x, y) => {
+                let [x, y] = [x, y].map(|id| system.to_f64(raw(id)) as f32);
+                return converted(system.convert_f64(function.apply(x, y).into(), 0));
+            }
             Op::Call(signature, arguments) => {
                 let [x, y, u, v] = arguments.map(|id| system.to_f64(raw(id)));
                 return Evaluated { doubles: signature.apply([x, y], [u, v]), ..nothing };

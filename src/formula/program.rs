@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::fault::Span;
 use super::syntax::Text;
-use crate::number::{Real, Rounding, Signature, System};
+use crate::number::{Real, Rough, Rounding, Signature, System};
 
 /// A node's place in its block, which also stands for its result.
 pub type Id = usize;
@@ -38,8 +38,8 @@ pub enum Op {
     Part(Id, usize),
     /// Whether a call has no answer.
     Undefined(Id),
-    /// A rough base-2 logarithm of a positive number. Only an [`Ending`](super::Ending) takes it.
-    Log2(Id),
+    /// Only the programs in `f32` that are derived from a formula take it.
+    Rough(Rough, Id, Id),
     /// The first where the test holds, else the second.
     Select {
         test: Id,
@@ -134,7 +134,7 @@ impl Op {
             Call(signature, arguments) => Call(signature, arguments.map(to)),
             Part(call, part) => Part(to(call), part),
             Undefined(call) => Undefined(to(call)),
-            Log2(a) => Log2(to(a)),
+            Rough(function, a, b) => Rough(function, to(a), to(b)),
             Select { test, first, second } => Select { test: to(test), first: to(first), second: to(second) },
             Compare(relation, a, b) => Compare(relation, to(a), to(b)),
             Finite(a) => Finite(to(a)),
@@ -160,7 +160,7 @@ impl Op {
         match self {
             Cast(..) => 2,
             Step | Add(..) | Sub(..) | Mul(..) | Div(..) | Fma(..) | Whole(..) | Part(..) => 1,
-            Load(_) | Point(_) | Constant(_) | Abs(_) | Call(..) | Undefined(_) | Log2(_) | Select { .. } => 0,
+            Load(_) | Point(_) | Constant(_) | Abs(_) | Call(..) | Undefined(_) | Rough(..) | Select { .. } => 0,
             Compare(..) | Escaped(_) | Finite(_) | Truth(_) | And(..) | Or(..) | Not(_) => 0,
         }
     }

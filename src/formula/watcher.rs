@@ -44,6 +44,14 @@ pub struct Watching<'a> {
     pub state_len: usize,
 }
 
+/// A colouring's blocks, in the order of its program.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    Start,
+    Step,
+    End,
+}
+
 /// How an orbit stands when a colouring ends.
 pub struct Last<'a> {
     pub slots: &'a [Id],
@@ -117,7 +125,7 @@ impl<'a> Watching<'a> {
         let [fraction, share] = [0, 1].map(|value| builder.whole(value));
         for &side in Side::ALL {
             let last = Last { slots: now, state: &state, step, fraction, share };
-            if let Some((own, slots)) = self.run(builder, side, u32::from(turn.is_some()), &last) {
+            if let Some((own, slots)) = self.run(builder, side, turn.map_or(Part::Start, |_| Part::Step), &last) {
                 state[own].copy_from_slice(&slots);
             }
         }
@@ -127,7 +135,7 @@ impl<'a> Watching<'a> {
     /// The value and the shade. Without a colouring they are 0 and 1.
     pub fn end(&self, builder: &mut Builder, side: Side, last: &Last) -> [Id; 2] {
         let [zero, one] = [0, 1].map(|value| builder.whole(value));
-        let Some((_, slots)) = self.run(builder, side, 2, last) else { return [zero, one] };
+        let Some((_, slots)) = self.run(builder, side, Part::End, last) else { return [zero, one] };
         let is_finite = builder.push(Op::Finite(slots[0]));
         [builder.select(is_finite, slots[0], zero), builder.clamp(slots[1], 0.0, 1.0)]
     }
@@ -151,7 +159,7 @@ impl<'a> Watching<'a> {
     }
 
     /// Runs a block of the side's colouring. Gives its part of the state, and what that now holds.
-    fn run(&self, builder: &mut Builder, side: Side, block: u32, last: &Last) -> Option<(Range<usize>, Vec<Id>)> {
+    fn run(&self, builder: &mut Builder, side: Side, part: Part, last: &Last) -> Option<(Range<usize>, Vec<Id>)> {
         let (program, own) = self.programs[side as usize].as_ref()?;
         let recipe = self.colorings.recipes[side as usize].as_ref()?;
         let facts = [last.fraction, last.share, builder.single("iterations", self.colorings.iterations.into())];
@@ -169,8 +177,9 @@ impl<'a> Watching<'a> {
                 place.copy_from_slice(&last.slots[watched.slots.clone()]);
             }
         }
-        let (name, block) = (side.name(), program.block(block));
-        let copies = builder.copy(Original { name, program, block, slots: &slots, step: last.step, point: &[] });
+        let (name, block) = (side.name(), program.block(part as u32));
+        let original = Original { name, program, block, slots: &slots, step: last.step, point: &[] };
+        let copies = if part == Part::Step { builder.copy_roughly(original) } else { builder.copy(original) };
         let mut after = last.state[own.clone()].to_vec();
         block.stores.iter().for_each(|&(slot, value)| after[slot] = copies[value]);
         Some((own.clone(), after))

@@ -25,7 +25,7 @@ mirrored! {
         laps_a_doubling: f32, level_range: f32, color_pair: u32, padding: u32,
         sides: [SideCurve; 2],
     }
-    SideCurve { origin: f32, per_knee: f32, gain: f32, logarithmic: u32, level_range: f32, is_colored: u32, padding: [u32; 2] }
+    SideCurve { origin: f32, per_knee: f32, gain: f32, logarithmic: u32, level_range: f32, start: f32, is_colored: u32, padding: u32 }
 }
 
 const WORKGROUP: [u32; 2] = [16, 4];
@@ -236,7 +236,8 @@ impl SideCurve {
             logarithmic: curve.logarithmic.into(),
             level_range: curve.levels.map_or(0.0, |levels| levels.range),
             is_colored: is_colored.into(),
-            padding: [0; 2],
+            start: curve.start as f32,
+            padding: 0,
         }
     }
 }

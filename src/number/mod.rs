@@ -15,6 +15,7 @@ mod format;
 mod native;
 mod real;
 mod rng;
+mod rough;
 mod rounding;
 mod system;
 #[cfg(test)]
@@ -33,6 +34,7 @@ pub use format::{Format, Number};
 pub use native::Native;
 pub use real::{Complex, Real};
 pub use rng::Rng;
+pub use rough::Rough;
 pub use rounding::{Overflow, Rounding};
 pub use system::System;
 pub(crate) use system::with_scalar;

@@ -96,7 +96,7 @@ pub fn choose(
 fn direct(scene: &Scene, tuned: Option<Quadratic>, system: System, shortfall: Option<String>) -> Result<Choice> {
     let kernel = match tuned.filter(|_| !scene.has_colorings()) {
         Some(formula) => Kernel::Escape(Escape::new(scene, formula, system)),
-        None => Kernel::Iteration(Iteration::new(scene, system)?.into()),
+        None => Kernel::Iteration(Iteration::new(scene, system)?.scouted(scene, tuned)?.into()),
     };
     Ok(Choice { kernel, name: system.to_string(), shortfalls: shortfall.into_iter().collect() })
 }
@@ -210,7 +210,7 @@ fn true_quadratic(
     if resolves(native, margin) && in_range {
         direct(scene, Some(formula), System::of(native), None)
     } else if scene.has_colorings() && can_perturb(scene, formula, grid) && resolves(Format::F64, WIDE_MARGIN) {
-        direct(scene, None, System::of(Format::Float(FloatLayout::DOUBLE)), None)
+        direct(scene, Some(formula), System::of(Format::Float(FloatLayout::DOUBLE)), None)
     } else if can_perturb(scene, formula, grid) && (in_range || !resolves(Format::F64, WIDE_MARGIN)) {
         let kernel = Kernel::Deep(Deep { reference: reference(request(scene, grid))?, iterations: scene.iterations });
         let skewed =

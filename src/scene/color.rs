@@ -29,9 +29,8 @@ pub struct ColorSettings {
     pub offset: f64,
     /// The range of values that one pass through the palette takes. `None` fits it to the view.
     pub period: Option<f64>,
-    /// Likewise for the values of each side's colouring, in place of its own.
-    pub outside_period: Option<f64>,
-    pub inside_period: Option<f64>,
+    pub outside_look: SideLook,
+    pub inside_look: SideLook,
     /// For the inside's colouring, where that is not `palette`.
     pub inside_palette: Option<Palette>,
     /// Whether a fit gives each colour an equal share of the picture.
@@ -49,6 +48,15 @@ pub struct ColorSettings {
     pub light_angle: Angle,
 }
 
+/// How a colouring's values meet the palette. Each takes the place of a built-in colouring's own.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SideLook {
+    /// The range of values that one pass through the palette takes. `None` fits it to the view.
+    pub period: Option<f64>,
+    /// Whether a fit gives the least values the palette's middle, which is its brightest, and runs back from there.
+    pub glows: Option<bool>,
+}
+
 impl ColorSettings {
     pub fn new(engine: Engine) -> Self {
         let (palette, inside) = match engine {
@@ -62,8 +70,8 @@ impl ColorSettings {
             density: 1.0,
             offset: 0.0,
             period: None,
-            outside_period: None,
-            inside_period: None,
+            outside_look: SideLook::default(),
+            inside_look: SideLook::default(),
             inside_palette: None,
             equalize: false,
             smooth: true,

@@ -1,6 +1,6 @@
 //! The `[outside]` and `[inside]` tables of a scene: what its orbits are coloured by, in place of their counts.
 
-use super::{Engine, NameOrText, Scene, Value};
+use super::{Engine, NameOrText, Scene, SideLook, Value};
 use crate::error::{Error, Result, bad_input};
 use crate::formula::{Behavior, BuiltInColoring, ColoringRecipe, Fault, Side, Text};
 use crate::names::Named;
@@ -47,6 +47,7 @@ impl ColoringSettings {
                 step: None,
                 end: end.clone(),
                 runs_on: false,
+                settles: false,
                 parameters: Default::default(),
             },
         };
@@ -54,6 +55,7 @@ impl ColoringSettings {
             start: self.start.clone().or(own.start),
             step: self.step.clone().or(own.step),
             runs_on: self.runs_on.unwrap_or(own.runs_on),
+            settles: own.settles && self.step.is_none(),
             ..own
         })
     }
@@ -64,10 +66,10 @@ impl Scene {
         if side == Side::Outside { &self.outside } else { &self.inside }
     }
 
-    fn coloring_mut(&mut self, side: Side) -> (&mut ColoringSettings, &mut Option<f64>) {
+    fn coloring_mut(&mut self, side: Side) -> (&mut ColoringSettings, &mut SideLook) {
         match side {
-            Side::Outside => (&mut self.outside, &mut self.color.outside_period),
-            Side::Inside => (&mut self.inside, &mut self.color.inside_period),
+            Side::Outside => (&mut self.outside, &mut self.color.outside_look),
+            Side::Inside => (&mut self.inside, &mut self.color.inside_look),
         }
     }
 
@@ -87,8 +89,8 @@ impl Scene {
 
     /// Drops all that belonged to the side's last colouring.
     pub(crate) fn replace_coloring(&mut self, side: Side, coloring: Option<Coloring>) {
-        let (settings, period) = self.coloring_mut(side);
-        (*settings, *period) = (ColoringSettings { coloring, ..Default::default() }, None);
+        let (settings, look) = self.coloring_mut(side);
+        (*settings, *look) = (ColoringSettings { coloring, ..Default::default() }, SideLook::default());
         if !self.has_coloring(Side::Inside) {
             self.color.inside_palette = None;
         }
@@ -112,20 +114,20 @@ impl Scene {
 
     /// Turns the side's built-in colouring into text, with all that it brings, to be edited.
     pub(crate) fn write_out_coloring(&mut self, side: Side) {
-        let Some(ColoringRecipe { start, step, end, runs_on, parameters }) = self.coloring(side).recipe() else {
+        let Some(ColoringRecipe { start, step, end, runs_on, parameters, .. }) = self.coloring(side).recipe() else {
             return;
         };
-        let (period, runs_on) = (self.period_of(side), (runs_on && side == Side::Outside).then_some(true));
-        let (settings, own_period) = self.coloring_mut(side);
-        (*settings, *own_period) =
-            (ColoringSettings { coloring: Some(Coloring::Text(end)), start, step, runs_on }, period);
+        let (look, runs_on) = (self.look_of(side), (runs_on && side == Side::Outside).then_some(true));
+        let (settings, own_look) = self.coloring_mut(side);
+        (*settings, *own_look) = (ColoringSettings { coloring: Some(Coloring::Text(end)), start, step, runs_on }, look);
         self.parameters = parameters.into_iter().chain(std::mem::take(&mut self.parameters)).collect();
     }
 
-    /// The range of the side's values that one pass through the palette takes, unless that is to be fitted.
-    pub(crate) fn period_of(&self, side: Side) -> Option<f64> {
-        let own = if side == Side::Outside { self.color.outside_period } else { self.color.inside_period };
-        own.or_else(|| self.coloring(side).built_in()?.period)
+    /// The side's own look, filled in from its built-in colouring's.
+    pub(crate) fn look_of(&self, side: Side) -> SideLook {
+        let own = if side == Side::Outside { self.color.outside_look } else { self.color.inside_look };
+        let Some(built_in) = self.coloring(side).built_in() else { return own };
+        SideLook { period: own.period.or(built_in.period), glows: own.glows.or(built_in.glows.then_some(true)) }
     }
 
     /// By [`Side`].
@@ -182,14 +184,16 @@ impl Scene {
     /// Keys that have no effect, and a derivative that means nothing.
     pub(super) fn coloring_notes(&self) -> Vec<String> {
         let (mut notes, color) = (Vec::new(), &self.color);
-        let has_looks =
-            [color.outside_period.is_some(), color.inside_period.is_some() || color.inside_palette.is_some()];
+        let has_looks = [
+            color.outside_look != SideLook::default(),
+            color.inside_look != SideLook::default() || color.inside_palette.is_some(),
+        ];
         for (&side, has_looks) in Side::ALL.iter().zip(has_looks).filter(|_| self.engine == Engine::Escape) {
             if !self.has_coloring(side) && (has_looks || *self.coloring(side) != ColoringSettings::default()) {
                 notes.push(format!("[{side}] has no effect without {side}.coloring"));
             }
         }
-        let period = if self.has_coloring(Side::Outside) { self.period_of(Side::Outside) } else { color.period };
+        let period = if self.has_coloring(Side::Outside) { self.look_of(Side::Outside).period } else { color.period };
         if color.equalize && period.is_some() && !self.has_coloring(Side::Inside) {
             notes.push("color.equalize has no effect where the palette has a period".into());
         }

@@ -111,12 +111,14 @@ const KEYS: &[Key] = &[
     key!("outside.step", outside.step, optional, formulas::text, since: 2),
     key!("outside.coloring", outside.coloring, optional, colorings::coloring, since: 2),
     key!("outside.run-on", outside.runs_on, |runs| runs.map(Value::bare), |v| v.optional(Value::truth), since: 2),
-    key!("outside.period", color.outside_period, |period| period.as_ref().map(double), period, since: 2, motion: Motion::Scale),
+    key!("outside.period", color.outside_look.period, |period| period.as_ref().map(double), period, since: 2, motion: Motion::Scale),
+    key!("outside.glow", color.outside_look.glows, |glows| glows.map(Value::bare), |v| v.optional(Value::truth), since: 2),
 
     key!("inside.start", inside.start, optional, formulas::text, since: 2),
     key!("inside.step", inside.step, optional, formulas::text, since: 2),
     key!("inside.coloring", inside.coloring, optional, colorings::coloring, since: 2),
-    key!("inside.period", color.inside_period, |period| period.as_ref().map(double), period, since: 2, motion: Motion::Scale),
+    key!("inside.period", color.inside_look.period, |period| period.as_ref().map(double), period, since: 2, motion: Motion::Scale),
+    key!("inside.glow", color.inside_look.glows, |glows| glows.map(Value::bare), |v| v.optional(Value::truth), since: 2),
     key!("inside.palette", color.inside_palette, |own| own.as_ref().map(palette_value), |v| v.optional(palette), since: 2, motion: Motion::Still),
 
     key!("color.palette", color.palette, palette_value, palette, motion: Motion::Still),

@@ -14,7 +14,7 @@ mod tests;
 mod value;
 
 pub use builder::{ExactNumber, NumberFormat, SceneBuilder};
-pub(crate) use color::{ColorSettings, ColorSource, Palette, Rgb, Stop};
+pub(crate) use color::{ColorSettings, ColorSource, Palette, Rgb, SideLook, Stop};
 pub(crate) use colorings::ColoringSettings;
 pub(crate) use document::{parse as parse_toml, read as read_toml};
 pub use engines::Engine;

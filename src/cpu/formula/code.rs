@@ -45,6 +45,12 @@ pub enum Instruction {
         z: Pair,
         to: Register,
     },
+    /// The first of `choices` where the first of `compared` is less than the second, else the other.
+    Choice {
+        compared: [Register; 2],
+        choices: [Register; 2],
+        to: Register,
+    },
     Copy {
         from: Register,
         to: Register,
@@ -147,6 +153,9 @@ impl Instruction {
                 Self::MulAdd { factors: factors.map(&mut read), addend: read(addend), subtracts, to: write(to) }
             }
             Self::NormEscaped { z, to } => Self::NormEscaped { z: z.map(read), to: write(to) },
+            Self::Choice { compared, choices, to } => {
+                Self::Choice { compared: compared.map(&mut read), choices: choices.map(read), to: write(to) }
+            }
             Self::Copy { from, to } => Self::Copy { from: read(from), to: write(to) },
         }
     }

@@ -5,13 +5,13 @@ use std::collections::HashMap;
 
 use super::code::{Form, Instruction};
 use super::join::{joined, other};
-use crate::formula::{Block, Id, Op};
+use crate::formula::{Block, Id, Op, Relation};
 
 /// Which fused instructions a format's vectors have.
 #[derive(Clone, Copy, Default)]
 pub struct Fusing {
     pub products: bool,
-    /// Quotients, and all that [`joined`] makes.
+    /// Quotients, choices, and all that [`joined`] makes.
     pub native: bool,
 }
 
@@ -31,8 +31,8 @@ pub fn instructions(
     let mut all = Vec::new();
     for id in 0..block.nodes.len() {
         if !is_made[id] && !matches!(block.op(id), Op::Load(_) | Op::Point(_) | Op::Constant(_) | Op::Step) {
-            let quotient = || finder.quotient_with_re(id, &is_made).filter(|_| fusing.native);
-            let fused = fusing.products.then(|| finder.at(id, &is_made).or_else(quotient)).flatten();
+            let native = || finder.quotient_with_re(id, &is_made).or(finder.choice(id)).filter(|_| fusing.native);
+            let fused = fusing.products.then(|| finder.at(id, &is_made).or_else(native)).flatten();
             let instruction = fused.unwrap_or_else(|| plain(id));
             instruction.results().into_iter().for_each(|result| is_made[result] = true);
             all.push(instruction);
@@ -118,6 +118,13 @@ impl<'a> Finder<'a> {
             let im = *self.places.get(&Op::Div(*difference, norm)).filter(|&&im| !is_made[im])?;
             Some(Instruction::Quotient { dividend: [x, y], divisor: [u, v], to: [re, im], by_zero: None })
         })
+    }
+
+    /// Comparing again is quicker than a way through a mask's bits.
+    fn choice(&self, to: Id) -> Option<Instruction> {
+        let Op::Select { test, first, second } = self.block.op(to) else { return None };
+        let Op::Compare(Relation::Less, a, b) = self.block.op(test) else { return None };
+        Some(Instruction::Choice { compared: [a, b], choices: [first, second], to })
     }
 
     /// x·u − y·v, if x·v + y·u is there too.

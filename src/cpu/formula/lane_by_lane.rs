@@ -6,7 +6,7 @@ use super::code::{Instruction, Register};
 use super::machine::{CallResult, Context, Frame, Registers};
 use super::row::{self, Element, Mask, Row};
 use crate::formula::{Environment, Op, after_products};
-use crate::number::{Definition, Function, Raw, Rng, Scalar, Signature, log2, with_scalar};
+use crate::number::{Definition, Function, Raw, Rng, Rough, Scalar, Signature, with_scalar};
 
 #[inline(never)]
 pub fn execute<E: Element>(instruction: &Instruction, registers: &mut Registers<E>, frame: &Frame) {
@@ -38,7 +38,12 @@ pub fn execute<E: Element>(instruction: &Instruction, registers: &mut Registers<
         Op::Part(call, part) => {
             fill(&|lane| codec.system.convert_f64(calls[call].parts[part][lane], rng(lane).roll()).0)
         }
-        Op::Log2(a) => dispatch!(level, _ => logarithms(rows[a], rows[to], frame)),
+        // Each function has a loop of its own.
+        Op::Rough(function, a, b) => dispatch!(level, _ => match function {
+            Rough::Log2 => roughly(Rough::Log2, [rows[a], rows[b]], rows[to], frame),
+            Rough::Root => roughly(Rough::Root, [rows[a], rows[b]], rows[to], frame),
+            Rough::Angle => roughly(Rough::Angle, [rows[a], rows[b]], rows[to], frame),
+        }),
         Op::Whole(a, rule) => fill(&|lane| codec.system.whole(raw(a, lane), rule, rng(lane).roll()).0),
         Op::Cast(a, target) => fill(&|lane| environment.cast(raw(a, lane), target, own_rng(lane), frame.step, draw).0),
         Op::Select { test, first, second } => {
@@ -91,19 +96,26 @@ fn test<A: Definition>(math: A, op: Op, raw: impl Fn(Register) -> Raw) -> bool {
 }
 
 #[inline(always)]
-fn logarithms<E: Element>(from: &Row<E>, to: &Row<E>, frame: &Frame) {
-    let (codec, mut values) = (frame.context.codec, [0.0; row::MAX_ROW]);
-    let values = &mut values[..64 * frame.words];
-    from.read(
+fn roughly<E: Element>(function: Rough, from: [&Row<E>; 2], to: &Row<E>, frame: &Frame) {
+    let (codec, len, [mut values, mut others]) = (frame.context.codec, 64 * frame.words, [[0.0; row::MAX_ROW]; 2]);
+    let (values, others) = (&mut values[..len], &mut others[..len]);
+    from[0].read(
         0,
         values,
         #[inline(always)]
         |value| value.to_f64(codec) as f32,
     );
-    values.iter_mut().for_each(
-        #[inline(always)]
-        |value| *value = log2(*value),
-    );
+    if function == Rough::Angle {
+        from[1].read(
+            0,
+            others,
+            #[inline(always)]
+            |value| value.to_f64(codec) as f32,
+        );
+    }
+    for (value, &other) in values.iter_mut().zip(&*others) {
+        *value = function.apply(*value, other);
+    }
     to.write(
         values,
         #[inline(always)]

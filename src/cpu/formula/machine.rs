@@ -145,17 +145,17 @@ impl<'a, E: Element> Machine<'a, E> {
         code.swaps.iter().for_each(|&[a, b]| registers.rows.swap(a, b));
     }
 
-    /// Takes the lanes whose state is their mark out of the frame.
-    pub fn drop_repeating(&self, registers: &mut Registers<E>, frame: &mut Frame) {
+    /// The lanes whose state is their mark.
+    pub fn repeating(&self, registers: &mut Registers<E>, frame: &Frame) -> Mask {
         let mut repeating = frame.alive;
         for code in &self.repeats {
             self.run(code, registers, frame);
             repeating = row::combine(repeating, registers.masks[code.ends], |a, b| a & b);
             if repeating == Mask::default() {
-                return;
+                break;
             }
         }
-        frame.alive = row::combine(frame.alive, repeating, |a, b| a & !b);
+        repeating
     }
 }
 

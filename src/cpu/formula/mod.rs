@@ -22,7 +22,7 @@ use super::lanes::{
     ArticleLanes, Fixed32Lanes, FixedLanes, FloatLanes, FloorLanes, NativeLanes, Reciprocal, ShortDoubleLanes,
 };
 use crate::engine::iteration::{Iteration, LastState, Product, Sample};
-use crate::engine::{Field, Points};
+use crate::engine::{Count, Field, Points};
 use crate::formula::{Environment, Program};
 use crate::number::{FloatLayout, Format, Raw, Rounding};
 
@@ -46,7 +46,8 @@ macro_rules! with_machine {
     };
 }
 
-pub fn compute(job: Job, iteration: &Iteration) -> Field {
+/// The orbits that are `scouted` never to end are left out.
+pub fn compute(job: Job, iteration: &Iteration, scouted: Option<&[Count]>) -> Field {
     let points = iteration.points(job.grid, job.tile);
     let Product::Count(ending, environment) = &iteration.product else {
         return iteration.field_of_values(job.tile.width, &last_states(job, iteration, &points));
@@ -66,7 +67,7 @@ pub fn compute(job: Job, iteration: &Iteration) -> Field {
             .map(|counts| (counts, extras.each_mut().map(|part| part.next().unwrap_or_default())));
         job.each_run(run, places.collect(), |samples, (counts, extras)| {
             let (first, len) = (samples.start, samples.len());
-            Run { job, iteration, machine, watcher, points: &points, first, len }
+            Run { job, iteration, machine, watcher, scouted, points: &points, first, len }
                 .follow()
                 .finish(ending, &finisher, counts, extras)
         })
@@ -77,7 +78,7 @@ pub fn compute(job: Job, iteration: &Iteration) -> Field {
 pub fn last_states(job: Job, iteration: &Iteration, points: &Points) -> Vec<LastState> {
     with_machine!(&any(job.cpu.level, iteration), |machine| {
         job.in_runs(longest_run(machine, None), |first, states| {
-            Run { job, iteration, machine, watcher: None, points, first, len: states.len() }
+            Run { job, iteration, machine, watcher: None, scouted: None, points, first, len: states.len() }
                 .follow()
                 .last_states(states)
         })

@@ -195,21 +195,6 @@ impl<E: Element> Row<E> {
     }
 }
 
-impl Row<f32> {
-    /// Converts the first 64 times `words` lanes of another row.
-    #[inline(always)]
-    pub fn narrow_from<E: Element>(&self, other: &Row<E>, words: usize, convert: impl Fn(E) -> f32) {
-        let wider = f32::LINE / E::LINE;
-        for (cell, lines) in self.0.iter().zip(other.0.chunks_exact(wider)).take(words * 64 / f32::LINE) {
-            let mut line = [0.0; f32::LINE];
-            for (values, wide) in line.chunks_exact_mut(E::LINE).zip(lines) {
-                values.iter_mut().zip(wide.get().as_ref()).for_each(|(value, &element)| *value = convert(element));
-            }
-            cell.set(line);
-        }
-    }
-}
-
 /// The first `count` lanes.
 #[inline(always)]
 pub fn first_lanes(count: usize) -> Mask {

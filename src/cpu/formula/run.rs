@@ -8,8 +8,8 @@ use super::machine::{Frame, Machine, Registers};
 use super::row::{self, Element, Mask, Row};
 use super::watch::Watch;
 use crate::cpu::Job;
-use crate::engine::Points;
 use crate::engine::iteration::Iteration;
+use crate::engine::{Count, Points};
 use crate::formula::Ending;
 
 /// The first step at which a pixel's state is marked, for its orbit to come back to.
@@ -25,6 +25,8 @@ pub struct Run<'a, E: Element> {
     pub iteration: &'a Iteration,
     pub machine: &'a Machine<'a, E>,
     pub watcher: Option<&'a Machine<'a, f32>>,
+    /// The tile's counts, if they are known.
+    pub scouted: Option<&'a [Count]>,
     pub points: &'a Points,
     /// In the tile.
     pub first: usize,
@@ -71,6 +73,7 @@ impl<E: Element> Run<'_, E> {
         let mut ends = Ends::new(iteration, machine, len);
         self.start(&mut live, &mut registers, &mut ends);
 
+        let wants_inside = iteration.ending().is_none_or(Ending::colors_inside);
         let seeks_cycles = job.cpu.shortcuts && iteration.may_skip_cycles();
         let (mut step, mut next_mark, mut is_marked) = (1, FIRST_MARK, false);
         while live.len > 0 && step <= iteration.iterations && !job.progress.is_cancelled() {
@@ -102,13 +105,19 @@ impl<E: Element> Run<'_, E> {
                     }
                 }
                 if is_marked {
-                    machine.drop_repeating(registers, frame);
+                    let repeating = machine.repeating(registers, frame);
+                    match wants_inside {
+                        true => _ = ends.record(registers, watch.as_deref(), frame, &repeating, index, 0),
+                        false => {
+                            frame.alive = row::combine(frame.alive, repeating, |alive, repeating| alive & !repeating)
+                        }
+                    }
                 }
             });
             live.fill_vacancies(if is_marked { machine.kept } else { program.slots });
             step = steps.end;
         }
-        if iteration.ending().is_none_or(Ending::colors_inside) {
+        if wants_inside {
             live.each_batch(machine, &mut registers, |registers, watch, frame, index| {
                 _ = ends.record(registers, watch.as_deref(), frame, &[u64::MAX; _], index, 0)
             });
@@ -130,6 +139,11 @@ impl<E: Element> Run<'_, E> {
                 for (part, raw) in (2..).zip(self.points.place(self.first + first + lane)) {
                     registers.rows[machine.layout.point(part)].lane(lane).set(E::decode(raw, machine.context.codec));
                 }
+            }
+            for (lane, count) in
+                self.scouted.into_iter().flat_map(|counts| &counts[self.first + first..][..len]).enumerate()
+            {
+                frame.alive[lane / 64] &= !(u64::from(count.steps == 0) << (lane % 64));
             }
             machine.run(&machine.start, registers, frame);
             if let Some(watch) = &mut watch {

@@ -11,7 +11,7 @@ use super::machine::{Frame, Registers};
 use super::row::{Element, LINES, Mask, Row};
 use crate::cpu::lanes::Lanes;
 use crate::formula::{Environment, Op, Relation};
-use crate::number::Rounding;
+use crate::number::{Rough, Rounding};
 
 /// Hands `operation` each vector of the `operands`, and the number of its first lane. It gives the
 /// vectors of the `results`, and a bit of the `mask` for each lane.
@@ -196,6 +196,16 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                 let norm = dot!(x * x, add, y * y);
                 math.escaped(&norm)
             }),
+            Instruction::Choice { compared: compared @ [a, b], choices: choices @ [first, second], to }
+                if L::HAS_SHORT_STEP && L::IS_FLOAT =>
+            {
+                match compared == choices {
+                    true => each!([a, b] => [to], |_, [a, b]| ([a.simd_lt(b).select(a, b)], 0)),
+                    false => {
+                        each!([a, b, first, second] => [to], |_, [a, b, first, second]| ([a.simd_lt(b).select(first, second)], 0))
+                    }
+                }
+            }
             Instruction::Copy { from, to } => rows[to].copy_from(rows[from]),
             Instruction::Plain { op, draw, to } => match op {
                 Op::Add(a, b) => rounded!([a, b] => to, draw, |[a, b]| math.add(&a, &b)),
@@ -211,6 +221,9 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                 Op::Whole(a, rule) if L::IS_FLOAT && math.has_spare_digits() && rule != Rounding::Stochastic => {
                     each!([a] => [to], |_, [a]| ([math.whole(a, rule)], 0))
                 }
+                Op::Rough(Rough::Root, a, _) if L::HAS_SHORT_STEP && L::IS_FLOAT => {
+                    each!([a] => [to], |_, [a]| ([math.root(a)], 0))
+                }
                 Op::Select { test, first, second } => {
                     let mask = registers.masks[test];
                     each!([first, second] => [to], |lane, [first, second]| {
@@ -223,6 +236,7 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                 #[expect(clippy::eq_op, reason = "only an infinity or NaN is not zero away from itself")]
                 Op::Finite(a) => test!([a] => to, |[a]| (a - a).simd_eq(a - a)),
                 Op::Escaped(norm) => test!([norm] => to, |[norm]| math.escaped(&norm)),
+                Op::Truth(holds) => registers.masks[to] = [if holds { u64::MAX } else { 0 }; _],
                 Op::And(a, b) => logic!(a, b => to, u64::bitand),
                 Op::Or(a, b) => logic!(a, b => to, u64::bitor),
                 Op::Not(a) => logic!(a, a => to, |bits: u64, _| !bits),

@@ -1,6 +1,6 @@
 //! Runs a watcher beside a formula, on rows of its own: each batch of pixels has one for each of its slots.
 
-use fearless_simd::dispatch;
+use fearless_simd::{dispatch, f32x16, prelude::*};
 
 use super::machine::{Frame, Machine, Registers};
 use super::row::{Element, Row};
@@ -57,18 +57,18 @@ impl<'a> Watch<'a> {
     /// Takes the step that the formula has just taken on `watched`.
     #[inline(never)]
     pub fn look<E: Element>(&mut self, watched: &Registers<E>, frame: &Frame) {
-        let (machine, codec) = (self.machine, frame.context.codec);
-        let narrow = |input: usize| {
+        let machine = self.machine;
+        let renew = |input: usize| {
             let (from, to) = (watched.rows[self.inputs[input]], self.registers.rows[input]);
-            dispatch!(machine.context.level, _ => to.narrow_from(from, frame.words, #[inline(always)] |value| tame(value.to_f64(codec) as f32)))
+            dispatch!(machine.context.level, simd => narrow(simd, from, to, frame))
         };
         let code = match frame.step.checked_sub(1) {
             None => {
-                (0..self.inputs.len()).for_each(narrow);
+                (0..self.inputs.len()).for_each(renew);
                 &machine.start
             }
             Some(before) => {
-                self.renewed.iter().copied().for_each(narrow);
+                self.renewed.iter().copied().for_each(renew);
                 &machine.turns[before as usize % machine.turns.len()]
             }
         };
@@ -86,5 +86,23 @@ impl<'a> Watch<'a> {
             let [from, to] = [from, to].map(|[batch, lane]| self.rows[batch * self.slots + slot].lane(lane));
             to.set(from.get());
         }
+    }
+}
+
+/// Narrows the lanes in use, and [`tame`]s them. Left to itself, the compiler gathers across the lines.
+#[inline(always)]
+fn narrow<S: Simd, E: Element>(simd: S, from: &Row<E>, to: &Row<f32>, frame: &Frame) {
+    let (codec, [least, most]) =
+        (frame.context.codec, [f32::MIN, f32::MAX].map(|bound| f32x16::splat(simd, tame(bound))));
+    for (cell, lines) in to.0.iter().zip(from.0.chunks_exact(f32::LINE / E::LINE)).take(64 * frame.words / f32::LINE) {
+        let mut line = [0.0; f32::LINE];
+        for (values, wide) in line.chunks_exact_mut(E::LINE).zip(lines) {
+            values
+                .iter_mut()
+                .zip(wide.get().as_ref())
+                .for_each(|(value, element)| *value = element.to_f64(codec) as f32);
+        }
+        f32x16::from_slice(simd, &line).min_precise(most).max_precise(least).store_slice(&mut line);
+        cell.set(line);
     }
 }

@@ -49,6 +49,11 @@ pub trait Lanes<S: Simd>:
         unreachable!("these lanes have no spare digits")
     }
 
+    /// As [`Rough::Root`](crate::number::Rough::Root), for the processor's own floats.
+    fn root(&mut self, _a: Self::Vector) -> Self::Vector {
+        unreachable!("only derived programs take a rough root")
+    }
+
     /// By a rule that is not stochastic.
     fn whole(&mut self, _a: Self::Vector, _rule: Rounding) -> Self::Vector {
         unreachable!("these lanes have no spare digits")

@@ -117,6 +117,12 @@ impl<S: Simd, V: SimdFloat<S, Element: NativeFloat + SimdElement<Mask: Into<i64>
     }
 
     #[inline(always)]
+    fn root(&mut self, a: V) -> V {
+        let zero = V::splat(a.token(), NativeFloat::from_f64(0.0));
+        a.simd_gt(zero).select(a, zero).sqrt()
+    }
+
+    #[inline(always)]
     fn whole(&mut self, a: V, rule: Rounding) -> V {
         round_lanes(rule, a, || a)
     }

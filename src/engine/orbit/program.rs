@@ -69,7 +69,7 @@ fn operation<A: Definition>(program: &Program, block: &Block, orbit: &Interprete
             let name = format!("{} {}", if is_power { "power" } else { name }, ["re", "im"][part]);
             (name, arguments.into_iter().filter(|argument| argument.1).map(|argument| argument.0).collect())
         }
-        Op::Load(_) | Op::Point(_) | Op::Constant(_) | Op::Step | Op::Call(..) | Op::Log2(_) | Op::Select { .. } => {
+        Op::Load(_) | Op::Point(_) | Op::Constant(_) | Op::Step | Op::Call(..) | Op::Rough(..) | Op::Select { .. } => {
             return None;
         }
         Op::Undefined(_)

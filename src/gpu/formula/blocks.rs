@@ -8,7 +8,7 @@ use crate::formula::{Block, Ending, Id, Op, Program, Relation};
 use crate::gpu::layout::TABLE_HEAD;
 use crate::gpu::wgsl::{Wgsl, constant_for};
 use crate::names::Named;
-use crate::number::{Function, Signature, System};
+use crate::number::{Function, Rough, Signature, System};
 
 /// How one program's operations are spelled.
 struct Dialect<'a> {
@@ -216,7 +216,9 @@ impl Dialect<'_> {
             Op::Call(signature, arguments) => spell_call(signature, arguments),
             Op::Part(call, part) => format!("v{call}.value[{part}]"),
             Op::Undefined(call) => format!("v{call}.undefined"),
-            Op::Log2(a) => format!("log2(v{a})"),
+            Op::Rough(Rough::Log2, a, _) => format!("log2(v{a})"),
+            Op::Rough(Rough::Root, a, _) => format!("sqrt(max(v{a}, 0.0))"),
+            Op::Rough(Rough::Angle, x, y) => format!("angle_of(vec2(v{x}, v{y}))"),
             Op::Select { test, first, second } => format!("select(v{second}, v{first}, v{test})"),
             Op::Compare(Relation::Less, ..) => applied("less"),
             Op::Compare(Relation::AtMost, ..) => applied("at_most"),

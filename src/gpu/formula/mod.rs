@@ -19,7 +19,7 @@ use crate::engine::iteration::Iteration;
 use crate::error::{Result, bad_input};
 use crate::formula::{Block, Op, Program};
 use crate::names::Named;
-use crate::number::{Format, Function, Rounding, System};
+use crate::number::{Format, Function, Rough, Rounding, System};
 
 /// About how many instructions a step may come to. A driver takes minutes to compile more.
 const MAX_WEIGHT: usize = 200_000;
@@ -85,7 +85,8 @@ fn word_bits(program: &Program, system: System) -> u32 {
 fn add_operations(shader: &mut Shader, iteration: &Iteration) {
     let (source, program, system) = (&mut shader.source, &iteration.program, iteration.system());
     source.import("formula/single");
-    if iteration.derived().map(|derived| derived.0).chain([program]).any(|program| program.first_call().is_some()) {
+    let mut ops = iteration.derived().map(|derived| derived.0).chain([program]).flat_map(Program::ops);
+    if ops.any(|op| matches!(op, Op::Call(..) | Op::Rough(Rough::Angle, ..))) {
         source.import("formula/elementary");
     }
     match system.format {

@@ -37,10 +37,11 @@ impl Bands {
             (0..COLORS).map(|index| Stop { color: indexed(&self.colors, index), percent: None }).collect(),
         );
         if scene.has_coloring(Side::Inside) {
-            (scene.color.inside_palette, scene.color.inside_period) = (Some(by_index.clone()), Some(COLORS as f64));
+            (scene.color.inside_palette, scene.color.inside_look.period) =
+                (Some(by_index.clone()), Some(COLORS as f64));
         }
         if scene.has_coloring(Side::Outside) {
-            (scene.color.palette, scene.color.outside_period) = (by_index, Some(COLORS as f64));
+            (scene.color.palette, scene.color.outside_look.period) = (by_index, Some(COLORS as f64));
             self.colors.clear();
         }
     }

@@ -75,16 +75,17 @@ fn set_shape(field: &Field, [right, up]: [[f64; 2]; 2], degrees: &Real, scene: &
     Ok(Real::from_f64(size).rounded_to_digits(DECIMALS as u32 + 1))
 }
 
-/// `x/y/mag[/xmag[/rotation[/skew]]]`
+/// `x/y/mag[/xmag[/rotation[/skew]]]`, where a negative mag is half a turn.
 fn read_center_mag(field: &Field, aspect: f64, scene: &mut Scene) -> Result<Frame> {
     let numbers = field.reals('/', 3..=6)?;
     let optional = |index: usize| numbers.get(index).cloned().unwrap_or_default();
     let x_magnification = if optional(3).is_zero() { 1.0 } else { optional(3).to_f64() };
     scene.view.center = [numbers[0].clone(), numbers[1].clone()];
-    field.set_zoom(scene, UNZOOMED_SPAN, &numbers[2])?;
+    field.set_zoom(scene, UNZOOMED_SPAN, &numbers[2].abs())?;
+    let half_turn = Real::from(if numbers[2].is_positive() { 0 } else { 180 });
     let steps =
         [[aspect / (SCREEN_ASPECT * x_magnification), 0.0], [libm::tan(optional(5).to_f64().to_radians()), 1.0]];
-    let size = set_shape(field, steps, &-&optional(4), scene)?;
+    let size = set_shape(field, steps, &(&half_turn - &optional(4)), scene)?;
     if size != Real::from(1) {
         field.set(scene, "view.span", (&scene.view.span * &size).rounded_to_digits(DECIMALS as u32 + 2))?;
     }

@@ -207,16 +207,15 @@ fn read_modes(state: &Fields, row: &Row, scene: &mut Scene, warnings: &mut Vec<S
         };
         let name = format!("{side}-{}", field.value);
         let by_count = PIECES.get(&format!("{name}-of-count"));
-        let Some(piece) = by_count.or(PIECES.get(&name)) else {
-            warnings.push(field.unhonoured("colours that are not from the palette"));
-            continue;
-        };
+        let own = by_count.or(PIECES.get(&name));
+        warnings.extend(own.is_none().then(|| field.unhonoured("colours that are not from the palette")));
+        let Some(piece) = own.or(PIECES.get(&format!("{name}-roughly"))) else { continue };
         let mut joined = Joined::default();
         if by_count.is_some() {
             let lead = u8::from(scene.has_program() || scene.escape.julia.is_none());
             let counting = ["count"].into_iter().chain(row.recounting()).filter_map(|name| PIECES.get(name));
             counting.for_each(|piece| joined.add(piece, &[("lead", lead.into())]));
-            scene.color.outside_period = scene.color.period.or(Some(GENERATED_PERIOD));
+            scene.color.outside_look.period = scene.color.period.or(Some(GENERATED_PERIOD));
         }
         joined.add(piece, &[]);
         joined.give_to(scene, side)?;
