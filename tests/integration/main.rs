@@ -2,6 +2,7 @@
 
 mod animate;
 mod article;
+mod colorings;
 mod command_line;
 mod conformance;
 mod deep;

@@ -126,6 +126,10 @@ fn the_settled_picture_is_the_rendered_one() {
         ("newton-f16", "image.samples=2"),
         ("phoenix", "image.samples=1 number=q6.20 view.stretch=1.5 view.stretch-angle=20"),
         ("mitchell-2", "image.samples=1 number=f32"),
+        ("mandelbrot", "color.equalize=true iterations=90"),
+        ("mandelbrot", "outside.coloring=distance inside.coloring=period inside.palette=gold iterations=90"),
+        ("julia", "outside.coloring=stripes color.light=0.5 color.equalize=true image.samples=2"),
+        ("newton", "inside.coloring=point-trap iterations=8 image.samples=1"),
     ];
     for backend in [Backend::Cpu, Backend::Gpu] {
         // One canvas goes through them all, so nothing of one scene may outlast it.
@@ -151,6 +155,18 @@ fn a_pan_computes_only_what_is_new() {
             easel.assert_as_rendered();
         }
     }
+}
+
+#[test]
+fn a_colouring_takes_a_new_palette_without_iterating_and_follows_the_pixels() {
+    let mut easel =
+        Easel::new(Backend::Cpu, "mandelbrot", "iterations=60 outside.coloring=distance inside.coloring=column");
+    let before = easel.assert_as_rendered();
+    let looks = "color.palette=ember inside.palette=gold color.equalize=true inside.period=50 outside.glow=false";
+    easel.session.scene = easel.session.scene.clone().with_settings(looks).unwrap();
+    assert_eq!(easel.assert_as_rendered(), before);
+    navigate::pan(&mut easel.session.scene, [5, 3]);
+    easel.assert_as_rendered();
 }
 
 #[test]

@@ -140,6 +140,33 @@ fn a_formula_is_taken_as_it_is_typed_and_a_faulty_one_leaves_the_last() {
 }
 
 #[test]
+fn a_colouring_is_chosen_tuned_and_typed() {
+    let mut window = Window::new("mandelbrot", "");
+    let has = |window: &Window, line: &str| window.scene().to_toml().contains(line);
+    window.pick("Outside by", "circle-trap");
+    window.slide("trap_radius", 0.25);
+    assert!(has(&window, "coloring = \"circle-trap\"") && has(&window, "trap_radius = \"0.25\""));
+    window.pick("Outside by", "typed");
+    window.type_formula("Value", "least*n");
+    assert!(
+        has(&window, "coloring = \"least*n\"")
+            && has(&window, "- trap_radius)")
+            && has(&window, "formula = \"mandelbrot\"")
+    );
+    window.type_formula("Value", "least*z");
+    assert!(has(&window, "coloring = \"least*n\"") && window.says("is real"));
+    window.pick("Outside by", "the count");
+    window.pick("Inside by", "period");
+    window.pick("Its palette", "gold");
+    window.click("Equalise the histogram");
+    assert!(
+        !has(&window, "trap")
+            && has(&window, "[inside]\ncoloring = \"period\"\npalette = \"gold\"")
+            && has(&window, "equalize = true")
+    );
+}
+
+#[test]
 fn bits_rounding_and_overflow_have_live_controls() {
     let mut window = Window::new("fixed-point", "");
     window.slide("Scale s", 18918.0);

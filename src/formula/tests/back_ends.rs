@@ -96,7 +96,7 @@ fn any_pair(with_functions: bool) -> impl Strategy<Value = (String, String)> + C
     })
 }
 
-fn any_program(with_functions: bool) -> impl Strategy<Value = Scene> {
+pub fn any_program(with_functions: bool) -> impl Strategy<Value = Scene> {
     let text = move |patterns: &'static [&'static str]| {
         (select(patterns), [any_pair(with_functions), any_pair(with_functions)])
             .prop_map(|(pattern, parts)| filled(pattern, &parts))

@@ -2,6 +2,7 @@
 
 mod back_ends;
 mod built_ins;
+mod colorings;
 mod faults;
 mod language;
 mod lattice;

@@ -1,10 +1,15 @@
 //! Finding, decoding and choosing, and the limits on all of it.
 
 use std::fs::File;
+use std::path::Path;
 
 use super::{SCENES, assert_refused, fixture, load, load_fixture, palette, png_of, png_with, with_file};
 use crate::import::{self, text::MAX_BYTES};
 use crate::scene::Scene;
+
+fn names(path: &Path) -> Vec<String> {
+    import::entries(path, &[]).unwrap().into_iter().map(|entry| entry.name).collect()
+}
 
 /// One text as other systems and editors save it.
 fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
@@ -43,7 +48,7 @@ fn every_reader_takes_every_encoding_and_an_upper_case_name() {
             assert_eq!(palette(&name.to_uppercase(), bytes).unwrap(), expected, "{name} with {saving}");
         }
     }
-    assert_eq!(with_file("a.par", b"Vall\xe9e { }", import::entries).unwrap(), ["Vallée"]);
+    assert_eq!(with_file("a.par", b"Vall\xe9e { }", names), ["Vallée"]);
 }
 
 #[test]
@@ -59,7 +64,9 @@ fn bare_names_are_presets_and_other_names_are_files() {
 #[test]
 fn a_file_that_is_not_read_is_called_what_it_is() {
     assert_refused(load_fixture("film.xaf", None), &["film.xaf: XaoS's animations are not read"]);
-    for (name, reason) in [("a.XAF.txt", "animations"), ("a.frm", ".par file"), ("a.upr", "Ultra"), ("a.jpg", "PNG")] {
+    for (name, reason) in
+        [("a.XAF.txt", "animations"), ("a.ifs", ".par or .frm file"), ("a.upr", "Ultra"), ("a.jpg", "PNG")]
+    {
         assert_refused(load(name, "a { }"), &[reason]);
         assert_refused(palette(name, "a { }"), &[reason]);
     }
@@ -75,17 +82,17 @@ fn a_renamed_location_is_known_by_its_content() {
 
 #[test]
 fn entries_are_listed_and_chosen() {
-    assert_eq!(import::entries(&fixture("tour.par")).unwrap(), ["Vallée", "Dusk julia", "Newton"]);
-    assert_eq!(import::entries(&fixture("skies.ugr")).unwrap(), ["Dawn", "Noon"]);
-    assert_eq!(import::entries(&fixture("valley.kfr")).unwrap(), ["valley"]);
+    assert_eq!(names(&fixture("tour.par")), ["Vallée", "Dusk julia", "Newton"]);
+    assert_eq!(names(&fixture("skies.ugr")), ["Dawn", "Noon"]);
+    assert_eq!(names(&fixture("valley.kfr")), ["valley"]);
 
     let (first, chosen) = (load_fixture("tour.par", None).unwrap(), load_fixture("tour.par", Some("VALLÉE")).unwrap());
     assert_eq!((first.scene, chosen.warnings), (chosen.scene, vec![]));
     assert!(first.warnings[0].contains("roundoff list") && first.warnings[0].contains("--entry"));
-    assert_refused(load("a.par", "a { type=newton }\nb { }"), &["newton", "first of 2", "--entry"]);
+    assert_refused(load("a.par", "a { type=lorenz }\nb { }"), &["lorenz", "first of 2", "--entry"]);
     assert_refused(load_fixture("tour.par", Some("Newtn")), &["did you mean \"Newton\""]);
     assert_refused(load_fixture("tour.par", Some("0")), &["from 1 to 3"]);
-    assert_refused(load_fixture("valley.kfr", Some("2")), &["only .par and .ugr"]);
+    assert_refused(load_fixture("valley.kfr", Some("2")), &["only .par, .frm and .ugr"]);
 }
 
 #[test]

@@ -2,8 +2,9 @@
 
 use super::locations::{assert_view, par};
 use super::{assert_refused, fixture, load, load_fixture, spelled, with_file};
+use crate::engine::Grid;
 use crate::import;
-use crate::scene::{Quadratic, Rgb};
+use crate::scene::{Quadratic, Rgb, Scene};
 
 fn notes(settings: &str) -> Vec<String> {
     load("a.par", format!("a {{ {settings} }}")).unwrap().warnings
@@ -16,20 +17,42 @@ fn pixels_are_square_when_the_frame_has_the_shape_of_viewwindows() {
     assert_eq!((wide.scene.size, wide.warnings), ([1920, 1080], vec![]));
     assert_eq!(par("center-mag=0/0/1/-2 viewwindows=1/1.5/yes/0/0").size, [720, 1080]);
     assert_eq!(par("corners=0/16/0/9 viewwindows=1/0.5625").size, [1920, 1080]);
+}
 
-    assert_refused(load_fixture("par-wide-stretched.par", None), &["stretch by 1.333", "viewwindows", "mag/0.7500"]);
-    for stretched in ["center-mag=0/0/1/0.75", "viewwindows=1/0.5625", "corners=0/4/0/3 viewwindows=1/1"] {
-        assert_refused(load("a.par", format!("a {{ {stretched} }}")), &["stretch"]);
-    }
+/// The points at the picture's top left, bottom right and bottom left.
+fn corners(scene: &Scene) -> [[f64; 2]; 3] {
+    let (grid, [width, height]) = (Grid::new(scene, scene.size), scene.size.map(f64::from));
+    [[0.0, 0.0], [width, height], [0.0, height]].map(|place| grid.point_at(place).map(|part| part.to_f64()))
 }
 
 #[test]
-fn a_frame_may_drift_by_two_percent() {
-    let near = load_fixture("par-2-percent.par", None).unwrap();
-    assert_view(&near.scene, ["-0.7396", "0.115", "0.03"], 0.0, false);
-    assert!(matches!(&near.warnings[..], [only] if only.contains("stretch by 0.980")));
-    assert_eq!(["1.02", "-0.98", "1.0004"].map(|xmag| notes(&format!("center-mag=0/0/1/{xmag}")).len()), [1, 1, 0]);
-    assert_refused(load("a.par", "a { center-mag=0/0/1/1.021 }"), &["stretch by 1.021"]);
+fn a_frame_of_any_shape_fills_the_picture() {
+    let of_center_mag = |mag: f64, xmag: f64, rotation: f64, skew: f64| {
+        let (sin, cos) = rotation.to_radians().sin_cos();
+        [[-1.0, 1.0], [1.0, -1.0], [-1.0, -1.0]].map(|[u, v]: [f64; 2]| {
+            let (x, y) = ((4.0 * u / (3.0 * xmag) + v * skew.to_radians().tan()) / mag, v / mag);
+            [1.0 + x * cos + y * sin, 2.0 + y * cos - x * sin]
+        })
+    };
+    let cases = [
+        ("center-mag=1/2/3/1.001", of_center_mag(3.0, 1.001, 0.0, 0.0)),
+        ("center-mag=1/2/3/-2.5/31/-20", of_center_mag(3.0, -2.5, 31.0, -20.0)),
+        ("center-mag=1/2/-3/0.4/100/60 viewwindows=1/0.5625", of_center_mag(-3.0, 0.4, 100.0, 60.0)),
+        ("corners=0/1/0/5", [[0.0, 5.0], [1.0, 0.0], [0.0, 0.0]]),
+        ("corners=1/-2/3/0.5/4/7", [[1.0, 0.5], [-2.0, 3.0], [4.0, 7.0]]),
+        ("corners=1/-2/3/0.5/4/7 type=burning-ship", [[1.0, -0.5], [-2.0, -3.0], [4.0, -7.0]]),
+    ];
+    for (frame, expected) in cases {
+        let found = corners(&par(frame));
+        assert!(
+            found.as_flattened().iter().zip(expected.as_flattened()).all(|(a, b)| (a - b).abs() < 1e-10),
+            "{frame}: {found:?}"
+        );
+    }
+    let [top_left, bottom_right, _] = corners(&load_fixture("par-wide-stretched.par", None).unwrap().scene);
+    assert!((bottom_right[0] - top_left[0] - 8.0 / 3.0).abs() + (top_left[1] - bottom_right[1] - 2.0).abs() < 1e-10);
+    assert!(load_fixture("par-2-percent.par", None).unwrap().warnings.is_empty());
+    assert_refused(load("a.par", "a { center-mag=0/0/1/1/0/90 }"), &["stretched by more than"]);
 }
 
 #[test]
@@ -87,7 +110,7 @@ fn a_name_that_is_another_entrys_number_gets_a_note() {
     assert_eq!(chosen("number:1"), ("#ff0000 0%".into(), String::new()));
 
     let entries = "2 { maxiter=11 }\nx { maxiter=12 }\n3 { maxiter=13 }\nx { maxiter=14 }\n\
-        number:1 { maxiter=15 }\n1 { type=newton }";
+        number:1 { maxiter=15 }\n1 { type=lorenz }";
     with_file("a.par", entries, |path| {
         let load = |entry: &str| import::load(path.as_os_str(), Some(entry));
         let cases = [("2", 11, 1), ("number:2", 12, 0), ("3", 13, 0), ("X", 12, 1), ("4", 14, 0), ("number:1", 15, 0)];
@@ -95,7 +118,7 @@ fn a_name_that_is_another_entrys_number_gets_a_note() {
             let loaded = load(entry).unwrap();
             assert_eq!((loaded.scene.iterations, loaded.warnings.len()), (iterations, notes), "{entry}");
         }
-        assert_refused(load("1"), &["newton", "name:1 or number:1"]);
+        assert_refused(load("1"), &["lorenz", "name:1 or number:1"]);
         assert_refused(load("name:4"), &["no entry"]);
         assert_refused(load("number:7"), &["from 1 to 6"]);
     });

@@ -1,6 +1,7 @@
 //! Every test goes through real files and the functions that the command line calls.
 
 mod files;
+mod formulas;
 mod fractint;
 mod locations;
 mod mutation;
@@ -15,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::scene::Palette;
 
 /// Other programs' locations, with something for each part of each reader.
-const SCENES: [&str; 10] = [
+const SCENES: [&str; 13] = [
     "valley.kfr",
     "kf-plain-hybrid.kfr",
     "valley.f3.toml",
@@ -26,6 +27,9 @@ const SCENES: [&str; 10] = [
     "par-wide.par",
     "par-hex-colours.par",
     "id-ship.par",
+    "formulas.par",
+    "shapes.frm",
+    "user.xpf",
 ];
 
 fn fixture(name: &str) -> PathBuf {

@@ -21,7 +21,8 @@ const PATIENCE: Duration = Duration::from_secs(20);
 
 /// Parted by `|`: syntax, and numbers at the edges of what readers hold.
 const TOKENS: &str = "(|)|{|}|[|]|<|>|\"|'|\\\n|\n|;|:|=|/|,|.|-|#|%|@| |\0|é|\u{feff}|e|^|0|1|-1|0.0|nan|inf|1e308|\
-    1e-320|1e999|1e-9999|1e-999999999999|255|65535|2147483648|-2147483648|18446744073709551615|<4000>|#t|true";
+    1e-320|1e999|1e-9999|1e-999999999999|255|65535|2147483648|-2147483648|18446744073709551615|<4000>|#t|true|\
+    if(|else|endif|&&|*|fn1(|=3D|=\n";
 
 #[derive(Clone, Debug)]
 enum Damage {
