@@ -46,6 +46,12 @@ FORMULAS = {
         "1.2,0.7", "1", 200,
     ),
 }
+COLORINGS = {
+    "outside": ["point-trap", "cross-trap", "circle-trap", "line-trap", "stripes", "triangle", "curvature", "binary",
+                "angle", "distance", "filaments"],
+    "inside": ["point-trap", "cross-trap", "circle-trap", "line-trap", "last-modulus", "least-modulus", "atom-domains",
+               "period"],
+}
 # f32 cannot tell their pixels apart, so it draws another picture.
 BEYOND_F32 = {"seahorse"}
 # The tuning that it ships with, and none of the work that roundoff does not do.
@@ -125,6 +131,10 @@ def check_pictures(scene, programs, size, folder):
 
 def median_seconds(scene, programs, size, runs, folder):
     check_pictures(scene, programs, size, folder)
+    return medians_in_turn(programs, runs, folder)
+
+
+def medians_in_turn(programs, runs, folder):
     times = {name: [] for name in programs}
     for _ in range(runs):
         for name, program in programs.items():
@@ -185,6 +195,19 @@ def formulas(args, folder):
     print(f"| geometric mean | | | {statistics.geometric_mean(ratios):.1f}× |")
 
 
+def colorings(args, folder):
+    re, im, span, iterations = SHALLOW["seahorse"]
+    size = f"{SHALLOW_SIZE}x{SHALLOW_SIZE}"
+    plain = [args.roundoff, "render", "--center", f"{re},{im}", "--span", span, "--iterations", iterations]
+    plain += ["--size", size, "--threads", args.threads, "--number", "f64", "--backend", "cpu", "-o", "ours.png"]
+    print(f"| {size} | By its count | With the colouring | Ratio |\n|---|---|---|---|")
+    for side, names in COLORINGS.items():
+        for name in names:
+            programs = {"count": Program(plain, "ours.png"), name: Program([*plain, f"--{side}", name], "ours.png")}
+            count, colored = medians_in_turn(programs, args.runs, folder)
+            print(f"| {side} {name} | {count:.2f} s | {colored:.2f} s | {colored / count:.1f}× |", flush=True)
+
+
 def deep(args, folder):
     size = f"{DEEP_SIZE}x{DEEP_SIZE}"
     if args.rust_fractal:
@@ -220,6 +243,7 @@ def main():
     parser.add_argument("--threads", type=int, default=os.cpu_count())
     choices = parser.add_mutually_exclusive_group()
     choices.add_argument("--formulas", action="store_true", help="times typed formulas beside XaoS")
+    choices.add_argument("--colorings", action="store_true", help="times each colouring beside the plain count")
     for flag in ("--rust-fractal", "--fractall"):
         choices.add_argument(
             flag, type=path, metavar="PATH", help="its program; times the deep locations in place of the shallow scenes"
@@ -230,12 +254,13 @@ def main():
     if is_deep != bool(args.locations):
         parser.error("--locations goes with --rust-fractal or --fractall")
     packages = {"convert": "imagemagick"} | ({} if is_deep else {"xaos": "xaos", "fractalnow": "fractalnow"})
-    missing = [package for program, package in packages.items() if not shutil.which(program)]
+    missing = [package for program, package in packages.items() if not (args.colorings or shutil.which(program))]
     if missing:
         parser.error(f"install the packages {' and '.join(missing)}")
     os.environ["RAYON_NUM_THREADS"] = os.environ["LP_NUM_THREADS"] = str(args.threads)
     with tempfile.TemporaryDirectory() as folder:
-        (deep if is_deep else formulas if args.formulas else shallow)(args, Path(folder))
+        timing = deep if is_deep else formulas if args.formulas else colorings if args.colorings else shallow
+        timing(args, Path(folder))
 
 
 if __name__ == "__main__":

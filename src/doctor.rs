@@ -2,7 +2,7 @@
 
 use crate::engine::escape::Escape;
 use crate::engine::iteration::{Iteration, LastState};
-use crate::engine::{Grid, Points, Values, compute_plain};
+use crate::engine::{Channel, Grid, Points, Values, compute_plain};
 use crate::error::Result;
 use crate::gpu::{Gpu, Program};
 use crate::number::{Arithmetic, Definition, Raw, Rng, Scalar, System, with_scalar};
@@ -51,6 +51,8 @@ pub const CHECKS: &[Check] = &[
     exact("minsky", "rounding=toward-zero iterations=2000"),
     rough("mandelbrot", "number=f32"),
     rough("mandelbrot", "escape.formula=sine number=f32 iterations=20"),
+    rough("mandelbrot", "number=q6.26 iterations=100 outside.coloring=curvature inside.coloring=circle-trap"),
+    rough("mandelbrot", "number=f32 iterations=100 outside.coloring=distance"),
     rough("round-radian", "number=f32"),
     rough("mandelbrot", "view.center=0,1 view.span=1e-9"),
     rough("mandelbrot", "view.center=0,1 view.span=1e-400 iterations=2000"),
@@ -73,9 +75,15 @@ impl Check {
         let (plan, grid) = (Renderer::on(Backend::Gpu, gpu.clone()).plan(&scene, &progress)?, Grid::of_samples(&scene));
         let (found, expected) =
             (plan.compute_whole(&grid, &progress)?, compute_plain(&plan.kernel, &grid, grid.whole()));
+        let is_colored_alike = |index: usize| {
+            [Channel::Outside, Channel::Inside].into_iter().all(|channel| {
+                let [found, expected] = [&found, &expected].map(|field| field.at(channel, index).unwrap_or(0.0));
+                (found - expected).abs() <= 1e-3 * (1.0 + expected.abs())
+            })
+        };
         let agreeing = match (&found.values, &expected.values) {
             (Values::Counts(found), Values::Counts(expected)) => {
-                found.iter().zip(expected).filter(|(a, b)| a.steps == b.steps).count()
+                (0..expected.len()).filter(|&at| found[at].steps == expected[at].steps && is_colored_alike(at)).count()
             }
             // The check's values are of size 1, and f32 errors in them are near 1e-5.
             (Values::Pairs(found), Values::Pairs(expected)) => {

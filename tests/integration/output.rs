@@ -22,9 +22,8 @@ fn a_png_opens_again_as_its_scene_with_every_digit() {
 
 #[test]
 fn files_of_each_format_version_open_whole() {
-    for (version, name) in
-        [1, 2].into_iter().flat_map(|version| ["escape", "round", "lattice"].map(|name| (version, name)))
-    {
+    let engines = [1, 2].into_iter().flat_map(|version| ["escape", "round", "lattice"].map(|name| (version, name)));
+    for (version, name) in engines.chain([(2, "colorings")]) {
         let [file, picture] =
             ["toml", "png"].map(|kind| in_project(&format!("tests/fixtures/version-{version}/{name}.{kind}")));
         let scene = Scene::open(&file).unwrap();

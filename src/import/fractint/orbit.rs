@@ -48,7 +48,7 @@ pub fn read(fields: &Fields, frame: &Frame, library: &Library, scene: &mut Scene
         .into_iter()
         .find_map(|(key, plain)| fields.get(key).filter(|field| !field.says(&[plain])));
     let moved = fields.get("params").filter(|_| name == "mandel" && !params[0].iter().all(Real::is_zero));
-    match unusual.or(moved).or(fields.get("invert").filter(|_| !prelude.is_empty())) {
+    match unusual.or(moved).or(fields.get("invert").filter(|_| is_ship && !prelude.is_empty())) {
         Some(field) if is_ship => {
             return Err(field.refusal("a ship that is inverted, has another test or does not start at 0"));
         }
@@ -68,6 +68,10 @@ pub fn read(fields: &Fields, frame: &Frame, library: &Library, scene: &mut Scene
                 Variant::MANDELBROT
             })
             .apply(scene);
+            if let Some(inversion) = prelude.first() {
+                let moved = if name == "julia" { "z" } else { "c" };
+                scene.assign("escape.start", &Value::text(format!("{inversion}\n{moved} = pixel")))?;
+            }
             counting.leads = true;
             return Ok((counting, Vec::new()));
         }
@@ -135,7 +139,12 @@ fn of_formula<'a>(
 /// p1 to p5.
 fn params(fields: &Fields, default: &str) -> Result<[Complex; 5]> {
     let default = Field::new(1, "params", default);
-    let mut numbers = fields.get("params").unwrap_or(&default).reals('/', 1..=10)?.into_iter();
+    let mut numbers = fields
+        .get("params")
+        .filter(|field| !field.value.is_empty())
+        .unwrap_or(&default)
+        .reals('/', 1..=10)?
+        .into_iter();
     Ok([(); 5].map(|()| [(); 2].map(|()| numbers.next().unwrap_or_default())))
 }
 

@@ -122,7 +122,8 @@ fn every_type_draws_and_some_take_these_first_steps() {
     let cases = [
         ("mandel params=0.5/-0.25", [1.5, 0.25]),
         ("mandel initorbit=1/0 params=1/0", [4.5, 0.25]),
-        ("mandel invert=0.3125/0/0", [0.6875, 0.5]),
+        ("mandel invert=0.625/0/0", [1.0, 0.5]),
+        ("mandel4 invert=0.625/0/0 params=", [0.5625, 2.0]),
         ("julia invert=1/0.5/1.25 params=0/1", [0.1875, 1.25]),
         ("mandellambda", [0.125, 0.0625]),
         ("phoenix params=1/1/2", [0.6875, 0.5]),
