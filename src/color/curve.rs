@@ -115,8 +115,7 @@ impl Curve {
         Self {
             origin: self.origin + (other.origin - self.origin) * share,
             knee: geometric(self.knee, other.knee),
-            // A view with no value to fit to has the default, whose gain may have the other sign.
-            gain: geometric(self.gain.abs(), other.gain.abs()).copysign(self.gain),
+            gain: geometric(self.gain, other.gain),
             levels: levels.or(self.levels),
             ..self
         }

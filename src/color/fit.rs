@@ -72,10 +72,12 @@ impl Fit {
 
     /// The fit `share` of the way from this one to `other`, for colours that do not flicker.
     pub fn blend(self, other: Self, share: f64) -> Self {
-        Self {
-            own: self.own.blend(other.own, share),
-            sides: [0, 1].map(|side| self.sides[side].blend(other.sides[side], share)),
-        }
+        // A view that shows nothing of a side says nothing of the scale of its values.
+        let side = |side: usize| match [self.sides[side], other.sides[side]] {
+            [unfitted, fitted] | [fitted, unfitted] if unfitted == Curve::default() => fitted,
+            [from, to] => from.blend(to, share),
+        };
+        Self { own: self.own.blend(other.own, share), sides: [0, 1].map(side) }
     }
 }
 

@@ -84,12 +84,15 @@ pub(crate) fn subject_of(scene: &Scene) -> Scene {
     }
 }
 
-/// Says so if [`subject_of`] drops a rule that the scene names.
+/// Says so if [`subject_of`] drops a rule or a colouring that the scene names.
 pub(crate) fn dropped_rules(scene: &Scene) -> Option<String> {
     let subject = subject_of(scene);
-    ((subject.rounding, subject.overflow) != (scene.rounding, scene.overflow)).then(|| {
-        "auto is put to the test as f32, which takes no rounding or overflow rule; name a format such as e8m23 or q4.28".into()
-    })
+    let rules = ((subject.rounding, subject.overflow) != (scene.rounding, scene.overflow)).then_some(
+        "auto is put to the test as f32, which takes no rounding or overflow rule; name a format such as e8m23 or q4.28",
+    );
+    let colorings =
+        scene.has_colorings().then_some("it is the counts that are compared, so the colourings are left out");
+    rules.or(colorings).map(String::from)
 }
 
 /// Says so if the reference is no finer than the format that it is to judge.

@@ -76,7 +76,9 @@ impl Iteration {
         }
         let pixels = Grid::new(scene, scene.size);
         let axes = pixels.axes.each_ref().map(|axis| axis.each_ref().map(|part| (part * &pixels.step).to_f64()));
-        let colorings = Colorings { recipes: scene.coloring_recipes(), axes, iterations: scene.iterations };
+        let displace_tuned = scene.has_colorings() && scene.tuned_formula().is_some();
+        let colorings =
+            Colorings { recipes: scene.coloring_recipes(), axes, iterations: scene.iterations, displace_tuned };
         let ending =
             Ending::derive(&mut plain, &scene.escape.bailout, &colorings).map_err(|fault| scene.located(fault))?;
         let in_single = |program: &Program| Environment::new(program, System::of(Format::F32), 0, 0);

@@ -45,6 +45,8 @@ pub struct Behavior {
     test: Test,
     /// The power of |z| that z grows like, if orbits end by that.
     pub degree: Option<f64>,
+    /// Whether such an orbit can be taken further.
+    is_continued: bool,
     /// The norm that they must pass, if it is a constant.
     threshold: Option<f64>,
     converges: bool,
@@ -77,7 +79,21 @@ impl Behavior {
             _ => None,
         };
         let has_basins = converges && !diverges && !steps_depend_on_the_point(program);
-        Self { test, degree: is_power.then_some(degree), threshold, converges, has_basins }
+        let is_plain =
+            program.turns.len() == 1 && turn.nodes.len() <= MAX_COPIED_NODES && !turn.ops().any(|op| op == Op::Step);
+        let is_continued = is_power && is_plain;
+        Self { test, degree: is_power.then_some(degree), is_continued, threshold, converges, has_basins }
+    }
+
+    /// A bailout that leaves orbits far out, yet within what a colouring can read, if the scene's does not.
+    pub fn better_bailout(&self) -> Option<f64> {
+        /// Powers of ten. The largest size leaves room for the derivative.
+        const FAR: f64 = 2.0;
+        const LARGEST: f64 = 16.0;
+        let bailout = libm::log10(self.threshold?) / 2.0;
+        let most = (LARGEST / self.degree.unwrap_or(1.0)).floor().max(1.0);
+        let is_short = !self.is_continued && bailout < FAR.min(most);
+        (is_short || bailout > most).then(|| libm::exp10(most.min(FAR + 1.0)))
     }
 }
 
@@ -91,10 +107,8 @@ fn steps_depend_on_the_point(program: &Program) -> bool {
 impl Ending {
     /// Gives `program` the slots and the outputs that its ending and its watcher need.
     pub fn derive(program: &mut Program, bailout: &Real, colorings: &Colorings) -> Result<Self, Fault> {
-        let (behavior, turn) = (Behavior::of(program, bailout), &program.turns[0]);
-        let is_plain =
-            program.turns.len() == 1 && turn.nodes.len() <= MAX_COPIED_NODES && !turn.ops().any(|op| op == Op::Step);
-        let degree = behavior.degree.filter(|_| is_plain);
+        let behavior = Behavior::of(program, bailout);
+        let degree = behavior.degree.filter(|_| behavior.is_continued);
         let gauges = if degree.is_none() { add_gauges(program) } else { Vec::new() };
         colorings.prepare(program);
         let watching = Watching::new(colorings, program)?;
@@ -106,8 +120,11 @@ impl Ending {
         let mut writer = Writer { builder, program, slots, state, count: loaded[count], watching: &watching };
         let (fraction, share) = match degree {
             Some(degree) => {
-                let Continued { taken, rest, .. } = writer.continued(degree, false);
-                (writer.builder.add(taken, rest), writer.builder.whole(1))
+                let (Continued { taken, rest, level, .. }, builder) =
+                    (writer.continued(degree, false), &mut writer.builder);
+                let two = builder.whole(2);
+                let rest = if colorings.displace_tuned { builder.sub(two, level) } else { rest };
+                (builder.add(taken, rest), builder.whole(1))
             }
             None => {
                 let mut crossing = Crossing { builder: &mut writer.builder, program, slots, bailout };
@@ -168,6 +185,8 @@ struct Continued {
     taken: Id,
     /// The part of the last step that it overshoots, negated.
     rest: Id,
+    /// The [`level`] that it has reached.
+    level: Id,
 }
 
 /// The norm at which an orbit is far out. That after one more step must still be finite.
@@ -214,7 +233,7 @@ impl Writer<'_> {
         let is_measured = builder.push(Op::And(has_stepped, has_grown));
         let (gain, short) = (builder.select(is_measured, measured, doubling), builder.sub(level, last));
         let rest = builder.push(Op::Div(short, gain));
-        Continued { slots, state, taken, rest: builder.clamp(rest, -8.0, 8.0) }
+        Continued { slots, state, taken, rest: builder.clamp(rest, -8.0, 8.0), level: last }
     }
 
     /// The value and the shade, by the colouring of the orbit's side.
@@ -226,7 +245,7 @@ impl Writer<'_> {
                 watching.end(&mut self.builder, Side::Outside, &Last { slots, state, step: count, fraction, share })
             }
             Some(degree) => {
-                let (Continued { slots, state, taken, rest }, builder) =
+                let (Continued { slots, state, taken, rest, .. }, builder) =
                     (self.continued(degree, true), &mut self.builder);
                 // With a bailout that is further out, the last step is the one that passes that.
                 let lift = (level(threshold.unwrap_or(0.0).max(far(degree))) - level(far(degree))) / libm::log2(degree);

@@ -19,6 +19,8 @@ pub struct Colorings {
     /// The steps in the plane from a pixel to the next, across and down.
     pub axes: [[f64; 2]; 2],
     pub iterations: u32,
+    /// Whether a tuned loop would draw the scene but for them. Its smooth counts are then kept.
+    pub displace_tuned: bool,
 }
 
 #[derive(Clone, Debug)]

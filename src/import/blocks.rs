@@ -48,7 +48,7 @@ impl Block {
 /// Every block of a file.
 pub fn all(text: &str) -> Vec<Block> {
     let (mut blocks, mut name) = (Vec::<Block>::new(), String::new());
-    for (line, text) in joined_lines(text) {
+    for Line { number: line, text, hides_brace } in joined_lines(text) {
         let mut rest = text.as_str();
         while !rest.trim().is_empty() {
             let open = blocks.last_mut().filter(|last| !last.is_closed);
@@ -70,6 +70,10 @@ pub fn all(text: &str) -> Vec<Block> {
                 blocks.push(Block { name: std::mem::take(&mut name), line, body: Vec::new(), is_closed: false });
             }
             rest = after.get(1..).unwrap_or_default();
+        }
+        // In prose, a semicolon is seldom meant to hide the rest of the line.
+        if let Some(comment) = blocks.last_mut().filter(|last| hides_brace && last.is_comment()) {
+            comment.is_closed = true;
         }
     }
     blocks
@@ -96,16 +100,24 @@ pub fn with_choice(error: Error, choice: Option<&String>) -> Error {
     choice.map(|choice| bad_input!("{error}. Note that {choice}")).unwrap_or(error)
 }
 
+struct Line {
+    number: usize,
+    text: String,
+    /// Whether its comment has a closing brace.
+    hides_brace: bool,
+}
+
 /// The lines without their comments. A `\` at the end joins the next line on, less its indent.
-fn joined_lines(text: &str) -> Vec<(usize, String)> {
-    let mut lines: Vec<(usize, String)> = Vec::new();
+fn joined_lines(text: &str) -> Vec<Line> {
+    let mut lines: Vec<Line> = Vec::new();
     let mut is_continued = false;
     for (number, line) in super::text::filled_lines(text) {
-        let line = line[..find_unquoted(line, |c| c == ';').unwrap_or(line.len())].trim_end();
+        let (line, comment) = line.split_at(find_unquoted(line, |c| c == ';').unwrap_or(line.len()));
+        let line = line.trim_end();
         let part = line.strip_suffix('\\').unwrap_or(line);
         match lines.last_mut() {
-            Some((_, joined)) if is_continued => joined.push_str(part),
-            _ => lines.push((number, part.into())),
+            Some(joined) if is_continued => joined.text.push_str(part),
+            _ => lines.push(Line { number, text: part.into(), hides_brace: comment.contains('}') }),
         }
         is_continued = part.len() < line.len();
     }

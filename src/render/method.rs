@@ -216,7 +216,10 @@ fn true_quadratic(
         let skewed =
             is_too_skewed(native, grid).then(|| format!("{native} perturbation cannot resolve so great a stretch"));
         let unwatched = scene.has_colorings().then(|| {
-            "at this depth auto skips steps, so the colourings are left out; for them, name a format such as f64 or q8.120".into()
+            let wide = [Format::F64, Format::Fixed(FixedLayout { integer: 8, fraction: 120 })];
+            let remedy = wide.into_iter().find(|&format| resolves(format, LEAST_MARGIN));
+            let remedy = remedy.map_or("zoom out".into(), |format| format!("name the format {format}"));
+            format!("at this depth auto skips steps, so the colourings are left out; for them, {remedy}")
         });
         Ok(Choice {
             kernel,

@@ -83,8 +83,18 @@ impl Scene {
 
     pub(crate) fn without_colorings(&self) -> Self {
         let mut scene = self.clone();
-        Side::ALL.iter().for_each(|&side| scene.replace_coloring(side, None));
+        if self.has_colorings() {
+            scene.dropping_orphans(|scene| Side::ALL.iter().for_each(|&side| scene.replace_coloring(side, None)));
+        }
         scene
+    }
+
+    /// Makes a change, and removes the parameters that it leaves unread.
+    fn dropping_orphans(&mut self, change: impl FnOnce(&mut Self)) {
+        let were_unread = self.unread_parameters();
+        change(self);
+        let orphans = self.unread_parameters().into_iter().filter(|name| !were_unread.contains(name));
+        orphans.for_each(|name| _ = self.parameters.remove(&name));
     }
 
     /// Drops all that belonged to the side's last colouring.
@@ -98,17 +108,12 @@ impl Scene {
 
     /// As a flag or a menu does: a name, or nothing, replaces the whole colouring, and a text only its end.
     pub(crate) fn choose_coloring(&mut self, side: Side, text: &str) -> Result<()> {
-        let (key, before) = (ColoringSettings::TEXT_KEYS[side as usize][2], self.all_parameters());
-        let were_unread = self.unread_parameters();
-        match coloring(&Value::text(text)).map_err(|error| error.within(key))? {
-            Some(Coloring::Text(text)) => self.coloring_mut(side).0.coloring = Some(Coloring::Text(text)),
-            whole => self.replace_coloring(side, whole),
-        }
-        let orphans = self
-            .unread_parameters()
-            .into_iter()
-            .filter(|name| before.contains_key(name) && !were_unread.contains(name));
-        orphans.for_each(|name| _ = self.parameters.remove(&name));
+        let key = ColoringSettings::TEXT_KEYS[side as usize][2];
+        let chosen = coloring(&Value::text(text)).map_err(|error| error.within(key))?;
+        self.dropping_orphans(|scene| match chosen {
+            Some(Coloring::Text(text)) => scene.coloring_mut(side).0.coloring = Some(Coloring::Text(text)),
+            whole => scene.replace_coloring(side, whole),
+        });
         Ok(())
     }
 
@@ -181,7 +186,7 @@ impl Scene {
         })
     }
 
-    /// Keys that have no effect, and a derivative that means nothing.
+    /// Keys that have no effect, and values that mislead.
     pub(super) fn coloring_notes(&self) -> Vec<String> {
         let (mut notes, color) = (Vec::new(), &self.color);
         let has_looks = [
@@ -197,12 +202,23 @@ impl Scene {
         if color.equalize && period.is_some() && !self.has_coloring(Side::Inside) {
             notes.push("color.equalize has no effect where the palette has a period".into());
         }
-        if let Some(built_in) =
-            self.outside.built_in().filter(|built_in| self.has_colorings() && built_in.recipe.reads_derivative())
-            && self.program().is_ok_and(|program| Behavior::of(&program, &self.escape.bailout).degree.is_none())
-        {
-            notes.push(format!("{built_in} takes an orbit to escape like a power of z, and this formula's may not, so it gives no true distance"));
-        }
+        notes.extend(self.short_of_far_out());
         notes
+    }
+
+    /// Averages and distances hold only for orbits that get far out.
+    fn short_of_far_out(&self) -> Option<String> {
+        let [Some(recipe @ ColoringRecipe { runs_on: true, .. }), _] = self.coloring_recipes() else { return None };
+        let behavior = Behavior::of(&self.program().ok()?, &self.escape.bailout);
+        let name = self.outside.built_in().map_or("the outside's colouring", |built_in| &built_in.name);
+        if recipe.reads_derivative() && behavior.degree.is_none() {
+            return Some(format!(
+                "{name} takes an orbit to escape like a power of z, and this formula's may not, so it gives no true distance"
+            ));
+        }
+        let bailout = behavior.better_bailout()?;
+        Some(format!(
+            "with this formula and bailout, {name} may show bands or flat areas; a bailout of {bailout} suits it"
+        ))
     }
 }

@@ -151,7 +151,15 @@ impl Scene {
         let names = KEYS.iter().map(|key| key.name);
         let leaf = name.rsplit('.').next().unwrap_or(name);
         let namesakes = names.clone().filter(|known| known.rsplit('.').next() == Some(leaf) && !self.ignores(known));
-        match namesakes.collect::<Vec<_>>()[..] {
+        let mut namesakes: Vec<&str> = namesakes.collect();
+        // Where a side has a key of the same name, that of the whole picture is the likelier.
+        if namesakes.iter().any(|known| known.starts_with("color.")) {
+            namesakes.retain(|known| !known.starts_with("inside.") && !known.starts_with("outside."));
+        }
+        match namesakes[..] {
+            [] if matches!(name, "outside" | "inside") => {
+                bad_input!("unknown key {}; did you mean \"{name}.coloring\"?", quoted(name))
+            }
             [known] if known == leaf => {
                 bad_input!("unknown key {}; \"{known}\" belongs to no table, so move it above the first", quoted(name))
             }

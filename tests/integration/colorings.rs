@@ -45,9 +45,9 @@ fn an_equalised_picture_has_as_much_of_one_shade_as_of_another() {
                 .map(|color| color[0])
                 .collect();
             grays.sort_unstable();
-            // The ramp is even to the eye, which puts these grays at its quarters.
+            // The ramp eases in and out in Oklab, which puts these grays at its quarters.
             let quartiles = [1, 2, 3].map(|quarter| i32::from(grays[quarter * grays.len() / 4]));
-            quartiles.into_iter().zip([63, 122, 186]).map(|(found, even)| (found - even).abs()).max().unwrap()
+            quartiles.into_iter().zip([40, 120, 213]).map(|(found, even)| (found - even).abs()).max().unwrap()
         });
         assert!(equalised < 10 && plain > 20, "{source}: {plain}, {equalised}");
     }

@@ -6,36 +6,50 @@ use std::process::Command;
 
 use crate::support::{Folder, finish, read_npy, stderr};
 
-/// Holds our counts to XaoS's colours, which it takes from its own counts: where ours are alike all round a pixel,
-/// one count must have one colour, and the inside must be black.
+/// Holds our counts to XaoS's own picture, where they are calm: a count has one colour, and the inside is black.
+///
+/// XaoS traces the edges of its colours and fills in the rest, so that it misses islands. Its colours are therefore
+/// judged only near its edges, and the inside under a colouring that is nowhere flat.
 #[track_caller]
 fn assert_as_xaos_draws(position: &str) {
     const WIDTH: usize = 240;
+    const BLACK: [u8; 3] = [0; 3];
     let folder = Folder::new();
-    folder.write("v.xpf", position);
-    let mut xaos = Command::new("xaos");
-    xaos.current_dir(folder.path("")).env("QT_QPA_PLATFORM", "offscreen");
-    finish(xaos.args("-render v.xpf -size 240x200 -basename out_".split(' ')), 0);
+    let [by_potential, by_count] = ["(outcoloring 7)", ""].map(|coloring| {
+        folder.write("v.xpf", format!("{position}\n{coloring}\n"));
+        let mut xaos = Command::new("xaos");
+        xaos.current_dir(folder.path("")).env("QT_QPA_PLATFORM", "offscreen");
+        finish(xaos.args("-render v.xpf -size 240x200 -basename out_".split(' ')), 0);
+        let bytes = folder.picture(folder.names("").iter().find(|name| name.starts_with("out_")).unwrap()).bytes;
+        bytes.chunks(bytes.len() / (WIDTH * 200)).map(|color| [color[0], color[1], color[2]]).collect::<Vec<_>>()
+    });
     folder.run("render v.xpf --size 240x200 --backend cpu -o a.png --data a.npy");
-
-    let theirs = folder.picture(folder.names("").iter().find(|name| name.starts_with("out_")).unwrap()).bytes;
     let ours = read_npy(&folder.path("a.npy")).1;
-    let mut colors: HashMap<u32, HashMap<&[u8], usize>> = HashMap::new();
-    // XaoS writes a user's formula across the top.
-    for (index, color) in
-        theirs.chunks(theirs.len() / ours.len()).enumerate().take(ours.len() - WIDTH - 1).skip(60 * WIDTH)
-    {
-        if [index - WIDTH, index - 1, index + 1, index + WIDTH].iter().all(|&beside| ours[beside] == ours[index]) {
-            *colors.entry(ours[index] as u32).or_default().entry(&color[..3]).or_default() += 1;
-        }
-    }
-    let commonest = |(count, colors): (&u32, &HashMap<&[u8], usize>)| match count {
-        0 => colors.get(&[0; 3][..]).copied(),
-        _ => colors.iter().filter(|color| **color.0 != [0; 3]).map(|color| *color.1).max(),
+
+    let around = |at: usize, reach: usize| {
+        (0..=2 * reach).flat_map(move |row| (0..=2 * reach).map(move |x| at + row * WIDTH + x - reach * (WIDTH + 1)))
     };
-    let (agreeing, calm): (usize, usize) =
-        (colors.iter().filter_map(commonest).sum(), colors.values().flat_map(HashMap::values).sum());
-    assert!(calm > 1000 && agreeing * 100 >= calm * 97, "{agreeing} of {calm} agree on {position}");
+    // XaoS writes a user's formula across the top.
+    let judged = (60..197).flat_map(|row| row * WIDTH + 3..(row + 1) * WIDTH - 3);
+    let calm: Vec<usize> = judged.filter(|&at| around(at, 1).all(|beside| ours[beside] == ours[at])).collect();
+    let alike = calm.iter().filter(|&&at| (ours[at] as u32 == 0) == (by_potential[at] == BLACK)).count();
+    assert!(calm.len() > 1000 && alike * 100 >= calm.len() * 97, "{alike} of {} agree on {position}", calm.len());
+
+    let mut tallies: HashMap<u32, HashMap<[u8; 3], usize>> = HashMap::new();
+    for at in calm.into_iter().filter(|&at| around(at, 3).any(|beside| by_count[beside] != by_count[at])) {
+        *tallies.entry(ours[at] as u32).or_default().entry(by_count[at]).or_default() += 1;
+    }
+    let traced: usize = tallies.values().flat_map(HashMap::values).sum();
+    // A magnet's orbit ends in one of two ways, each with its colours.
+    let colors_a_count = 1 + usize::from(position.contains("'magnet"));
+    let commonest = |(count, tally): (u32, HashMap<[u8; 3], usize>)| {
+        let mut sizes: Vec<usize> =
+            tally.into_iter().filter(|(color, _)| (*color == BLACK) == (count == 0)).map(|(_, size)| size).collect();
+        sizes.sort_unstable();
+        sizes.into_iter().rev().take(colors_a_count).sum::<usize>()
+    };
+    let agreeing: usize = tallies.into_iter().map(commonest).sum();
+    assert!(agreeing * 100 >= traced * 97, "{agreeing} of {traced} agree on {position}");
 }
 
 #[test]

@@ -158,7 +158,8 @@ fn a_colouring_is_chosen_tuned_and_typed() {
     window.pick("Outside by", "the count");
     window.pick("Inside by", "period");
     window.pick("Its palette", "gold");
-    window.click("Equalise the histogram");
+    window.widget(Role::CheckBox, "Equalise the histogram").click();
+    window.step();
     assert!(
         !has(&window, "trap")
             && has(&window, "[inside]\ncoloring = \"period\"\npalette = \"gold\"")

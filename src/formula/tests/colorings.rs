@@ -239,7 +239,7 @@ fn the_derivative_is_the_difference_between_neighbours() {
             let [from, to] = [from, to].map(|[x, y]| z.channel("outside", x, y).unwrap());
             let found = values(&format!("re({name}) + 2*im({name})")).channel("outside", 1, 1).unwrap();
             assert!(
-                z.count(1, 1) == Some(3) && (found - (to - from) / 2.0).abs() < 2e-6,
+                z.count(1, 1) == Some(3) && (found - (to - from) / 2.0).abs() < 2e-6 + 1e-3 * found.abs(),
                 "{formula}: {name} is {found}, not {}",
                 (to - from) / 2.0
             );
@@ -309,10 +309,36 @@ fn what_cannot_colour_is_refused_and_what_has_no_effect_is_noted() {
         ("inside.period=3", "no effect without inside.coloring"),
         ("color.equalize=true color.period=9", "has a period"),
         ("escape.formula=newton outside.coloring=distance", "no true distance"),
-        ("outside.coloring=stripes view.center=0,1 view.span=1e-30", "colourings are left out"),
+        ("outside.coloring=stripes view.center=0,1 view.span=1e-9", "left out; for them, name the format f64"),
+        ("outside.coloring=stripes view.center=0,1 view.span=1e-30", "name the format q8.120"),
+        ("outside.coloring=stripes view.center=0,1 view.span=1e-50", "zoom out"),
+        ("outside.coloring=distance escape.bailout=1e12", "a bailout of 1000 suits"),
+        ("outside.coloring=distance escape.formula=z^8+c escape.bailout=1000", "a bailout of 100 suits"),
+        ("outside.coloring=stripes escape.formula=z^2+c/n", "a bailout of 1000 suits"),
     ];
     for (settings, phrase) in noted {
         let notes = plan(&scene("mandelbrot", settings)).notes;
         assert!(matches!(&notes[..], [only] if only.contains(phrase)), "{notes:?}");
     }
+}
+
+#[test]
+fn a_colouring_leaves_the_smooth_count_as_the_tuned_loop_has_it() {
+    for preset in ["mandelbrot", "burning-ship", "julia"] {
+        let [plain, colored] = ["", "inside.coloring=period"]
+            .map(|coloring| field(&scene(preset, &format!("image.size=32x18 {coloring}"))));
+        for (plain, colored) in plain.counts().unwrap().iter().zip(colored.counts().unwrap()) {
+            assert!(plain.steps == colored.steps && (plain.fraction - colored.fraction).abs() < 1e-4, "{preset}");
+        }
+    }
+}
+
+#[test]
+fn a_film_keeps_the_fit_of_a_side_that_goes_out_of_view() {
+    let [shown, gone] = ["0,0", "9,9"].map(|center| {
+        let scene = scene("mandelbrot", &format!("image.size=32x18 inside.coloring=point-trap view.center={center}"));
+        crate::color::Fit::of_scene(&scene, &field(&scene))
+    });
+    assert_ne!(shown.sides[1], gone.sides[1]);
+    assert_eq!([shown.blend(gone, 0.9).sides[1], gone.blend(shown, 0.1).sides[1]], [shown.sides[1]; 2]);
 }

@@ -72,7 +72,13 @@ impl<'a> Library<'a> {
         if let Some(own) = named(&self.own, name) {
             return Ok((own.clone(), None));
         }
-        let files = file.map_or_else(|| DEFAULT_FILES.map(String::from).into(), |file| vec![bare_name(file, ".frm")]);
+        let files = file.map_or_else(
+            || DEFAULT_FILES.map(String::from).into(),
+            |file| {
+                // As in Fractint, only a name without an extension gets one.
+                vec![bare_name(file, if bare_name(file, "").contains('.') { "" } else { ".frm" })]
+            },
+        );
         let found: Vec<PathBuf> =
             files.iter().flat_map(|file| self.folders.iter().filter_map(|folder| file_in(folder, file))).collect();
         for path in &found {

@@ -28,6 +28,8 @@ use crate::scene::{Quadratic, Scene};
 
 /// Lists between slashes, which some programs end with one more.
 const LISTS: [&str; 6] = ["center-mag", "corners", "params", "viewwindows", "invert", "potential"];
+/// The keys that mean something without a value.
+const BARE_KEYS: [&str; 3] = ["reset", "corners", "center-mag"];
 
 /// A file's entries, and where their formulas are.
 pub struct Collection<'a> {
@@ -77,7 +79,7 @@ impl<'a> Collection<'a> {
             self.read_fields(&Fields(fields.into()), &Library::new(self.path, vec![block.clone()], &[]))?;
         if !loaded.scene.parameters.is_empty() {
             loaded.warnings.push(
-                "a formula alone has no parameters, so each is 0; give them as in --set parameters.p1=[0.3,0.6]".into(),
+                "a formula alone has no parameters, so each is 0 unless it is given, as in --set parameters.p1=[0.3,0.6]".into(),
             );
         }
         Ok(loaded)
@@ -93,6 +95,10 @@ impl<'a> Collection<'a> {
         warnings.extend(
             notes.into_iter().chain(forced_symmetry(fields, scene).map(|field| field.unhonoured("a forced symmetry"))),
         );
+        let stray = fields.0.iter().find(|field| field.value.is_empty() && !BARE_KEYS.iter().any(|key| field.is(key)));
+        warnings.extend(stray.map(|field| {
+            field.error("this has no value, and is ignored; if a mailer broke the line, join it again").to_string()
+        }));
         let inside = modes::read(fields, &counting, scene, warnings)?;
         loaded.bands = Some(Bands::new(inside, counting.leads));
         read_colors(fields, self.path, &mut loaded)?;
@@ -120,8 +126,9 @@ fn fields_of(block: &Block) -> Result<Fields> {
     let mut last_line = 0;
     for field in block.fields()?.0 {
         let is_rest = std::mem::replace(&mut last_line, field.line) < field.line && field.value.is_empty();
-        let is_number = field.key.starts_with(|c: char| c.is_ascii_digit() || "/.+-".contains(c));
-        let is_key = ["reset", "corners", "center-mag"].iter().any(|key| field.is(key));
+        let is_number =
+            field.key.trim_start_matches(['e', 'E']).starts_with(|c: char| c.is_ascii_digit() || "/.+-".contains(c));
+        let is_key = BARE_KEYS.iter().any(|key| field.is(key));
         match fields.last_mut() {
             Some(last)
                 if is_rest
@@ -197,11 +204,11 @@ fn colors(field: &Field, path: &Path) -> Result<Map> {
 fn read_colors(fields: &Fields, path: &Path, Loaded { scene, warnings, bands, .. }: &mut Loaded) -> Result<()> {
     let (Some(field), Some(bands)) = (colors_field(fields), bands) else { return Ok(()) };
     let Map { colors, notes } = match field.locate(colors(field, path)) {
-        Err(error) if map_name(field).is_some() => {
+        Ok(map) => map,
+        Err(error) => {
             warnings.push(format!("{error}. The default palette is used"));
             return Ok(());
         }
-        map => map?,
     };
     warnings.extend(notes);
     scene.color.palette = field.locate(evenly_spaced(colors.clone()))?;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::syntax::{Formula, Statement, Token};
-use crate::error::Result;
+use crate::error::{Result, bad_input};
 use crate::formula::MAX_NAMES;
 use crate::import::term::{Kind, Term};
 
@@ -48,14 +48,18 @@ pub struct Translator<'a> {
     notes: Vec<String>,
 }
 
+/// The bytes that all rounds of a translation may write.
+const MAX_WRITTEN: usize = 6 * crate::formula::MAX_LENGTH;
+
 pub fn translate(formula: &Formula, given: &Given) -> Result<Translation> {
     if formula.assigned.len() > MAX_NAMES {
-        return Err(crate::error::bad_input!("a formula has at most {MAX_NAMES} variables; use some of them again"));
+        return Err(bad_input!("a formula has at most {MAX_NAMES} variables; use some of them again"));
     }
     let known = given.known.iter().filter(|(_, value)| value.kind == Kind::Complex).map(|(name, _)| name.clone());
     let mut complex: BTreeSet<String> = OURS.map(String::from).into_iter().chain(known).collect();
     // Each round finds at least one more complex variable, or is the last.
-    loop {
+    let mut written = 0;
+    while written < MAX_WRITTEN {
         let (set, read_unset, lines, notes) = Default::default();
         let reads_lastsqr = formula.names.iter().any(|name| name == "lastsqr");
         let mut translator = Translator {
@@ -74,8 +78,9 @@ pub fn translate(formula: &Formula, given: &Given) -> Result<Translation> {
         if translator.complex == complex {
             return Ok(translation);
         }
-        complex = translator.complex;
+        (complex, written) = (translator.complex, written + translation.start.len() + translation.step.len());
     }
+    Err(bad_input!("this formula is too long for so many variables that hand on a complex value; shorten it"))
 }
 
 impl Translator<'_> {

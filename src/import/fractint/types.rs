@@ -75,10 +75,11 @@ impl Type {
 
     /// Its last value says whether the orbit stops.
     pub fn formula(&self, &Choices { fields, function, k, version }: &Choices) -> Result<String> {
-        let given = fields.get("initorbit").filter(|field| !field.says(&["pixel"]));
-        let given = given
-            .map(|field| field.point('/').map(|[re, im]| format!("({:e},{:e})", re.to_f64(), im.to_f64())))
-            .transpose()?;
+        let given = fields.get("initorbit").map(|field| match field.says(&["pixel"]) {
+            true => Ok("pixel".into()),
+            false => field.point('/').map(|[re, im]| format!("({:e},{:e})", re.to_f64(), im.to_f64())),
+        });
+        let given = given.transpose()?;
         let origin = self.get("fixed-origin").or(given.as_deref()).or(self.get("origin")).unwrap_or("pixel");
         let first = if self.is_julia { "z = pixel, c = p1".into() } else { format!("c = pixel, z = {origin} + p1") };
         let step = match k {

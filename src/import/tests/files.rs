@@ -142,8 +142,8 @@ fn deep_nesting_is_refused_without_overflowing_the_stack() {
         }
     }
     assert_refused(load("a.xpf", "(".repeat(depth)), &["cannot nest"]);
-    assert_refused(load("a.par", "a {".repeat(depth)), &["cannot nest"]);
-    assert_refused(palette("a.ugr", "a {".repeat(depth)), &["cannot nest"]);
+    assert_refused(load("a.par", "a {".repeat(depth)), &["no closing"]);
+    assert_refused(palette("a.ugr", "a {".repeat(depth)), &["no closing"]);
     assert_refused(palette("a.txt", "rgb(".repeat(depth)), &["not a CSS colour"]);
     assert_refused(palette("a.txt", format!("rgb(from red calc{}r{} g b)", "(".repeat(depth), ")".repeat(depth))), &[]);
 }

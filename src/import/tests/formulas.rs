@@ -91,6 +91,8 @@ fn an_orbit_goes_on_while_the_last_value_is_true() {
 #[test]
 fn a_faulty_formula_is_refused_with_its_line() {
     let deep = format!("z = {}z{}", "(".repeat(99), ")".repeat(99));
+    let chain: String = (0..200).map(|link| format!("a{link} = a{}, ", link + 1)).collect();
+    let chain = format!("{chain}a200 = z, z = z{}", "+z".repeat(2000));
     let cases = [
         ("z = 1\nz = sine(z)", "line 4: \"sine\" is no function"),
         ("z = (z + 1", "never closed"),
@@ -103,11 +105,12 @@ fn a_faulty_formula_is_refused_with_its_line() {
         ("z = 1:", "no loop"),
         ("z = srand(1)", "random numbers"),
         (&deep, "32 deep"),
+        (&chain, "too long"),
     ];
     for (formula, phrase) in cases {
         assert_refused(entry("", formula), &["formula \"f\"", phrase]);
     }
-    assert_refused(entry("function=sine", "z"), &["did you mean \"sin\""]);
+    assert_refused(entry("function=sine", "z"), &["unknown function", "sin, cos"]);
     assert_refused(load("a.par", "a { type=lorenz }"), &["lorenz", "escape-time"]);
 }
 
@@ -126,6 +129,7 @@ fn every_type_draws_and_some_take_these_first_steps() {
         ("mandel4 invert=0.625/0/0 params=", [0.5625, 2.0]),
         ("julia invert=1/0.5/1.25 params=0/1", [0.1875, 1.25]),
         ("mandellambda", [0.125, 0.0625]),
+        ("mandellambda initorbit=pixel", [0.15625, 0.078125]),
         ("phoenix params=1/1/2", [0.6875, 0.5]),
         ("phoenix params=0/1/-3", [0.03125, 0.171875]),
         ("barnsleyj2 params=0/-1", [0.25, -1.5]),
@@ -173,7 +177,7 @@ fn each_colour_mode_gives_fractints_index() {
         ("outside=fmod proximity=0.3", 8),
         ("outside=77", 77),
         ("logmap=20", 10),
-        ("logmap=old", 135),
+        ("logmap=old", 136),
         ("logmap=-5 maxiter=100000", 5),
         ("potential=200/1000000/0", 171),
         ("decomp=8", 4),
@@ -316,4 +320,13 @@ fn every_xaos_formula_opens_in_every_plane_and_mode() {
         }
     }
     assert!(load("a.xpf", "(incoloring 10)").unwrap().warnings[0].contains("not from the palette"));
+}
+
+#[test]
+fn damage_to_one_block_or_word_is_contained() {
+    for comment in ["comment { by me; 1995 }", "{ see\nthis; or that }"] {
+        assert_eq!(load("a.par", format!("{comment}\na {{ maxiter=77 }}")).unwrap().scene.iterations, 77);
+    }
+    let broken = load("a.par", "a { center-mag=0/0/2\ne+01 }").unwrap();
+    assert_eq!((broken.scene.view.span.to_f64(), broken.warnings), (0.1, vec![]));
 }

@@ -1,7 +1,7 @@
 //! `.par` entries as they are published: their frames, their shortcuts, and choosing among them.
 
 use super::locations::{assert_view, par};
-use super::{assert_refused, fixture, load, load_fixture, spelled, with_file};
+use super::{assert_refused, fixture, load, load_fixture, palette, spelled, with_file};
 use crate::engine::Grid;
 use crate::import;
 use crate::scene::{Quadratic, Rgb, Scene};
@@ -92,7 +92,7 @@ fn colours_may_have_eight_bits() {
     assert_eq!(colors.len(), 256);
     assert_eq!([1, 2, 254, 255].map(|index| &colors[index]), ["#ff8101", "#fd8002", "#0103ff", "#101010"]);
     assert_eq!(par("colors=z00#0102fF00z").color.inside, Rgb([1, 2, 255]));
-    assert_refused(load("a.par", "a { colors=#0102 }"), &["six hexadecimal", "cut short"]);
+    assert_refused(palette("a.par", "a { colors=#0102 }"), &["six hexadecimal", "cut short"]);
 }
 
 #[test]

@@ -220,9 +220,8 @@ fn xpf_commands_apply_in_order() {
 #[test]
 fn xpf_refuses_other_shapes_and_bad_syntax() {
     let cases = [
-        ("(formula 'mandel3)", "mandel3"),
-        ("(plane 1)", "plane"),
-        ("(perturbation 0 0.1)", "start at 0"),
+        ("(formula 'mandel7)", "mandel7"),
+        ("(plane 7)", "plane"),
         ("(load \"other.xpf\")", "does not know"),
         ("(animateview 0 0 1 1)", "animations are not read"),
         ("(palettecolors \"ff00\")", "six hexadecimal"),
@@ -262,7 +261,7 @@ fn par_frames_may_turn_and_flip() {
     assert_view(&par("corners=0/4/3/0"), ["2", "1.5", "3"], 0.0, true);
     assert_view(&par("corners=0/3/4/0/3/0"), ["1.5", "2", "3"], 90.0, false);
     // The bottom edge runs along (16, 12) and the left edge along (-9, 12).
-    assert_view(&par("corners=-9/16/12/12/0/0"), ["3.5", "12", "15"], 36.869898, false);
+    assert_view(&par("corners=-9/16/12/12/0/0"), ["3.5", "12", "15"], 36.869897645844, false);
     assert_view(&par("center-mag=1/2/4/-1/30"), ["1", "2", "0.5"], 150.0, true);
     assert_eq!(par("corners=0/1/0/1 viewwindows=2/1/yes/0/0").size, [1080, 1080]);
 }
@@ -270,26 +269,18 @@ fn par_frames_may_turn_and_flip() {
 #[test]
 fn par_refuses_other_shapes_and_bad_syntax() {
     let cases = [
-        ("type=newton", "newton"),
-        ("params=0.1/0", "start at 0"),
-        ("invert=1/0/0", "inversion"),
-        ("bailoutest=or", "not a circle"),
+        ("type=ifs", "escape-time types"),
+        ("bailoutest=xor", "expected one of"),
         ("3d=yes", "3D"),
-        ("corners=0/1/0/1", "stretch by 1.333"),
-        ("corners=0.3/4/0/3/0/0", "skew of 5.7°"),
         ("corners=1/1/2/2", "no area"),
-        ("center-mag=0/0/1/2", "stretch"),
-        ("center-mag=0/0/1/1/0/20", "skew"),
+        ("center-mag=0/0/1/1e20", "stretched by more"),
         ("center-mag=0/0/1 /1/30", "belongs to no key"),
-        ("colors=000<3>", "cut short"),
-        ("colors=<3>000", "between two colours"),
-        ("colors=000<9999>zzz", "at most 4096"),
     ];
     for (setting, cause) in cases {
         assert_refused(load("a.par", format!("x {{\n{setting}\n}}")), &["a.par: entry \"x\": line 2", cause]);
     }
     assert_refused(load("a.par", "\nx { reset"), &["line 2", "no closing"]);
-    assert_refused(load("a.par", "x { reset\ny { reset }"), &["line 1", "cannot nest"]);
+    assert_refused(load("a.par", "x { reset\ny { reset }"), &["line 1", "no closing"]);
     assert_refused(load("a.par", "; nothing"), &["no entry"]);
 }
 
@@ -304,8 +295,10 @@ fn looks_that_are_left_out_are_warned_of() {
         ("a.f3.toml", "[colour]\nshader = 'x'", "colouring"),
         ("a.xpf", "\n(palette 1 2 0)", "palette"),
         ("a.xpf", "\n(filter 'emboss #t)(filter 'edge #f)", "emboss"),
-        ("a.par", "x {\nlogmap=80 }", "logarithmic"),
-        ("a.par", "x {\ninside=bof60 }", "interior"),
+        ("a.par", "x {\ncolors=000<3> }", "cut short"),
+        ("a.par", "x {\ncolors=<3>000 }", "between two colours"),
+        ("a.par", "x {\ncolors=000<9999>zzz }", "at most 4096"),
+        ("a.par", "x {\ninv\nert=1/0/0 }", "if a mailer broke"),
         ("a.par", "x {\ncolors=@absent.map }", "not beside"),
     ];
     for (name, text, look) in cases {
