@@ -224,7 +224,7 @@ fn the_derivative_is_the_difference_between_neighbours() {
     });
     let others = [
         "z^z + c^2.5",
-        "fold(z - 0.5)^2 + conj(c)",
+        "fold(z - 0.8)^2 + conj(c)",
         "t = z; z = c/(z + w); w = fma(re(t), im(t), 1)",
         "if re(z) > 9 { z = 0 } else { z = z*c }",
     ];
