@@ -192,14 +192,21 @@ impl Painter {
     fn positions(&self, field: &Field, line: u32) -> Vec<f32> {
         let (Curve { origin, knee, logarithmic, levels, .. }, gain) = (&self.fit.own, self.fit.own.gain as f32);
         let (origin, logarithmic) = (*origin, *logarithmic);
-        let equalized = |curved: f32| levels.as_ref().map_or(curved, |levels| levels.apply(curved));
+        // Equalising is a pass of its own, since a loop that might do it would not become vector code.
+        let [first_gain, first_offset] = if levels.is_some() { [1.0, 0.0] } else { [gain, self.offset] };
+        let equalize = |positions: &mut [f32]| {
+            if let Some(levels) = levels {
+                positions.iter_mut().for_each(|position| *position = levels.apply(*position) * gain + self.offset);
+            }
+        };
         let line = line as usize * field.width as usize..(line as usize + 1) * field.width as usize;
         let mut positions = vec![0.0; line.len()];
         match &field.values {
             Values::Pairs(pairs) => {
                 for (position, &pair) in positions.iter_mut().zip(&pairs[line.clone()]) {
-                    *position = equalized(self.fitted(pair)) * gain + self.offset;
+                    *position = self.fitted(pair) * first_gain + first_offset;
                 }
+                equalize(&mut positions);
                 let counts = field.extra(Channel::Count).map_or(&[][..], |counts| &counts[line]);
                 for (position, &count) in positions.iter_mut().zip(counts).filter(|(_, count)| **count > 0.0) {
                     *position = log2(count) * self.laps_a_doubling + self.offset;
@@ -218,13 +225,14 @@ impl Painter {
                 let low_bits = if logarithmic { u32::MAX } else { (1 << LOW_BITS) - 1 };
                 for (position, count) in positions.iter_mut().zip(&counts[line]) {
                     let strides = (count.steps >> LOW_BITS).wrapping_mul(self.stride) as i32;
-                    let offset = self.offset + strides as f32 * (LAPS as f32 / 2f32.powi(32));
+                    let offset = first_offset + strides as f32 * (LAPS as f32 / 2f32.powi(32));
                     let x = (((count.steps & low_bits) as i32).wrapping_sub(whole) as f32
                         + (self.smoothness * count.fraction - rest))
                         * per_knee;
                     let curved = if logarithmic { log2(1.0 + x.abs()).copysign(x) } else { x };
-                    *position = if count.steps == 0 { f32::NAN } else { equalized(curved) * gain + offset };
+                    *position = if count.steps == 0 { f32::NAN } else { curved * first_gain + offset };
                 }
+                equalize(&mut positions);
             }
         }
         positions
