@@ -208,11 +208,10 @@ impl Iteration {
             let last = (0..=self.iterations).find(|&step| {
                 let ends = orbit.run(program.block(step), environment, step);
                 if let Some((watcher, environment, machine)) = &mut watching {
-                    let inputs = &program.outputs[program.outputs.len() - watcher.inputs..];
                     machine
                         .slots
                         .iter_mut()
-                        .zip(inputs)
+                        .zip(watcher.input_slots(program))
                         .for_each(|(own, &slot)| *own = self.narrowed(orbit.slot(slot)));
                     machine.run(watcher.program.block(step), environment, step);
                 }

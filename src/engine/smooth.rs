@@ -3,6 +3,7 @@
 //! The usual formula leaves bands at a bailout of 2, so the escaped orbit is first taken a few steps
 //! further in plain `f32`. Nothing here branches: loops over these functions become vector code.
 
+use crate::formula::tame;
 use crate::number::log2;
 use crate::scene::Quadratic;
 
@@ -23,12 +24,4 @@ pub fn fraction(formula: Quadratic, z: [f32; 2], c: [f32; 2]) -> f32 {
     }
     let norm = x * x + y * y;
     taken + 2.0 - log2(log2(if norm > 2.0 { norm } else { 2.0 }))
-}
-
-/// Brings infinities and NaN, which narrow formats escape with, to a size whose square is finite.
-#[inline(always)]
-fn tame(value: f32) -> f32 {
-    const LARGEST: f32 = 1e18;
-    let below = if value < LARGEST { value } else { LARGEST };
-    if below > -LARGEST { below } else { -LARGEST }
 }

@@ -49,7 +49,7 @@ impl ColoringRecipe {
         self.assigns_to("shade")
     }
 
-    fn assigns_to(&self, name: &str) -> bool {
+    pub(super) fn assigns_to(&self, name: &str) -> bool {
         self.texts().any(|text| text.assigns_to(name))
     }
 

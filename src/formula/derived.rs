@@ -8,7 +8,8 @@ use crate::number::{Format, Function, Real, Rough, Signature, System};
 /// Its square is finite.
 const LARGEST: f32 = 1e18;
 
-/// What a derived program takes for an input: it is clamped to ±1e18, and NaN becomes 1e18.
+/// Narrow formats escape with infinities and NaN. For smoothing and colouring, a value is clamped to ±1e18, and NaN
+/// becomes 1e18.
 #[inline(always)]
 pub fn tame(value: f32) -> f32 {
     let below = if value < LARGEST { value } else { LARGEST };

@@ -31,6 +31,13 @@ pub struct Watcher {
     pub inputs: usize,
 }
 
+impl Watcher {
+    /// The slot of `formula` that each input reads.
+    pub fn input_slots<'a>(&self, formula: &'a Program) -> &'a [usize] {
+        &formula.outputs[formula.outputs.len() - self.inputs..]
+    }
+}
+
 /// Writes the watching of an orbit, for a [`Watcher`] and for an ending.
 ///
 /// Its state is the formula's slots of the step before and their two tangents, if a derivative is read,
@@ -173,7 +180,7 @@ impl<'a> Watching<'a> {
             } else if let Some(axis) = DERIVATIVES.iter().position(|&derivative| derivative == name) {
                 let first = (1 + axis) * self.varying.len();
                 place.copy_from_slice(&last.state[first..first + 2]);
-            } else if !recipe.texts().any(|text| text.assigns_to(name))
+            } else if !recipe.assigns_to(name)
                 && let Some(watched) = self.formula.variables.iter().find(|watched| watched.name == name)
             {
                 place.copy_from_slice(&last.slots[watched.slots.clone()]);

@@ -36,7 +36,7 @@ use kind::Kind;
 
 use crate::error::{Error, Result, bad_input};
 use crate::number::Real;
-use crate::scene::{Palette, Rgb, Scene};
+use crate::scene::{Palette, Rgb, Scene, Value};
 
 /// The keyword of the uncompressed iTXt chunk in which a PNG holds its scene.
 pub const SCENE_KEYWORD: &str = "roundoff scene";
@@ -254,6 +254,14 @@ fn read_palette(path: &Path, entry: Option<&str>) -> Result<LoadedPalette> {
 fn only_entry(path: &Path, entry: Option<&str>) -> Result<()> {
     let chosen = entry::choose(&[&stem(path)], entry).map(drop);
     chosen.map_err(|_| bad_input!("only .par, .frm and .ugr files have entries to choose from; leave the entry out"))
+}
+
+/// Gives the scene the start, the step and the test that another program's formula has become, if they compile.
+fn set_translated(scene: &mut Scene, texts: [&str; 3]) -> Result<()> {
+    for (key, text) in ["escape.start", "escape.formula", "escape.until"].into_iter().zip(texts) {
+        scene.assign(key, &Value::text(text))?;
+    }
+    scene.fault().map_or(Ok(()), |fault| Err(scene.located(fault).within("once translated")))
 }
 
 fn is_path_like(path: &Path) -> bool {

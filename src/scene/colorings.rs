@@ -98,7 +98,7 @@ impl Scene {
     }
 
     /// Drops all that belonged to the side's last colouring.
-    pub(crate) fn replace_coloring(&mut self, side: Side, coloring: Option<Coloring>) {
+    fn replace_coloring(&mut self, side: Side, coloring: Option<Coloring>) {
         let (settings, look) = self.coloring_mut(side);
         (*settings, *look) = (ColoringSettings { coloring, ..Default::default() }, SideLook::default());
         if !self.has_coloring(Side::Inside) {

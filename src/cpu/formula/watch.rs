@@ -29,8 +29,7 @@ impl<'a> Watch<'a> {
 
     pub fn new(machine: &'a Machine<'a, f32>, iteration: &'a Iteration, [own, rows]: &'a [Vec<Row<f32>>; 2]) -> Self {
         let (watcher, _) = iteration.watcher().expect("the machine is the watcher's");
-        let (outputs, changing) = (&iteration.program.outputs, iteration.program.changing());
-        let inputs = &outputs[outputs.len() - watcher.inputs..];
+        let (inputs, changing) = (watcher.input_slots(&iteration.program), iteration.program.changing());
         let is_read = |slot| watcher.program.turns.iter().any(|turn| turn.ops().any(|op| op == Op::Load(slot)));
         let is_input = |slot: usize| slot < inputs.len();
         let renewed: Vec<usize> =

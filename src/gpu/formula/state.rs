@@ -31,8 +31,8 @@ impl<'a> State<'a> {
 
     /// How the watcher reads one of its slots from `state`.
     pub fn watched(&self, slot: usize) -> String {
-        let (outputs, inputs) = (&self.program.outputs, self.watcher_slots().start);
-        if slot < inputs { narrowed(outputs[outputs.len() - inputs + slot]) } else { format!("state.w{slot}") }
+        let input = self.watcher.and_then(|watcher| watcher.input_slots(self.program).get(slot));
+        input.map_or_else(|| format!("state.w{slot}"), |&input| narrowed(input))
     }
 
     /// A `State` with these values for the formula's slots, and for the watcher's.

@@ -1,7 +1,8 @@
 //! Fractint's colours by index. Where the index is the count, they are a palette of flat bands.
 //!
-//! Fractint's count k is ours, or max(1, count − 1) where ours leads. It has colour (k − 1) mod 255 + 1: colour 0 is left out of the cycle. Stops
-//! would blend where they fall between the entries of the colour table, so each band is given two edges.
+//! Fractint's count k is ours, or max(1, count − 1) where ours leads. It has colour (k − 1) mod 255 + 1: colour 0
+//! is left out of the cycle. Stops would blend where they fall between the entries of the colour table, so each band
+//! is given two edges.
 
 use crate::formula::Side;
 use crate::scene::{Palette, Rgb, Scene, Stop};

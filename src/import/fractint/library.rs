@@ -28,10 +28,8 @@ pub fn folder_of(file: &Path) -> &Path {
 }
 
 /// What a `.par` may mean by a file's name. Any folder is dropped, so that it reads nothing elsewhere.
-pub fn bare_name(name: &str, extension: &str) -> String {
-    let name = name.rsplit(['/', '\\', ':']).next().unwrap_or(name);
-    let is_whole = [extension, ".par"].iter().any(|extension| name.to_ascii_lowercase().ends_with(extension));
-    if is_whole { name.into() } else { format!("{name}{extension}") }
+pub fn bare_name(name: &str) -> &str {
+    name.rsplit(['/', '\\', ':']).next().unwrap_or(name)
 }
 
 /// The file of that name in `folder`, in either case as on DOS.
@@ -72,13 +70,12 @@ impl<'a> Library<'a> {
         if let Some(own) = named(&self.own, name) {
             return Ok((own.clone(), None));
         }
-        let files = file.map_or_else(
-            || DEFAULT_FILES.map(String::from).into(),
-            |file| {
-                // As in Fractint, only a name without an extension gets one.
-                vec![bare_name(file, if bare_name(file, "").contains('.') { "" } else { ".frm" })]
-            },
-        );
+        let files: Vec<String> = match file.map(bare_name) {
+            None => DEFAULT_FILES.map(String::from).into(),
+            // As in Fractint, only a name without an extension gets one.
+            Some(file) if file.contains('.') => vec![file.into()],
+            Some(file) => vec![format!("{file}.frm")],
+        };
         let found: Vec<PathBuf> =
             files.iter().flat_map(|file| self.folders.iter().filter_map(|folder| file_in(folder, file))).collect();
         for path in &found {

@@ -54,7 +54,8 @@ fn map_values(line: &str) -> Result<[i32; 3]> {
 
 /// The map that a `.par` file names. Only that file's own folder is searched, in either case as on DOS.
 pub fn map_beside(par: &Path, name: &str) -> Result<Map> {
-    let name = bare_name(name, ".map");
+    let name = bare_name(name);
+    let name = if name.to_ascii_lowercase().ends_with(".map") { name.into() } else { format!("{name}.map") };
     let path = file_in(folder_of(par), &name)
         .ok_or_else(|| bad_input!("{} is not beside this file; copy it there", quoted(&name)))?;
     let mut map = text::read(&path).and_then(|text| read_map(&text)).map_err(|error| error.within(path.display()))?;

@@ -175,6 +175,11 @@ fn numbers<const N: usize>(field: &Field) -> Result<[f64; N]> {
     Ok(numbers)
 }
 
+/// The first of its numbers, unless the key is absent or has the value that turns it off.
+fn setting<const N: usize>(fields: &Fields, key: &str, off: f64) -> Result<Option<[f64; N]>> {
+    Ok(fields.get(key).map(numbers).transpose()?.filter(|numbers| numbers[0] != off))
+}
+
 /// A symmetry that the set has anyway only saves Fractint time.
 fn forced_symmetry<'a>(fields: &'a Fields, scene: &Scene) -> Option<&'a Field> {
     let own: &[&str] = match (&scene.escape.julia, scene.escape.formula.quadratic()) {

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::orbit::Counting;
-use super::{numbers, version};
+use super::{numbers, setting, version};
 use crate::error::Result;
 use crate::formula::Side;
 use crate::import::fields::{Field, Fields};
@@ -82,11 +82,6 @@ pub fn read(fields: &Fields, counting: &Counting, scene: &mut Scene, notes: &mut
         joined.give_to(scene, side)?;
     }
     Ok(index)
-}
-
-/// The first of its numbers, unless the key is absent or has the value that turns it off.
-fn setting<const N: usize>(fields: &Fields, key: &str, off: f64) -> Result<Option<[f64; N]>> {
-    Ok(fields.get(key).map(numbers).transpose()?.filter(|numbers| numbers[0] != off))
 }
 
 /// A potential hides all else. Decomposition and biomorphs hide the outside's mode, but not its number.

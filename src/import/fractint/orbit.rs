@@ -13,6 +13,7 @@ use crate::error::{Result, quoted};
 use crate::formula::Parameter;
 use crate::import::fields::{Field, Fields};
 use crate::import::quadratic::Variant;
+use crate::import::set_translated;
 use crate::import::term::{Kind, Term};
 use crate::number::{Complex, Real};
 use crate::scene::{Quadratic, Scene, Value};
@@ -80,28 +81,20 @@ pub fn read(fields: &Fields, frame: &Frame, library: &Library, scene: &mut Scene
 
     let known = known_names(fields, frame, &params, maxiter);
     let mut given = Given { functions: functions(fields)?, known, prelude, tells_end: built_in.is_some() };
-    let (translation, source) = match built_in {
+    let (Translation { start, step, until, notes }, source) = match built_in {
         Some(built_in) => (of_type(built_in, fields, &params, &mut given)?, field),
         None => of_formula(fields, field, library, &given)?,
     };
-    let notes = translation.notes.clone();
     scene.iterations = if counting.leads { maxiter } else { (maxiter - 1).max(1) };
     scene.parameters =
         (1..).zip(params).map(|(number, value)| (format!("p{number}"), Parameter::Complex(value))).collect();
     scene.parameters.extend(built_in.map(|_| ("bailout".into(), Parameter::Real(bailout))));
-    source.locate(set_formula(translation, scene))?;
+    source.locate(set_translated(scene, [&start, &step, &until]))?;
+    scene.unread_parameters().iter().for_each(|name| _ = scene.parameters.remove(name));
     if built_in.is_some_and(|built_in| built_in.attracts && built_in.is_julia) {
         stop_at_attractor(scene)?;
     }
     Ok((counting, notes))
-}
-
-fn set_formula(Translation { start, step, until, .. }: Translation, scene: &mut Scene) -> Result<()> {
-    for (key, text) in [("escape.start", start), ("escape.formula", step), ("escape.until", until)] {
-        scene.assign(key, &Value::text(text))?;
-    }
-    scene.unread_parameters().iter().for_each(|name| _ = scene.parameters.remove(name));
-    scene.fault().map_or(Ok(()), |fault| Err(scene.located(fault).within("once translated")))
 }
 
 fn of_type(built_in: &Type, fields: &Fields, params: &[Complex; 5], given: &mut Given) -> Result<Translation> {
@@ -161,13 +154,7 @@ fn functions(fields: &Fields) -> Result<[&'static str; 4]> {
 
 /// What the norm is held against. A 0 stands for the default.
 fn bailout(fields: &Fields, default: &str) -> Result<Real> {
-    let of_potential = match fields.get("potential") {
-        Some(field) => Some(super::numbers(field))
-            .transpose()?
-            .filter(|numbers: &[f64; 3]| numbers[0] != 0.0)
-            .map(|numbers| numbers[2]),
-        None => None,
-    };
+    let of_potential = super::setting(fields, "potential", 0.0)?.map(|[_, _, bailout]| bailout);
     let own =
         fields.get("bailout").map(|field| field.locate(Value::text(&field.value).double(0.0..=1e150))).transpose()?;
     let of_biomorph = fields.get("biomorph").filter(|field| !field.says(&["-1"])).map(|_| 100.0);

@@ -8,8 +8,9 @@ use crate::error::Result;
 use crate::formula::Parameter;
 use crate::formula::table::read_all;
 use crate::import::fields::{Field, Fields};
+use crate::import::set_translated;
 use crate::number::Real;
-use crate::scene::{Scene, Value};
+use crate::scene::Scene;
 
 /// The point that each plane makes of the pixel.
 const PLANES: [&str; 7] = [
@@ -105,12 +106,7 @@ pub fn read(state: &Fields, scene: &mut Scene) -> Result<&'static Row> {
             .filter(|until| until.contains("bailout"))
             .map(|_| ("bailout".into(), Parameter::Real(bailout))),
     );
-    let texts = [
-        ("escape.start", &*start.join("\n")),
-        ("escape.formula", &step),
-        ("escape.until", row.get("until").unwrap_or_default()),
-    ];
     let field = state.get("usrform").filter(|_| row.name == "user").unwrap_or(field);
-    field.locate(texts.into_iter().try_for_each(|(key, text)| scene.assign(key, &Value::text(text))))?;
-    field.locate(scene.fault().map_or(Ok(row), |fault| Err(scene.located(fault).within("once translated"))))
+    field.locate(set_translated(scene, [&start.join("\n"), &step, row.get("until").unwrap_or_default()]))?;
+    Ok(row)
 }
