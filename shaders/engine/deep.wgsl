@@ -1,8 +1,8 @@
 // Perturbation in f32. Twin of src/engine/deep/mod.rs.
 //
-// With only 24 bits, a pixel is rebased as soon as |z| < |δ|. A tile has no points here, but the
-// numbers of src/engine/deep's Offsets. The host defines BLOCK and INSIDE_EXPONENT.
-// Imports: tile, number/complex, number/floatexp, engine/smooth
+// With only 24 bits, a pixel is rebased as soon as |z| < |δ|.
+// The host defines BLOCK and INSIDE_EXPONENT.
+// Imports: tile, number/complex, number/floatexp, engine/offsets, engine/smooth
 
 struct Constants {
     center: vec2<f32>,
@@ -154,13 +154,8 @@ fn review(before: Pixel, pass_number: u32) -> Pixel {
     return pixel;
 }
 
-fn pair_at(first: u32) -> vec2<f32> {
-    return bitcast<vec2<f32>>(vec2(tiles[cohort.first_re + first], tiles[cohort.first_re + first + 1u]));
-}
-
 fn begin(index: u32) -> Pixel {
-    let from_middle = vec2<f32>(position_of(index)) - pair_at(2u);
-    let offset = floatexp(pair_at(0u) + pair_at(4u) * from_middle.x + pair_at(6u) * from_middle.y, bitcast<i32>(tiles[cohort.first_re + 8u]));
+    let offset = offset_of(index);
     return Pixel(offset, plain_if_large(offset), FloatExp(vec2(1.0, 0.0), 0), 1u, 1u, index, false);
 }
 

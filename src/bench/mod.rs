@@ -171,6 +171,6 @@ fn iterations(kernel: &Kernel, field: &Field) -> Option<u64> {
         Kernel::Iteration(iteration) => up_to(iteration.iterations),
         // No orbit of the case's linear transform bails out.
         Kernel::Round(round) => Some(field.len() as u64 * u64::from(round.steps)),
-        Kernel::Deep(_) | Kernel::Lattice(_) | Kernel::Survey(_) => None,
+        Kernel::Deep(_) | Kernel::Perturbed(_) | Kernel::Lattice(_) | Kernel::Survey(_) => None,
     }
 }

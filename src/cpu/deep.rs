@@ -1,116 +1,101 @@
-//! Perturbation in vectors. Each lane holds a pixel at its own place on the reference.
+//! The Mandelbrot set's perturbation in vectors.
 //!
-//! Vectors take whole blocks in which nothing happens. A lane that meets anything else (an escape, a
-//! rebase, a BLA) hands its pixel to the scalar definition until the way is clear again, and
-//! takes the next pixel when its own is done.
+//! Pixels at the same point of the reference take a block together, so Z is one number for all lanes. Vectors take
+//! only blocks in which nothing happens. A pixel that meets anything else (an escape, a rebase, a BLA) goes to the
+//! scalar definition until its way is clear again, and then waits for the sweep to come by.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use fearless_simd::{dispatch, f64x4, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 
 use super::Job;
+use super::buckets::Buckets;
 use crate::engine::Count;
-use crate::engine::deep::{BLOCK, Deep, GLITCH, INSIDE_EXPONENT, Offsets, PLAIN_EXPONENT, Pixel};
+use crate::engine::deep::{BLOCK, Deep, GLITCH, INSIDE_EXPONENT, PLAIN_EXPONENT, Pixel};
 use crate::number::{ComplexExp, FloatExp, pow2};
 
+/// So many are in flight at once, to hide the latency of a step.
 const VECTORS: usize = 3;
-const LANES: usize = 4 * VECTORS;
-const RUN: usize = 1024;
+/// The most lanes of those.
+const GROUP: usize = 8 * VECTORS;
+const RUN: usize = 2048;
 /// A lane's gain is a plain double while its exponent stays within this of the pixel's own.
 const GAIN_RANGE: i32 = 100;
 
 pub fn compute(job: Job, deep: &Deep) -> Vec<Count> {
     let offsets = deep.offsets(job.grid);
     job.in_runs(RUN, |first, counts| {
-        let queue = Queue { job, deep, offsets: &offsets, first, taken: 0, counts };
-        dispatch!(job.cpu.level, simd => fill(simd, queue));
+        let pixels = (first..first + counts.len()).map(|index| Pixel::new(offsets.at(job.tile.position(index))));
+        let mut sweep = Sweep { job, deep, pixels: pixels.collect(), waiting: Buckets::new(), counts };
+        dispatch!(job.cpu.level, simd => sweep.follow(simd));
     })
 }
 
-/// The pixels of a run that no lane has taken yet.
-struct Queue<'a> {
+struct Sweep<'a> {
     job: Job<'a>,
     deep: &'a Deep,
-    offsets: &'a Offsets,
-    first: usize,
-    taken: usize,
+    pixels: Vec<Pixel>,
+    waiting: Buckets<u32>,
     counts: &'a mut [Count],
 }
 
-/// What the vectors hold, one column a lane.
-#[derive(Clone, Copy, Default)]
-struct Columns {
-    delta: [[f64; LANES]; 2],
+/// The columns of the pixels that are in the vectors.
+#[derive(Clone, Copy)]
+enum Column {
+    DeltaRe,
+    DeltaIm,
+    OffsetRe,
+    OffsetIm,
     /// To be multiplied by 2 to the exponent of the pixel's gain.
-    gain: [f64; LANES],
+    Gain,
+    LeastGain,
+    OffsetExponent,
+    /// The last point that the iterations let it reach.
+    Latest,
 }
 
-#[inline(always)]
-fn fill<S: Simd>(simd: S, mut queue: Queue) {
-    let deep = queue.deep;
-    let mut pixels = [(0, Pixel::new(ComplexExp::ZERO)); LANES];
-    let (mut columns, mut offsets) = (Columns::default(), [[0.0; LANES]; 2]);
-    let mut least_gain = [0.0; LANES];
-    let (mut busy, mut troubled, mut stopped) = (0u32, 0u32, (1u32 << LANES) - 1);
-    loop {
-        while stopped != 0 {
-            let lane = stopped.trailing_zeros() as usize;
-            stopped &= stopped - 1;
-            let (index, pixel) = &mut pixels[lane];
-            let held = (busy >> lane & 1 == 1).then(|| {
-                pixel.delta = ComplexExp::new([columns.delta[0][lane], columns.delta[1][lane]], 0);
-                pixel.gain = FloatExp::new(columns.gain[lane], pixel.gain.exponent);
-                troubled >> lane & 1 == 1
-            });
-            busy = busy & !(1 << lane) | u32::from(queue.make_ready(index, pixel, held)) << lane;
-            [columns.delta[0][lane], columns.delta[1][lane]] = pixel.delta.to_f64();
-            [offsets[0][lane], offsets[1][lane]] = pixel.offset.to_f64();
-            columns.gain[lane] = pixel.gain.mantissa;
-            least_gain[lane] = pow2((INSIDE_EXPONENT - pixel.gain.exponent).max(-GAIN_RANGE));
-        }
-        if busy == 0 || queue.job.progress.is_cancelled() {
-            return;
-        }
+struct Live {
+    columns: [Vec<f64>; 8],
+    /// Each lane's pixel, which stands as it did when it was taken up.
+    places: Vec<u32>,
+}
 
-        let mut blocks = [deep.reference.block(1); LANES];
-        for (block, (_, pixel)) in blocks.iter_mut().zip(&pixels) {
-            *block = deep.reference.block(pixel.m);
+impl Sweep<'_> {
+    #[inline(always)]
+    fn follow<S: Simd>(&mut self, simd: S) {
+        let room = self.pixels.len().next_multiple_of(GROUP);
+        let mut live = Live { columns: std::array::from_fn(|_| vec![0.0; room]), places: Vec::new() };
+        for place in 0..self.pixels.len() as u32 {
+            self.send_on(place, false);
         }
-        troubled = glide(simd, &blocks, deep.reference.limit, &offsets, &mut columns) & busy;
-        stopped = troubled;
-        for lane in (0..LANES).filter(|lane| (busy & !troubled) >> lane & 1 == 1) {
-            let pixel = &mut pixels[lane].1;
-            pixel.m += BLOCK as u32;
-            pixel.n += BLOCK as u32;
-            let size = columns.delta[0][lane].abs().to_bits().max(columns.delta[1][lane].abs().to_bits());
-            pixel.delta.exponent = (size >> 52) as i32 - 1023;
-            let gain_in_range = (least_gain[lane]..pow2(GAIN_RANGE)).contains(&columns.gain[lane]);
-            let way_is_clear = gain_in_range && pixel.n <= deep.iterations && can_glide(deep, pixel);
-            stopped |= u32::from(!way_is_clear || deep.reference.blas.any(pixel)) << lane;
+        let (mut m, mut stopped) = (0, Vec::new());
+        while !self.job.progress.is_cancelled() {
+            if live.places.is_empty() {
+                let Some(next) = self.waiting.next_from(m) else { return };
+                m = next;
+            }
+            for place in self.waiting.take(m) {
+                live.take_up(place, &self.pixels[place as usize], self.deep.iterations);
+            }
+            glide(simd, self.deep, m, &mut live, &mut stopped);
+            while let Some((lane, is_troubled)) = stopped.pop() {
+                let place = live.places[lane];
+                live.set_down(lane, &mut self.pixels[place as usize], if is_troubled { m } else { m + BLOCK as u32 });
+                self.send_on(place, is_troubled);
+            }
+            m += BLOCK as u32;
         }
     }
-}
 
-impl Queue<'_> {
-    /// Brings a lane's pixel, or the next ones, to the start of a block that vectors may try.
-    ///
-    /// `held` is `None` for an empty lane, else whether its pixel's last try met trouble. Returns
-    /// false when the run has no more pixels.
+    /// Brings a pixel to its end, or to the start of a block that vectors may try.
     #[inline(always)]
-    fn make_ready(&mut self, index: &mut usize, pixel: &mut Pixel, mut held: Option<bool>) -> bool {
-        loop {
-            if held.is_none() {
-                if self.taken == self.counts.len() {
-                    *pixel = Pixel::new(ComplexExp::ZERO);
-                    return false;
-                }
-                (*index, *pixel) =
-                    (self.taken, Pixel::new(self.offsets.at(self.job.tile.position(self.first + self.taken))));
-                self.taken += 1;
-            }
-            match self.clear_the_way(pixel, held.take() == Some(true)) {
-                Continue(()) => return true,
-                Break(count) => self.counts[*index] = count,
+    fn send_on(&mut self, place: u32, must_walk: bool) {
+        let mut pixel = self.pixels[place as usize];
+        match self.clear_the_way(&mut pixel, must_walk) {
+            Break(count) => self.counts[place as usize] = count,
+            Continue(()) => {
+                self.waiting.push(pixel.m, place);
+                self.pixels[place as usize] = pixel;
             }
         }
     }
@@ -122,7 +107,7 @@ impl Queue<'_> {
                 self.deep.walk(pixel)?;
             }
             self.deep.approximate(pixel)?;
-            must_walk = !can_glide(self.deep, pixel);
+            must_walk = pixel.delta.exponent < PLAIN_EXPONENT || !has_block(self.deep, pixel.m);
             if !must_walk {
                 return Continue(());
             } else if self.job.progress.is_cancelled() {
@@ -132,59 +117,96 @@ impl Queue<'_> {
     }
 }
 
-/// Whether δ fits a double, and the reference goes on beyond the pixel's next block.
+/// Whether the reference goes on beyond the block at `m`.
 #[inline(always)]
-fn can_glide(deep: &Deep, pixel: &Pixel) -> bool {
-    pixel.delta.exponent >= PLAIN_EXPONENT && pixel.m + BLOCK as u32 <= deep.reference.last
+fn has_block(deep: &Deep, m: u32) -> bool {
+    m + BLOCK as u32 <= deep.reference.last
 }
 
-/// Takes one block in every lane. Returns the lanes that met trouble, and leaves those as they were.
+impl Live {
+    #[inline(always)]
+    fn take_up(&mut self, place: u32, pixel: &Pixel, iterations: u32) {
+        let ([dx, dy], [cx, cy]) = (pixel.delta.to_f64(), pixel.offset.to_f64());
+        let least_gain = pow2((INSIDE_EXPONENT - pixel.gain.exponent).max(-GAIN_RANGE));
+        let latest = f64::from(pixel.m) + f64::from(iterations - pixel.n);
+        let values = [dx, dy, cx, cy, pixel.gain.mantissa, least_gain, pixel.offset.exponent.into(), latest];
+        self.columns.iter_mut().zip(values).for_each(|(column, value)| column[self.places.len()] = value);
+        self.places.push(place);
+    }
+
+    /// The last lane takes its place.
+    #[inline(always)]
+    fn set_down(&mut self, lane: usize, pixel: &mut Pixel, m: u32) {
+        let [dx, dy, gain] =
+            [Column::DeltaRe, Column::DeltaIm, Column::Gain].map(|own| self.columns[own as usize][lane]);
+        pixel.delta = ComplexExp::new([dx, dy], 0);
+        pixel.gain = FloatExp::new(gain, pixel.gain.exponent);
+        (pixel.m, pixel.n) = (m, pixel.n + (m - pixel.m));
+        self.places.swap_remove(lane);
+        self.columns.iter_mut().for_each(|column| column[lane] = column[self.places.len()]);
+    }
+}
+
+/// Takes the block at `m` in every lane. Lists the lanes that must stop, in order, and whether each has met trouble,
+/// which leaves it as it was.
 #[inline(always)]
-fn glide<S: Simd>(
-    simd: S,
-    blocks: &[&[[f64; 2]; BLOCK]; LANES],
-    limit: f64,
-    offsets: &[[f64; LANES]; 2],
-    columns: &mut Columns,
-) -> u32 {
-    let load = |column: &[f64; LANES], k: usize| f64x4::from_slice(simd, &column[4 * k..4 * k + 4]);
-    let one = f64x4::splat(simd, 1.0);
-    let (mut delta, mut product, mut slack, mut peak) =
-        ([[one; 2]; VECTORS], [one; VECTORS], [one; VECTORS], [one * 0.0; VECTORS]);
-    for (k, delta) in delta.iter_mut().enumerate() {
-        *delta = [load(&columns.delta[0], k), load(&columns.delta[1], k)];
-    }
-    #[expect(clippy::needless_range_loop, reason = "the step indexes within every lane's block")]
-    for step in 0..BLOCK {
+fn glide<S: Simd>(simd: S, deep: &Deep, m: u32, live: &mut Live, stopped: &mut Vec<(usize, bool)>) {
+    let (reference, width, next) = (&*deep.reference, S::f64s::LEN, m + BLOCK as u32);
+    let block = reference.block(m);
+    let least_norms = block.map(|[zx, zy]| GLITCH * (zx * zx + zy * zy));
+    let [delta_bound, offset_bound] = reference.blas.demands(next);
+    let goes_on = if has_block(deep, next) { f64::from(next) } else { f64::INFINITY };
+    for first in (0..live.places.len()).step_by(VECTORS * width) {
+        macro_rules! lanes {
+            ($column:ident, $k:expr) => {
+                live.columns[Column::$column as usize][first + $k * width..][..width]
+            };
+        }
+        macro_rules! load {
+            ($column:ident, $k:expr) => {
+                S::f64s::from_slice(simd, &lanes!($column, $k))
+            };
+        }
+        let one = S::f64s::splat(simd, 1.0);
+        let (mut delta, mut offset) = ([[one; 2]; VECTORS], [[one; 2]; VECTORS]);
+        let (mut product, mut is_clear) = ([one; VECTORS], [one.simd_eq(one); VECTORS]);
         for k in 0..VECTORS {
-            let [a, b, c, d] =
-                [blocks[4 * k][step], blocks[4 * k + 1][step], blocks[4 * k + 2][step], blocks[4 * k + 3][step]];
-            let (zx, zy) =
-                (f64x4::load_array(simd, [a[0], b[0], c[0], d[0]]), f64x4::load_array(simd, [a[1], b[1], c[1], d[1]]));
-            let [dx, dy] = delta[k];
-            let (x, y) = (zx + dx, zy + dy);
-            let norm = x * x + y * y;
-            product[k] *= norm;
-            peak[k] = peak[k].max(norm);
-            slack[k] = slack[k].min(norm - (zx * zx + zy * zy) * GLITCH);
-            let (sx, sy) = (zx + x, zy + y);
-            delta[k] = [sx * dx - sy * dy + load(&offsets[0], k), sx * dy + sy * dx + load(&offsets[1], k)];
+            (delta[k], offset[k]) = ([load!(DeltaRe, k), load!(DeltaIm, k)], [load!(OffsetRe, k), load!(OffsetIm, k)]);
+        }
+        for (&[zx, zy], &least_norm) in block.iter().zip(&least_norms) {
+            for k in 0..VECTORS {
+                let [dx, dy] = delta[k];
+                let (x, y) = (dx + zx, dy + zy);
+                let norm = x * x + y * y;
+                product[k] *= norm;
+                // A NaN from a point that needs a floatexp fails these too.
+                is_clear[k] &= norm.simd_ge(least_norm) & norm.simd_le(reference.limit);
+                let (sx, sy) = (x + zx, y + zy);
+                delta[k] = [sx * dx - sy * dy + offset[k][0], sx * dy + sy * dx + offset[k][1]];
+            }
+        }
+        for k in 0..VECTORS {
+            let size = delta[k][0].abs().max(delta[k][1].abs());
+            let is_clear = is_clear[k]
+                & product[k].simd_ge(pow2(-800))
+                & product[k].simd_le(pow2(800))
+                & size.simd_ge(pow2(PLAIN_EXPONENT));
+            let gain = load!(Gain, k) * product[k] * pow2(2 * BLOCK as i32);
+            is_clear.select(delta[k][0], load!(DeltaRe, k)).store_slice(&mut lanes!(DeltaRe, k));
+            is_clear.select(delta[k][1], load!(DeltaIm, k)).store_slice(&mut lanes!(DeltaIm, k));
+            is_clear.select(gain, load!(Gain, k)).store_slice(&mut lanes!(Gain, k));
+            let stays = is_clear
+                & gain.simd_ge(load!(LeastGain, k))
+                & gain.simd_lt(pow2(GAIN_RANGE))
+                & load!(Latest, k).simd_ge(goes_on)
+                & (size.simd_ge(delta_bound) | load!(OffsetExponent, k).simd_ge(offset_bound));
+            let (mut stopping, clear) = ((!stays).to_bitmask(), is_clear.to_bitmask());
+            while stopping != 0 {
+                let bit = stopping.trailing_zeros() as usize;
+                stopping &= stopping - 1;
+                let lane = first + k * width + bit;
+                stopped.extend((lane < live.places.len()).then_some((lane, clear >> bit & 1 == 0)));
+            }
         }
     }
-    let mut clear_lanes = 0;
-    for k in 0..VECTORS {
-        // A NaN from a point that needs a floatexp reaches the product, and fails its test.
-        let clear = product[k].simd_ge(pow2(-800))
-            & product[k].simd_le(pow2(800))
-            & peak[k].simd_le(limit)
-            & slack[k].simd_ge(0.0)
-            & delta[k][0].abs().max(delta[k][1].abs()).simd_ge(pow2(PLAIN_EXPONENT));
-        let gain = load(&columns.gain, k) * product[k] * pow2(2 * BLOCK as i32);
-        let [dx, dy] = &mut columns.delta;
-        for (column, new) in [(dx, delta[k][0]), (dy, delta[k][1]), (&mut columns.gain, gain)] {
-            clear.select(new, load(column, k)).store_slice(&mut column[4 * k..4 * k + 4]);
-        }
-        clear_lanes |= (clear.to_bitmask() as u32) << (4 * k);
-    }
-    !clear_lanes
 }

@@ -3,6 +3,7 @@
 //! It gives the same bits as the scalar definitions in `engine`, whatever the instruction set, the
 //! number of threads or the tile.
 
+mod buckets;
 mod deep;
 mod escape;
 mod formula;
@@ -84,6 +85,10 @@ impl Cpu {
                 let scout = kernel.scout.as_ref().filter(|_| self.shortcuts);
                 let scouted = scout.map(|scout| self.compute(scout, grid, tile, &progress.uncounted())).transpose()?;
                 let field = formula::compute(job, kernel, scouted.as_ref().and_then(Field::counts));
+                return progress.check().map(|()| field);
+            }
+            Kernel::Perturbed(kernel) => {
+                let field = formula::perturbed::compute(job, kernel);
                 return progress.check().map(|()| field);
             }
             Kernel::Survey(survey) => Values::Counts(survey.compute(grid, tile, progress)),

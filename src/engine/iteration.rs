@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::escape::Escape;
 use super::{Channel, Count, Field, Grid, Kernel, Points, Target, Tile, Values};
 use crate::error::Result;
-use crate::formula::{Colorings, Ending, Environment, Interpreter, Program, Watcher, tame};
+use crate::formula::{Block, Colorings, Ending, Environment, Given, Interpreter, Program, Watcher, tame};
 use crate::number::{Format, Native, Raw, Rng, System, with_scalar};
 use crate::scene::{Engine, Quadratic, Scene};
 
@@ -74,17 +74,33 @@ impl Iteration {
             let (folds, conjugates) = (formula == Quadratic::BurningShip, formula == Quadratic::Tricorn);
             plain.draw_as_named_loop(system, folds, conjugates, julia.unwrap_or_default());
         }
+        let ending = Self::ending_of(&mut plain, None, scene)?;
+        Ok(Self::counting(plain, ending, scene, system))
+    }
+
+    /// For orbits that perturbation follows. Its program takes no step, and its slots hold what must be given of an
+    /// orbit. `test` is that of the slots of `formula`.
+    pub fn observing(scene: &Scene, mut formula: Program, test: &Block) -> Result<(Self, Vec<Given>)> {
+        let all = Given::all(formula.slots);
+        let ending = Self::ending_of(&mut formula, Some(test), scene)?;
+        let given: Vec<Given> = formula.outputs.iter().map(|&output| all[output]).collect();
+        Ok((Self::counting(Program::holding(given.len()), ending, scene, System::of(Format::F32)), given))
+    }
+
+    fn ending_of(plain: &mut Program, test: Option<&Block>, scene: &Scene) -> Result<Ending> {
         let pixels = Grid::new(scene, scene.size);
         let axes = pixels.axes.each_ref().map(|axis| axis.each_ref().map(|part| (part * &pixels.step).to_f64()));
-        let displace_tuned = scene.has_colorings() && scene.tuned_formula().is_some();
+        let displace_tuned = (scene.has_colorings() || test.is_some()) && scene.tuned_formula().is_some();
         let colorings =
             Colorings { recipes: scene.coloring_recipes(), axes, iterations: scene.iterations, displace_tuned };
-        let ending =
-            Ending::derive(&mut plain, &scene.escape.bailout, &colorings).map_err(|fault| scene.located(fault))?;
+        Ending::derive(plain, test, &scene.escape.bailout, &colorings).map_err(|fault| scene.located(fault))
+    }
+
+    fn counting(plain: Program, ending: Ending, scene: &Scene, system: System) -> Self {
         let in_single = |program: &Program| Environment::new(program, System::of(Format::F32), 0, 0);
         let (environment, watcher_environment) =
             (in_single(&ending.program), ending.watcher.as_ref().map(|watcher| in_single(&watcher.program)));
-        Ok(Self { watcher_environment, ..Self::of(plain, Product::Count(ending.into(), environment), scene, system) })
+        Self { watcher_environment, ..Self::of(plain, Product::Count(ending.into(), environment), scene, system) }
     }
 
     /// An orbit that never ends takes the most steps, so it pays to find those first, unwatched. `tuned` is the
@@ -279,7 +295,7 @@ impl Iteration {
     }
 }
 
-fn in_single(program: &Program) -> Interpreter<Native<f32>> {
+pub fn in_single(program: &Program) -> Interpreter<Native<f32>> {
     Interpreter::new(Native::<f32>::new(0), program, [0; 4], Rng::default())
 }
 

@@ -11,6 +11,7 @@ pub mod iteration;
 pub mod judge;
 pub mod lattice;
 pub mod orbit;
+pub mod perturbed;
 mod plain;
 mod points;
 pub mod round;
@@ -27,6 +28,8 @@ pub use points::{Points, Target};
 pub enum Kernel {
     Escape(escape::Escape),
     Deep(deep::Deep),
+    /// Any other polynomial formula at depth.
+    Perturbed(Box<perturbed::Perturbed>),
     Round(round::Round),
     Lattice(lattice::Lattice),
     /// A program in the formula language, of the escape or the round engine.
@@ -52,7 +55,16 @@ impl Kernel {
             Self::Round(round) => Some(round.target()),
             Self::Lattice(lattice) => Some(lattice.target()),
             Self::Iteration(iteration) => Some(iteration.target()),
-            Self::Deep(_) | Self::Survey(_) => None,
+            Self::Deep(_) | Self::Perturbed(_) | Self::Survey(_) => None,
+        }
+    }
+
+    /// What makes its samples of its orbits, if a program does.
+    pub fn iteration(&self) -> Option<&iteration::Iteration> {
+        match self {
+            Self::Iteration(iteration) => Some(iteration),
+            Self::Perturbed(perturbed) => Some(&perturbed.observer),
+            _ => None,
         }
     }
 
@@ -60,6 +72,7 @@ impl Kernel {
     pub fn channels(&self) -> Vec<Channel> {
         match self {
             Self::Iteration(iteration) => iteration.channels(),
+            Self::Perturbed(perturbed) => perturbed.observer.channels(),
             Self::Round(_) => vec![Channel::ValueIm, Channel::ValueRe],
             Self::Escape(_) | Self::Deep(_) | Self::Lattice(_) | Self::Survey(_) => {
                 vec![Channel::Count, Channel::Fraction]

@@ -21,6 +21,11 @@ pub fn compute(kernel: &Kernel, grid: &Grid, tile: Tile) -> Field {
             let offsets = deep.offsets(grid);
             Values::Counts(samples.map(|index| deep.count(offsets.at(tile.position(index)))).collect())
         }
+        Kernel::Perturbed(perturbed) => {
+            let offsets = perturbed.offsets(grid);
+            let orbits: Vec<_> = samples.map(|index| perturbed.follow(offsets.at(tile.position(index)))).collect();
+            return perturbed.observer.field(tile.width, &orbits);
+        }
         Kernel::Round(round) => {
             let points = Points::new(grid, tile, round.target());
             let value = |index| {

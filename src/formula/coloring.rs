@@ -45,6 +45,11 @@ impl ColoringRecipe {
         self.texts().any(|text| DERIVATIVES.iter().any(|name| text.reads(name)))
     }
 
+    /// Whether it looks at more of an orbit than how that ends, so that no step may be skipped.
+    pub fn watches(&self) -> bool {
+        self.start.is_some() || self.step.is_some()
+    }
+
     pub fn shades(&self) -> bool {
         self.assigns_to("shade")
     }

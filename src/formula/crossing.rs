@@ -2,6 +2,7 @@
 //! interpolated between the last two steps.
 
 use super::builder::Builder;
+use super::derived::Original;
 use super::program::{Block, Id, Op, Program, Relation};
 use crate::number::{Function, Real, Signature};
 
@@ -108,6 +109,24 @@ pub fn add_gauges(program: &mut Program) -> Vec<Gauge> {
         Gauge::Slots(slot)
     };
     (0..sides[0].len()).map(gauge).collect()
+}
+
+/// Works the same sides out from the slots as they are and as they were, by a block that only has the `test`.
+/// Gives them, and their gauges.
+pub fn read_gauges(builder: &mut Builder, program: &Program, test: &Block, slots: [&[Id]; 2]) -> (Vec<Id>, Vec<Gauge>) {
+    let step = builder.whole(0);
+    let copies =
+        slots.map(|slots| builder.copy(Original { name: "formula", program, block: test, slots, step, point: &[] }));
+    let mut sides = Vec::new();
+    let gauge = |side| match side {
+        Operand::Bailout => Gauge::Bailout,
+        Operand::Node(id) => {
+            sides.extend(copies.each_ref().map(|copy| copy[id]));
+            Gauge::Slots(sides.len() - 2)
+        }
+    };
+    let gauges = Test::of(test).comparisons().into_flattened().into_iter().map(gauge).collect();
+    (sides, gauges)
 }
 
 pub struct Crossing<'a> {

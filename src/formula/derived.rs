@@ -39,6 +39,15 @@ impl Original<'_> {
     }
 }
 
+impl Program {
+    /// It does nothing, and all of its `slots` are outputs.
+    pub fn holding(slots: usize) -> Self {
+        let mut builder = Builder::default();
+        let [start, turn] = [(); 2].map(|()| builder.finish_derived(0, Vec::new()));
+        builder.into_derived(start, vec![turn], slots, (0..slots).collect()).0
+    }
+}
+
 impl Builder {
     /// A setting, tamed.
     pub fn single(&mut self, name: &str, value: f64) -> Id {

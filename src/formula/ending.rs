@@ -6,12 +6,12 @@
 
 use super::builder::Builder;
 use super::coloring::{ColoringRecipe, Side};
-use super::crossing::{self, Crossing, Operand, Test, add_gauges};
+use super::crossing::{self, Crossing, Operand, Test, add_gauges, read_gauges};
 use super::derived::Original;
 use super::fault::Fault;
-use super::program::{Id, Op, Program, Relation};
+use super::program::{Block, Id, Op, Program, Relation};
 use super::value::Value;
-use super::watcher::{Colorings, Last, Watcher, Watching};
+use super::watcher::{Colorings, Given, Last, Watcher, Watching};
 use crate::number::{Format, Real, System};
 
 /// Below this degree, a few steps do not take an orbit far enough.
@@ -106,17 +106,36 @@ fn steps_depend_on_the_point(program: &Program) -> bool {
 
 impl Ending {
     /// Gives `program` the slots and the outputs that its ending and its watcher need.
-    pub fn derive(program: &mut Program, bailout: &Real, colorings: &Colorings) -> Result<Self, Fault> {
+    ///
+    /// With the `test` of its slots as they stand, it is for perturbation, and the outputs are of [`Given::all`].
+    pub fn derive(
+        program: &mut Program,
+        test: Option<&Block>,
+        bailout: &Real,
+        colorings: &Colorings,
+    ) -> Result<Self, Fault> {
         let behavior = Behavior::of(program, bailout);
         let degree = behavior.degree.filter(|_| behavior.is_continued);
-        let gauges = if degree.is_none() { add_gauges(program) } else { Vec::new() };
-        colorings.prepare(program);
-        let watching = Watching::new(colorings, program)?;
+        let (own_slots, given) = (program.slots, test.map_or(Vec::new(), |_| Given::all(program.slots)));
+        let gauges = if degree.is_none() && test.is_none() { add_gauges(program) } else { Vec::new() };
+        match test {
+            None => colorings.prepare(program),
+            Some(_) => program.slots = given.len(),
+        }
+        let watching = Watching::new(colorings, program, &given)?;
 
         let (mut builder, count) = (Builder::default(), program.slots + watching.state_len);
         let start = builder.finish_derived(0, Vec::new());
         let loaded = builder.load_all(count + 1);
         let (slots, state) = loaded[..count].split_at(program.slots);
+        // A colouring that only looks at the end then needs no watcher.
+        let state = &match test.is_some() && !colorings.iter().any(ColoringRecipe::watches) {
+            true => {
+                let blank = vec![builder.whole(0); state.len()];
+                watching.watch_given(&mut builder, None, slots, &blank)
+            }
+            false => state.to_vec(),
+        };
         let mut writer = Writer { builder, program, slots, state, count: loaded[count], watching: &watching };
         let (fraction, share) = match degree {
             Some(degree) => {
@@ -127,8 +146,12 @@ impl Ending {
                 (builder.add(taken, rest), builder.whole(1))
             }
             None => {
+                let (slots, gauges) = &match test {
+                    Some(test) => read_gauges(&mut writer.builder, program, test, slots.split_at(own_slots).into()),
+                    None => (slots.to_vec(), gauges),
+                };
                 let mut crossing = Crossing { builder: &mut writer.builder, program, slots, bailout };
-                [crossing.interpolated(&behavior.test, &mut gauges.into_iter()); 2].into()
+                [crossing.interpolated(&behavior.test, &mut gauges.iter().copied()); 2].into()
             }
         };
         let colors = [Side::Outside, Side::Inside].map(|side| colorings.has(side));

@@ -3,7 +3,7 @@
 use super::fault::Fault;
 use super::lower::Lowering;
 use super::parameters::Parameters;
-use super::program::{Id, Op, Program};
+use super::program::{Block, Id, Op, Program};
 use super::syntax::Text;
 use super::value::Value;
 use crate::number::{Complex, Real};
@@ -77,6 +77,14 @@ impl EscapeRecipe {
             };
             Ok((start, self.turns.iter().map(turn).collect::<Result<_, _>>()?))
         })
+    }
+
+    /// Also gives a block that only tests the slots as they stand.
+    pub fn compile_with_test(&self) -> Result<(Program, Block), Fault> {
+        let turns = self.turns.iter().cloned().chain([Text::parse("z")?]).collect();
+        let mut program = Self { turns, ..self.clone() }.compile()?;
+        let test = program.turns.remove(self.turns.len());
+        Ok((program, test))
     }
 
     fn test(&self, lowering: &mut Lowering) -> Result<Id, Fault> {

@@ -4,6 +4,7 @@
 //! ```text
 //! text → token → syntax → lower (escape, round) → Program → simplify, interpret
 //!                       → lower (coloring)       ↘ derivative → watcher → ending
+//!                                                 ↘ polynomial → its perturbed step
 //!                       → lattice → IntegerProgram
 //! ```
 
@@ -23,6 +24,7 @@ mod interpret;
 mod lattice;
 mod lower;
 mod parameters;
+pub mod polynomial;
 mod program;
 mod quadratic;
 mod round;
@@ -50,7 +52,7 @@ pub use round::{Measure, RoundRecipe, RoundStep};
 pub use syntax::Text;
 #[cfg(test)]
 pub use tests::assert_back_ends_give;
-pub use watcher::{Colorings, Watcher};
+pub use watcher::{Colorings, Given, Watcher};
 
 /// The bytes of one text.
 pub const MAX_LENGTH: usize = 1 << 16;

@@ -23,6 +23,35 @@ pub struct Colorings {
     pub displace_tuned: bool,
 }
 
+/// What perturbation tells of an orbit. A formula that is not really run has these in place of its slots.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Given {
+    Now(usize),
+    /// A step earlier.
+    Before(usize),
+    Tangent {
+        axis: usize,
+        slot: usize,
+    },
+    /// `n`
+    Step,
+}
+
+impl Given {
+    /// In their order, for a formula with so many slots of its own.
+    pub fn all(slots: usize) -> Vec<Self> {
+        let tangents = (0..2).flat_map(|axis| (0..slots).map(move |slot| Self::Tangent { axis, slot }));
+        (0..slots).map(Self::Now).chain((0..slots).map(Self::Before)).chain(tangents).chain([Self::Step]).collect()
+    }
+
+    pub fn slot(self) -> Option<usize> {
+        match self {
+            Self::Now(slot) | Self::Before(slot) | Self::Tangent { slot, .. } => Some(slot),
+            Self::Step => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Watcher {
     /// Each block runs after the formula's. Its outputs go to the ending.
@@ -50,6 +79,8 @@ pub struct Watching<'a> {
     /// For each of the formula's slots, whether it has tangents. Empty if no derivative is read.
     varying: Vec<bool>,
     changing: Vec<usize>,
+    /// What each slot is, or nothing where the formula is really run.
+    given: &'a [Given],
     pub state_len: usize,
 }
 
@@ -95,7 +126,7 @@ impl Colorings {
 
 impl<'a> Watching<'a> {
     /// `formula` has been through [`Colorings::prepare`].
-    pub fn new(colorings: &'a Colorings, formula: &'a Program) -> Result<Self, Fault> {
+    pub fn new(colorings: &'a Colorings, formula: &'a Program, given: &'a [Given]) -> Result<Self, Fault> {
         let varying = if colorings.read_derivative() { formula.varying_slots() } else { Vec::new() };
         let (mut state_len, mut programs) = (3 * varying.len(), [None, None]);
         for (recipe, place) in colorings.recipes.iter().zip(&mut programs) {
@@ -104,18 +135,27 @@ impl<'a> Watching<'a> {
                 (state_len, *place) = (slots.end, Some((program, slots)));
             }
         }
-        Ok(Self { colorings, formula, programs, varying, changing: formula.changing(), state_len })
+        Ok(Self { colorings, formula, programs, varying, changing: formula.changing(), given, state_len })
     }
 
     /// The watcher that leaves the `wanted` parts of the state, and the formula's slots that it reads.
     pub fn watcher(&self, wanted: impl Iterator<Item = usize>) -> (Watcher, Vec<usize>) {
         let (mut builder, inputs) = (Builder::default(), self.formula.slots);
-        let turns = if self.varying.is_empty() { 1 } else { self.formula.turns.len() };
+        let turns = if self.varying.is_empty() || !self.given.is_empty() { 1 } else { self.formula.turns.len() };
         let mut write = |turn: Option<usize>| {
             let slots = builder.load_all(inputs + self.state_len);
             let (now, state) = slots.split_at(inputs);
-            let step = if turn.is_some() { builder.push(Op::Step) } else { builder.whole(0) };
-            let state = self.watch(&mut builder, turn, now, state, step);
+            let state = match (turn, self.given) {
+                (_, [_, ..]) => self.watch_given(&mut builder, turn, now, state),
+                (None, []) => {
+                    let step = builder.whole(0);
+                    self.watch(&mut builder, turn, now, state, step)
+                }
+                (Some(_), []) => {
+                    let step = builder.push(Op::Step);
+                    self.watch(&mut builder, turn, now, state, step)
+                }
+            };
             builder.finish_derived(inputs, state)
         };
         let (start, turns): (Block, Vec<Block>) = (write(None), (0..turns).map(|turn| write(Some(turn))).collect());
@@ -131,6 +171,23 @@ impl<'a> Watching<'a> {
         if !self.varying.is_empty() {
             self.differentiate(builder, turn, now, &mut state, step);
         }
+        self.gather(builder, turn, now, state, step)
+    }
+
+    /// Likewise where the step and the tangents are among the slots.
+    pub fn watch_given(&self, builder: &mut Builder, turn: Option<usize>, now: &[Id], state: &[Id]) -> Vec<Id> {
+        let (mut state, len) = (state.to_vec(), self.varying.len());
+        for (given, &value) in self.given.iter().zip(now).filter(|_| len > 0) {
+            match *given {
+                Given::Now(slot) => state[slot] = value,
+                Given::Tangent { axis, slot } => state[(1 + axis) * len + slot] = value,
+                Given::Before(_) | Given::Step => {}
+            }
+        }
+        self.gather(builder, turn, now, state, now[self.given.len() - 1])
+    }
+
+    fn gather(&self, builder: &mut Builder, turn: Option<usize>, now: &[Id], mut state: Vec<Id>, step: Id) -> Vec<Id> {
         let [fraction, share] = [0, 1].map(|value| builder.whole(value));
         for &side in Side::ALL {
             let last = Last { slots: now, state: &state, step, fraction, share };

@@ -18,19 +18,16 @@ pub struct Input {
 
 impl Input {
     pub fn new(kernel: &Kernel, shape: Shape, grid: &Grid, tile: Tile) -> Self {
-        if let Kernel::Deep(deep) = kernel {
-            return Self {
-                tile,
-                separable: false,
-                first_im: 0,
-                first_place: 0,
-                words: layout::offset_words(&deep.offsets(grid)),
-            };
-        } else if let Kernel::Iteration(iteration) = kernel {
-            return Self::of_points(&iteration.points(grid, tile), shape);
-        }
-        let target = kernel.target().expect("every other kernel with a shader takes converted points");
-        Self::of_points(&Points::new(grid, tile, target), shape)
+        let offsets = match kernel {
+            Kernel::Deep(deep) => deep.offsets(grid),
+            Kernel::Perturbed(perturbed) => perturbed.offsets(grid),
+            Kernel::Iteration(iteration) => return Self::of_points(&iteration.points(grid, tile), shape),
+            _ => {
+                let target = kernel.target().expect("every other kernel with a shader takes converted points");
+                return Self::of_points(&Points::new(grid, tile, target), shape);
+            }
+        };
+        Self { tile, separable: false, first_im: 0, first_place: 0, words: layout::offset_words(&offsets) }
     }
 
     pub fn of_points(points: &Points, shape: Shape) -> Self {

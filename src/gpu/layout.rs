@@ -7,7 +7,7 @@ use crate::engine::deep::{self, Deep, Offsets, Reference};
 use crate::engine::escape::Escape;
 use crate::engine::lattice::{Lattice, Map};
 use crate::engine::round::{self, Round};
-use crate::number::{ComplexExp, FloatLayout, Format, Overflow, Raw, System, pow2};
+use crate::number::{ComplexExp, FloatExp, FloatLayout, Format, Overflow, Raw, System, pow2};
 use crate::scene::{Fraction, LatticeMap};
 
 /// Declares a struct that is copied to the GPU as it is, and lists its offsets for the test.
@@ -41,6 +41,7 @@ mirrored! {
     LatticeConstants { factors: [Factor; 4], per_limb: [Factor; 2], wrap: u32, iterations: u32, padding: [u32; 2] }
     DeepConstants { center: [f32; 2], limit: f32, iterations: u32, last: u32, blocks: u32, padding: [u32; 2] }
     Base { re: f32, im: f32, exponent: i32, margin: f32, margin_exponent: i32 }
+    Extended { mantissa: f32, exponent: i32 }
     Bla { a: [f32; 2], b: [f32; 2], a_exponent: i32, b_exponent: i32, delta_bound: f32, offset_bound: f32 }
 }
 
@@ -181,6 +182,12 @@ impl Base {
         let exponent = if plain { 0 } else { z.exponent | 1 };
         let [re, im] = narrow(ComplexExp::in_units_of(z, exponent));
         Self { re, im, exponent, margin: margin.mantissa as f32, margin_exponent: margin.exponent }
+    }
+}
+
+impl From<FloatExp> for Extended {
+    fn from(FloatExp { mantissa, exponent }: FloatExp) -> Self {
+        Self { mantissa: mantissa as f32, exponent }
     }
 }
 

@@ -44,11 +44,11 @@ impl Results {
     pub fn read(self, kernel: &Kernel, width: u32, words_a_sample: usize, bytes: &[u8]) -> Option<Field> {
         let samples = cast_slice::<_, u32>(bytes).chunks_exact(words_a_sample);
         let count = |words: &[u32]| Count { steps: !words[0], fraction: f32::from_bits(words[1]) };
-        samples.clone().all(|words| words[0] != 0).then(|| match (self, kernel) {
-            (Self::CountsAndValues, Kernel::Iteration(iteration)) => {
+        samples.clone().all(|words| words[0] != 0).then(|| match (self, kernel.iteration()) {
+            (Self::CountsAndValues, Some(iteration)) => {
                 iteration.field_of_values(width, &last_states(iteration.system(), words_a_sample, bytes))
             }
-            (Self::Counts(extras), Kernel::Iteration(iteration)) if extras.pairs() > 1 => {
+            (Self::Counts(extras), Some(iteration)) if extras.pairs() > 1 => {
                 let color = 2 * extras.color_pair().unwrap_or(0);
                 let sample = |words: &[u32]| {
                     Sample::new(!words[0], [1, 2, 3, color, color + 1].map(|place| f32::from_bits(words[place])))

@@ -120,6 +120,7 @@ impl Shader {
                 (formula::add_iteration(&mut shader, iteration, tuning)?, Some(iteration.system().format))
             }
             Kernel::Deep(deep) => (shader.add_deep(deep, max_table)?, None),
+            Kernel::Perturbed(kernel) => (formula::add_perturbed(&mut shader, kernel, tuning, max_table)?, None),
             Kernel::Round(round) => (shader.add_round(round)?, None),
             Kernel::Lattice(lattice) => (shader.add_lattice(lattice)?, None),
             Kernel::Survey(_) => {

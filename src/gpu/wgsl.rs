@@ -13,11 +13,12 @@ macro_rules! files {
 
 const FILES: &[(&str, &str)] = files![
     "driver" "tile"
-    "engine/deep" "engine/escape" "engine/lattice" "engine/lattice_named" "engine/round" "engine/smooth"
+    "engine/deep" "engine/escape" "engine/lattice" "engine/lattice_named" "engine/offsets" "engine/round"
+    "engine/smooth"
     "formula/division" "formula/elementary" "formula/fixed" "formula/fixed32" "formula/float" "formula/integer"
-    "formula/iteration" "formula/lattice" "formula/single"
-    "number/complex" "number/constants" "number/rng" "number/double_word" "number/exact" "number/fixed"
-    "number/fixed32" "number/float" "number/floatexp" "number/integer" "number/limb" "number/native"
+    "formula/iteration" "formula/lattice" "formula/perturbed" "formula/single"
+    "number/complex" "number/constants" "number/rng" "number/double_word" "number/exact" "number/extended"
+    "number/fixed" "number/fixed32" "number/float" "number/floatexp" "number/integer" "number/limb" "number/native"
     "number/operations" "number/rounding" "number/word" "number/word32" "number/word64" "number/word128"
 ];
 

@@ -1,8 +1,8 @@
 //! Fixed point of any width that never overflows: what `auto` means when one orbit is followed
 //! step by step.
 
+use dashu_int::IBig;
 use dashu_int::ops::Abs;
-use dashu_int::{IBig, UBig};
 
 use super::{Arithmetic, FloatExp, Real};
 
@@ -33,7 +33,7 @@ impl BigFixed {
     }
 
     pub fn approximate(&self, value: &IBig) -> FloatExp {
-        FloatExp::from_ratio(value, &UBig::ONE).times_pow2(-(self.places as i32))
+        FloatExp::of_fixed(value, self.places)
     }
 }
 

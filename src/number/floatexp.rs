@@ -1,10 +1,10 @@
 //! Doubles with a separate exponent, for sizes far outside 1e±308.
 //! Twin of `shaders/number/floatexp.wgsl`.
 
-use std::ops::{Add, Mul};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
-use dashu_int::{IBig, UBig};
+use dashu_int::{IBig, Sign, UBig, Word};
 
 /// The exponent of zero: below every other, with room to add two of them.
 const ZERO_EXPONENT: i32 = -(1 << 29);
@@ -31,6 +31,9 @@ pub struct FloatExp {
 }
 
 impl FloatExp {
+    pub const ZERO: Self = Self { mantissa: 0.0, exponent: ZERO_EXPONENT };
+    pub const ONE: Self = Self { mantissa: 1.0, exponent: 0 };
+
     #[inline(always)]
     pub fn new(mantissa: f64, exponent: i32) -> Self {
         let (factor, exponent) = normalizer(mantissa.abs(), exponent);
@@ -44,6 +47,52 @@ impl FloatExp {
         };
         let ((top, up), (bottom, down)) = (leading(&numerator.unsigned_abs()), leading(denominator));
         Self::new(if *numerator < IBig::ZERO { -top / bottom } else { top / bottom }, up - down)
+    }
+
+    /// `units · 2^-places`
+    pub fn of_fixed(units: &IBig, places: usize) -> Self {
+        let (sign, words) = units.as_sign_words();
+        let dropped = words.len().saturating_sub(128 / Word::BITS as usize);
+        let top = words[dropped..].iter().rev().fold(0u128, |top, &word| top << Word::BITS | u128::from(word));
+        let magnitude = (top >> 64) as u64 as f64 * pow2(64) + top as u64 as f64;
+        let exponent = dropped as i32 * Word::BITS as i32 - places as i32;
+        Self::new(if sign == Sign::Negative { -magnitude } else { magnitude }, exponent)
+    }
+
+    /// The sum of the products, normalised only once.
+    #[inline(always)]
+    pub fn dot<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Self {
+        let exponent = pairs.clone().fold(ZERO_EXPONENT, |most, (a, b)| most.max(a.exponent + b.exponent));
+        let aligned =
+            |(a, b): (&Self, &Self)| a.mantissa * b.mantissa * pow2((a.exponent + b.exponent).saturating_sub(exponent));
+        Self::new(pairs.fold(0.0, |sum, pair| sum + aligned(pair)), exponent)
+    }
+
+    #[inline(always)]
+    pub fn largest_exponent(values: &[Self]) -> i32 {
+        values.iter().fold(ZERO_EXPONENT, |most, value| most.max(value.exponent))
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self { mantissa: self.mantissa.abs(), ..self }
+    }
+
+    /// The larger magnitude.
+    #[inline(always)]
+    pub fn larger(self, other: Self) -> Self {
+        if self.exceeds(other) { self.abs() } else { other.abs() }
+    }
+
+    /// The smaller magnitude.
+    #[inline(always)]
+    pub fn smaller(self, other: Self) -> Self {
+        if self.exceeds(other) { other.abs() } else { self.abs() }
+    }
+
+    #[inline(always)]
+    fn exceeds(self, other: Self) -> bool {
+        (self.exponent, self.mantissa.abs()) > (other.exponent, other.mantissa.abs())
     }
 
     #[inline(always)]
@@ -73,6 +122,47 @@ impl Add for FloatExp {
     }
 }
 
+impl From<f64> for FloatExp {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Self::new(value, 0)
+    }
+}
+
+impl From<FloatExp> for f64 {
+    #[inline(always)]
+    fn from(value: FloatExp) -> Self {
+        value.to_f64()
+    }
+}
+
+impl Neg for FloatExp {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { mantissa: -self.mantissa, ..self }
+    }
+}
+
+impl Sub for FloatExp {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Div for FloatExp {
+    type Output = Self;
+
+    #[inline(always)]
+    fn div(self, other: Self) -> Self {
+        Self::new(self.mantissa / other.mantissa, self.exponent - other.exponent)
+    }
+}
+
 impl Mul for FloatExp {
     type Output = Self;
 
@@ -91,7 +181,6 @@ pub struct ComplexExp {
 }
 
 impl ComplexExp {
-    pub const ZERO: Self = Self { re: 0.0, im: 0.0, exponent: ZERO_EXPONENT };
     pub const ONE: Self = Self { re: 1.0, im: 0.0, exponent: 0 };
 
     #[inline(always)]
@@ -109,6 +198,11 @@ impl ComplexExp {
     #[inline(always)]
     pub fn to_f64(self) -> [f64; 2] {
         self.in_units_of(0)
+    }
+
+    #[inline(always)]
+    pub fn parts(self) -> [FloatExp; 2] {
+        [self.re, self.im].map(|part| FloatExp::new(part, self.exponent))
     }
 
     /// The parts divided by `2^exponent`.

@@ -1,23 +1,24 @@
 //! The one way from a scene to values, which the window and every command share.
 
+mod auto;
 mod device;
 mod method;
 mod plan;
+mod references;
 mod strips;
 #[cfg(test)]
 mod tests;
 mod texture;
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use device::Device;
 use method::Circumstances;
 pub(crate) use plan::{Executor, Plan};
+use references::References;
 pub(crate) use strips::{Strip, Strips};
 
 use crate::cpu::Cpu;
-use crate::engine::deep::{Reference, Request};
 use crate::engine::{Field, Grid};
 use crate::error::{Error, Result, bad_input};
 use crate::gpu::{Gpu, Preference, Program, cause_of};
@@ -56,9 +57,7 @@ pub struct Renderer {
     device: Device,
     /// How long the GPU may be kept from other work, where it has any.
     pub(crate) slice: Option<Duration>,
-    reference: Option<Arc<Reference>>,
-    /// A new reference orbit is made good for a zoom of so many more doublings.
-    pub(crate) zoom_headroom: f64,
+    pub(crate) references: References,
     pub(crate) notes: Vec<String>,
 }
 
@@ -80,8 +79,7 @@ impl Renderer {
             progress: Progress::default(),
             device: Device::new(preference),
             slice: None,
-            reference: None,
-            zoom_headroom: 0.0,
+            references: References::default(),
             notes: Vec::new(),
         }
     }
@@ -144,7 +142,7 @@ impl Renderer {
         };
         let refusal = match gpu.transpose() {
             None => return self.plan_on_cpu(scene, progress),
-            Some(Ok(_)) if method::needs_doubles(scene, progress)? => return self.plan_on_cpu(scene, progress),
+            Some(Ok(_)) if auto::needs_doubles(scene, progress)? => return self.plan_on_cpu(scene, progress),
             Some(Ok(gpu)) => match self.plan_on_gpu(&gpu, scene, progress) {
                 Ok(plan) => return Ok(plan.falling_back_on(Self { backend: Backend::Cpu, ..self.clone() }, scene)),
                 Err(refusal @ (Error::Gpu(_) | Error::BadInput(_))) => refusal,
@@ -163,7 +161,7 @@ impl Renderer {
 
     fn choose(&mut self, scene: &Scene, on_gpu: bool, progress: &Progress) -> Result<method::Choice> {
         let given = Circumstances { on_gpu, judges: self.judges, takes_fast_paths: self.takes_fast_paths, progress };
-        method::choose(scene, given, |request| self.reference(request, on_gpu, progress))
+        method::choose(scene, given, &mut self.references)
     }
 
     fn plan_on_gpu(&mut self, gpu: &Gpu, scene: &Scene, progress: &Progress) -> Result<Plan> {
@@ -172,17 +170,5 @@ impl Renderer {
         program.slice = self.slice.unwrap_or(program.slice);
         let mishaps = gpu.passed_over.iter().map(|cause| format!("{cause}; the next adapter is used"));
         Ok(Plan::new(scene, choice, Executor::Gpu(program.into())).after(mishaps.collect()))
-    }
-
-    fn reference(&mut self, request: Request, on_gpu: bool, progress: &Progress) -> Result<Arc<Reference>> {
-        // A pixel's offset from the reference must keep enough bits to place it within the view.
-        let log2_reach = if on_gpu { 3.0 } else { 8.0 };
-        match &self.reference {
-            Some(reference) if reference.serves(&request, log2_reach) => Ok(reference.clone()),
-            _ => {
-                let request = Request { log2_span: request.log2_span - self.zoom_headroom, ..request };
-                Ok(self.reference.insert(Arc::new(Reference::compute(&request, progress)?)).clone())
-            }
-        }
     }
 }

@@ -6,7 +6,7 @@ use super::machine::{Frame, Machine, Registers};
 use super::row::{self, Codec, Element, MAX_ROW, Mask};
 use super::watch::Watch;
 use crate::engine::Count;
-use crate::engine::iteration::{Iteration, LastState, Sample};
+use crate::engine::iteration::{Followed, Iteration, LastState, Sample};
 use crate::formula::{Ending, tame};
 
 pub struct Ends<E> {
@@ -78,6 +78,15 @@ impl<E: Element> Ends<E> {
         for (values, row) in self.watched.iter_mut().zip(watch.into_iter().flat_map(Watch::outputs)) {
             values.extend(lanes.clone().map(|lane| row.lane(lane).get()));
         }
+    }
+
+    /// Takes an orbit that no rows hold.
+    pub fn push_followed(&mut self, place: u32, followed: &Followed) {
+        self.orbits.push(End { place, steps: followed.steps });
+        for ((_, values), &raw) in self.outputs.iter_mut().zip(&followed.outputs) {
+            values.push(E::decode(raw, self.codec));
+        }
+        self.watched.iter_mut().zip(&followed.watched).for_each(|(values, &value)| values.push(value));
     }
 
     pub fn last_states(self, states: &mut [LastState]) {

@@ -7,11 +7,15 @@ mod fuse;
 mod join;
 mod lane_by_lane;
 mod machine;
+pub mod perturbed;
 mod row;
 mod run;
 mod vectors;
 mod watch;
 
+use std::ops::Range;
+
+use ends::Ends;
 use fearless_simd::{Level, Simd, dispatch};
 use machine::Machine;
 use row::Element;
@@ -49,28 +53,42 @@ macro_rules! with_machine {
 /// The orbits that are `scouted` never to end are left out.
 pub fn compute(job: Job, iteration: &Iteration, scouted: Option<&[Count]>) -> Field {
     let points = iteration.points(job.grid, job.tile);
-    let Product::Count(ending, environment) = &iteration.product else {
+    if iteration.ending().is_none() {
         return iteration.field_of_values(job.tile.width, &last_states(job, iteration, &points));
-    };
+    }
+    with_machine!(&any(job.cpu.level, iteration), |machine| {
+        finish_runs(
+            job,
+            iteration,
+            |watcher| longest_run(machine, watcher),
+            |samples, watcher| {
+                let (first, len) = (samples.start, samples.len());
+                Run { job, iteration, machine, watcher, scouted, points: &points, first, len }.follow()
+            },
+        )
+    })
+}
+
+/// Has each run of samples followed, and takes its orbits through the ending. Both closures get the watcher.
+fn finish_runs<E: Element>(
+    job: Job,
+    iteration: &Iteration,
+    longest_run: impl FnOnce(Option<&Machine<f32>>) -> usize,
+    follow: impl Fn(Range<usize>, Option<&Machine<f32>>) -> Ends<E> + Sync,
+) -> Field {
+    let Product::Count(ending, environment) = &iteration.product else { unreachable!("it has an ending") };
     let mut counts = bytemuck::zeroed_vec(job.tile.len());
     let mut extras = [0, 1, 2, 3]
         .map(|extra| vec![Sample::INSIDE.extras[extra]; ending.results[1 + extra].map_or(0, |_| job.tile.len())]);
     let in_single = |program, environment| dispatch!(job.cpu.level, simd => single(simd, program, environment));
     let finisher = in_single(&ending.program, environment);
     let watcher = iteration.watcher().map(|(watcher, environment)| in_single(&watcher.program, environment));
-    with_machine!(&any(job.cpu.level, iteration), |machine| {
-        let watcher = watcher.as_ref();
-        let run = job.run_length(longest_run(machine, watcher));
-        let mut extras = extras.each_mut().map(|part| part.chunks_mut(run));
-        let places = counts
-            .chunks_mut(run)
-            .map(|counts| (counts, extras.each_mut().map(|part| part.next().unwrap_or_default())));
-        job.each_run(run, places.collect(), |samples, (counts, extras)| {
-            let (first, len) = (samples.start, samples.len());
-            Run { job, iteration, machine, watcher, scouted, points: &points, first, len }
-                .follow()
-                .finish(ending, &finisher, counts, extras)
-        })
+    let run = job.run_length(longest_run(watcher.as_ref()));
+    let mut parts = extras.each_mut().map(|part| part.chunks_mut(run));
+    let places =
+        counts.chunks_mut(run).map(|counts| (counts, parts.each_mut().map(|part| part.next().unwrap_or_default())));
+    job.each_run(run, places.collect(), |samples, (counts, extras)| {
+        follow(samples, watcher.as_ref()).finish(ending, &finisher, counts, extras)
     });
     iteration.field_of_counts(job.tile.width, counts, extras)
 }

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::{BLOCK, Pixel, Reference};
-use crate::number::{ComplexExp, FloatExp, log2};
+use crate::number::{ComplexExp, FloatExp, log2, pow2};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Bla {
@@ -40,9 +40,12 @@ impl BlaTable {
         Self { levels: std::iter::successors(Some(blocks.filter_map(of_block).collect()), pairs).collect() }
     }
 
+    /// The BLA of the block at `m` holds where the larger part of δ is below the first of these, and the exponent
+    /// of δc below the second.
     #[inline(always)]
-    pub fn any(&self, pixel: &Pixel) -> bool {
-        self.levels[0].get((pixel.m as usize - 1) / BLOCK).is_some_and(|bla| bla.holds(pixel))
+    pub fn demands(&self, m: u32) -> [f64; 2] {
+        let demands = |bla: &Bla| [pow2(bla.delta_bound.clamp(-2e3, 2e3).ceil() as i32), bla.offset_bound.into()];
+        self.levels[0].get((m as usize - 1) / BLOCK).map_or([0.0; 2], demands)
     }
 
     /// The longest BLA that holds for the pixel, and how many steps it takes.

@@ -12,7 +12,7 @@ use crate::number::{BigFixed, FloatExp, Real};
 const SCHOOLBOOK_LIMBS: usize = 400;
 
 /// Least significant limb first. The last limb is the signed whole part.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Limbs(Vec<u64>);
 
 impl Limbs {
@@ -29,6 +29,16 @@ impl Limbs {
             limbs.clone().negate_into(&mut limbs);
         }
         limbs
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Drops the lowest limbs, or adds zeros below them.
+    pub fn set_len(&mut self, len: usize) {
+        let own = self.0.len();
+        self.0.splice(..own.saturating_sub(len), std::iter::repeat_n(0, len.saturating_sub(own)));
     }
 
     fn load(&mut self, magnitude: &UBig) {

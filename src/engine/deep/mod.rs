@@ -7,15 +7,17 @@ mod bla;
 mod limbs;
 pub mod locate;
 mod reference;
+mod request;
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 
 pub use bla::{Bla, BlaTable};
-pub use reference::{Reference, Request};
+pub use reference::Reference;
+pub use request::{MIN_CUT_STEPS, Request, StepLimit};
 
 use super::{Count, Grid, smooth};
-use crate::number::{ComplexExp, FloatExp, Real, pow2};
+use crate::number::{Complex, ComplexExp, FloatExp, Real, pow2};
 use crate::scene::Quadratic;
 
 /// Pixels move along the reference in blocks of this many steps, the first of which is step 1.
@@ -64,6 +66,15 @@ pub struct Offsets {
 }
 
 impl Offsets {
+    /// From a reference at `center`.
+    pub fn new(grid: &Grid, center: &Complex) -> Self {
+        let step = grid.step.to_floatexp();
+        let shift = [0, 1].map(|part| Real::to_floatexp(&(&grid.center[part] - &center[part])));
+        let shift = ComplexExp::from_parts(shift).in_units_of(step.exponent);
+        let axes = grid.rough_axes().map(|axis| axis.map(|part| part * step.mantissa));
+        Self { shift, middle: grid.size.map(|side| f64::from(side - 1) / 2.0), axes, exponent: step.exponent }
+    }
+
     #[inline(always)]
     pub fn at(&self, [column, row]: [i64; 2]) -> ComplexExp {
         let (across, down) = (column as f64 - self.middle[0], row as f64 - self.middle[1]);
@@ -74,11 +85,7 @@ impl Offsets {
 
 impl Deep {
     pub fn offsets(&self, grid: &Grid) -> Offsets {
-        let step = grid.step.to_floatexp();
-        let shift = [0, 1].map(|part| Real::to_floatexp(&(&grid.center[part] - &self.reference.center[part])));
-        let shift = ComplexExp::from_parts(shift).in_units_of(step.exponent);
-        let axes = grid.rough_axes().map(|axis| axis.map(|part| part * step.mantissa));
-        Offsets { shift, middle: grid.size.map(|side| f64::from(side - 1) / 2.0), axes, exponent: step.exponent }
+        Offsets::new(grid, &self.reference.request.center)
     }
 
     /// The definition.

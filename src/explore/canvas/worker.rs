@@ -62,7 +62,7 @@ impl Worker {
     pub fn new(gpu: &Gpu, backend: Backend, shared: Arc<Shared>, wake: Wake) -> Result<Self> {
         let mut renderers = [Renderer::on(backend, gpu.clone()), Renderer::judge()];
         renderers[0].slice = Some(SLICE);
-        renderers.iter_mut().for_each(|renderer| renderer.zoom_headroom = ZOOM_HEADROOM);
+        renderers.iter_mut().for_each(|renderer| renderer.references.zoom_headroom = ZOOM_HEADROOM);
         let threads = rayon::current_num_threads();
         Ok(Self {
             gpu: gpu.clone(),

@@ -24,12 +24,48 @@ fn entry(index: usize) -> String {
     format!("{}[{index}]", if index < TABLE_HEAD { "constants.table_head" } else { "table" })
 }
 
-fn single_entry(index: usize) -> String {
+pub fn single_entry(index: usize) -> String {
     format!("bitcast<f32>({}.x)", entry(index))
+}
+
+/// For orbits that are followed by perturbation.
+pub fn write_observer(source: &mut Wgsl, observer: &Iteration, state: &State) {
+    write_derived(source, observer, state);
+    source.line("fn watch(state: State, n: u32) -> State {");
+    source.line(match state.watcher {
+        Some(_) => "    if n == 0u { return watch_0(state, n); }\n    return watch_1(state, n);\n}",
+        None => "    return state;\n}",
+    });
 }
 
 /// `is_unrolled` says that several steps are taken between reviews.
 pub fn write(source: &mut Wgsl, iteration: &Iteration, state: &State, is_unrolled: bool) {
+    let (program, own) = (&iteration.program, write_derived(source, iteration, state));
+    source.line("fn start(index: u32, key: u32) -> Orbit {\n    let n = 0u;\n    let state = State();");
+    own.write_step(source, state, 0);
+    for number in 0..program.turns.len() {
+        source.line(format_args!("fn turn_{number}(state: State, key: u32, n: u32) -> Orbit {{"));
+        own.write_step(source, state, number as u32 + 1);
+    }
+    source.line("fn take_step(state: State, key: u32, n: u32) -> Orbit {");
+    for number in 1..program.turns.len() {
+        source.line(format_args!("    if (n - 1u) % TURNS == {number}u {{ return turn_{number}(state, key, n); }}"));
+    }
+    source.line("    return turn_0(state, key, n);\n}");
+    let late_test = own.test_of_state().filter(|_| is_unrolled);
+    source.define("TESTS_LATE", late_test.is_some());
+    source.line("fn has_ended(state: State) -> bool {");
+    match late_test {
+        Some(test) => {
+            own.write_nodes(source, &test, |op| own.held_constant(op));
+            source.line(format_args!("    return v{};\n}}", test.ends));
+        }
+        None => source.line("    return false;\n}"),
+    }
+}
+
+/// Writes the constants, the watcher and the ending. Gives the dialect of the iteration's own program.
+fn write_derived<'a>(source: &mut Wgsl, iteration: &'a Iteration, state: &State) -> Dialect<'a> {
     let program = &iteration.program;
     let first_cast =
         program.constants.len() + iteration.derived().map(|derived| derived.0.constants.len()).sum::<usize>();
@@ -54,28 +90,6 @@ pub fn write(source: &mut Wgsl, iteration: &Iteration, state: &State, is_unrolle
         dialect.write_watcher(source, state);
     }
 
-    source.line("fn start(index: u32, key: u32) -> Orbit {\n    let n = 0u;\n    let state = State();");
-    own.write_step(source, state, 0);
-    for number in 0..program.turns.len() {
-        source.line(format_args!("fn turn_{number}(state: State, key: u32, n: u32) -> Orbit {{"));
-        own.write_step(source, state, number as u32 + 1);
-    }
-    source.line("fn take_step(state: State, key: u32, n: u32) -> Orbit {");
-    for number in 1..program.turns.len() {
-        source.line(format_args!("    if (n - 1u) % TURNS == {number}u {{ return turn_{number}(state, key, n); }}"));
-    }
-    source.line("    return turn_0(state, key, n);\n}");
-    let late_test = own.test_of_state().filter(|_| is_unrolled);
-    source.define("TESTS_LATE", late_test.is_some());
-    source.line("fn has_ended(state: State) -> bool {");
-    match late_test {
-        Some(test) => {
-            own.write_nodes(source, &test, |op| own.held_constant(op));
-            source.line(format_args!("    return v{};\n}}", test.ends));
-        }
-        None => source.line("    return false;\n}"),
-    }
-
     source.line("fn put_state(index: u32, count: u32, state: State) {");
     match of_ending.zip(iteration.ending()) {
         Some((dialect, ending)) => dialect.write_ending(source, state, ending, &program.outputs),
@@ -95,6 +109,7 @@ pub fn write(source: &mut Wgsl, iteration: &Iteration, state: &State, is_unrolle
         }
     }
     source.line("}");
+    own
 }
 
 impl Dialect<'_> {

@@ -5,10 +5,12 @@
 
 mod blocks;
 mod lattice;
+mod perturbed;
 mod state;
 
 use bytemuck::bytes_of;
 pub use lattice::add_lattice_map;
+pub use perturbed::add_perturbed;
 use state::State;
 
 use super::Results;
@@ -38,15 +40,8 @@ pub fn add_iteration(shader: &mut Shader, iteration: &Iteration, tuning: Tuning)
     add_operations(shader, iteration);
     pace(shader, iteration, word_bits.max(32 * shader.shape.point_limbs as u32), tuning)?;
 
-    let limbs = shader.shape.point_limbs;
-    (shader.results, shader.shape.result_words) = match iteration.ending() {
-        Some(ending) => {
-            let extras = Extras { root: ending.has_root(), colors: ending.colors };
-            (Results::Counts(extras), 2 * extras.pairs())
-        }
-        None => (Results::CountsAndValues, 2 + 2 * limbs),
-    };
-    let state = State::new(iteration, limbs);
+    add_results(shader, iteration);
+    let state = State::new(iteration, shader.shape.point_limbs);
     shader.shape.state_vectors = state.vectors();
     let source = &mut shader.source;
     source.define("TURNS", format_args!("{}u", program.turns.len()));
@@ -55,15 +50,33 @@ pub fn add_iteration(shader: &mut Shader, iteration: &Iteration, tuning: Tuning)
     state.write(source);
     blocks::write(source, iteration, &state, shader.unroll > 1);
 
-    let environment = &iteration.environment;
-    let constants =
-        environment.constants.iter().chain(iteration.derived().flat_map(|(_, environment)| &environment.constants));
-    let table: Vec<[u32; 4]> =
-        constants.map(|&raw| layout::limbs(raw)).chain(program.casts.iter().map(layout::format_words)).collect();
-    let mut uniforms = EscapeConstants::new(system, environment.limit, iteration.iterations, iteration.seed);
-    uniforms.table_head.iter_mut().zip(&table).for_each(|(copy, entry)| *copy = *entry);
-    (shader.constants, shader.tables[0]) = (bytes_of(&uniforms).into(), bytes_of_each(table.into_iter()));
+    let table: Vec<[u32; 4]> = constants_of(iteration).chain(program.casts.iter().map(layout::format_words)).collect();
+    (shader.constants, shader.tables[0]) =
+        (bytes_of(&uniforms(iteration, &table)).into(), bytes_of_each(table.into_iter()));
     Ok(iteration.iterations)
+}
+
+fn add_results(shader: &mut Shader, iteration: &Iteration) {
+    (shader.results, shader.shape.result_words) = match iteration.ending() {
+        Some(ending) => {
+            let extras = Extras { root: ending.has_root(), colors: ending.colors };
+            (Results::Counts(extras), 2 * extras.pairs())
+        }
+        None => (Results::CountsAndValues, 2 + 2 * shader.shape.point_limbs),
+    };
+}
+
+/// The first entries of the table: the program's constants, then its ending's and its watcher's.
+fn constants_of(iteration: &Iteration) -> impl Iterator<Item = [u32; 4]> {
+    let environments = [&iteration.environment].into_iter().chain(iteration.derived().map(|derived| derived.1));
+    environments.flat_map(|environment| &environment.constants).map(|&raw| layout::limbs(raw))
+}
+
+fn uniforms(iteration: &Iteration, table: &[[u32; 4]]) -> EscapeConstants {
+    let limit = iteration.environment.limit;
+    let mut uniforms = EscapeConstants::new(iteration.system(), limit, iteration.iterations, iteration.seed);
+    uniforms.table_head.iter_mut().zip(table).for_each(|(copy, entry)| *copy = *entry);
+    uniforms
 }
 
 /// Whether `op` goes through `shaders/number/exact.wgsl`.
@@ -145,13 +158,18 @@ impl Cost {
     }
 }
 
-/// Chooses how much an invocation does.
-fn pace(shader: &mut Shader, iteration: &Iteration, word_bits: u32, tuning: Tuning) -> Result<()> {
-    let (program, system) = (&iteration.program, iteration.system());
+/// That of the ending and the watcher.
+fn derived_weight(iteration: &Iteration) -> usize {
     let weight = |program: &Program| -> usize {
         program.blocks().map(|block| Cost::of(block, program, System::of(Format::F32), 32).weight).sum()
     };
-    let derived: usize = iteration.derived().map(|derived| weight(derived.0)).sum();
+    iteration.derived().map(|derived| weight(derived.0)).sum()
+}
+
+/// Chooses how much an invocation does.
+fn pace(shader: &mut Shader, iteration: &Iteration, word_bits: u32, tuning: Tuning) -> Result<()> {
+    let (program, system) = (&iteration.program, iteration.system());
+    let derived = derived_weight(iteration);
     let costs: Vec<Cost> = program.blocks().map(|block| Cost::of(block, program, system, word_bits)).collect();
     let (start, step) = (costs[0].passes, 1 + costs[1..].iter().map(|cost| cost.passes).sum::<u32>());
     if costs.iter().map(|cost| cost.weight).sum::<usize>() + derived > MAX_WEIGHT || start + step > tuning.loop_limit {

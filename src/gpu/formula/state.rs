@@ -25,7 +25,7 @@ impl<'a> State<'a> {
     }
 
     /// The watcher's slots but for its inputs.
-    fn watcher_slots(&self) -> Range<usize> {
+    pub fn watcher_slots(&self) -> Range<usize> {
         self.watcher.map_or(0..0, |watcher| watcher.inputs..watcher.program.slots)
     }
 
@@ -36,7 +36,7 @@ impl<'a> State<'a> {
     }
 
     /// A `State` with these values for the formula's slots, and for the watcher's.
-    fn of(&self, own: impl Fn(usize) -> String, watched: impl Fn(usize) -> String) -> String {
+    pub fn of(&self, own: impl Fn(usize) -> String, watched: impl Fn(usize) -> String) -> String {
         let own = (0..self.program.slots).map(own).chain((self.program.slots == 0).then(|| "Num()".into()));
         format!("State({})", own.chain(self.watcher_slots().map(watched)).collect::<Vec<_>>().join(", "))
     }
@@ -60,12 +60,27 @@ impl<'a> State<'a> {
         (2 + self.stored_slots().len() * self.limbs + self.watcher_slots().len()).div_ceil(4)
     }
 
-    pub fn write(&self, source: &mut Wgsl) {
+    pub fn write_struct(&self, source: &mut Wgsl) {
         // A struct cannot be empty, so one with no slots has a stand-in.
         let own = (0..self.program.slots.max(1)).map(|slot| format!("s{slot}: Num"));
         let fields: Vec<String> = own.chain(self.watcher_slots().map(|slot| format!("w{slot}: f32"))).collect();
         source.line(format_args!("struct State {{ {} }}", fields.join(", ")));
+    }
 
+    /// Saves and loads the watcher's slots alone, where the others are only readings.
+    pub fn write_watched(&self, source: &mut Wgsl) {
+        let slots = self.watcher_slots();
+        let place =
+            |slot: usize| format!("states[first + {}u][{}]", (slot - slots.start) / 4, (slot - slots.start) % 4);
+        let loaded = self.of(|_| "Num()".into(), |slot| format!("bitcast<f32>({})", place(slot)));
+        source.line(format_args!("fn load_watched(first: u32) -> State {{ return {loaded}; }}"));
+        source.line("fn store_watched(a: State, first: u32) {");
+        slots.clone().for_each(|slot| source.line(format_args!("    {} = bitcast<u32>(a.w{slot});", place(slot))));
+        source.line("}");
+    }
+
+    pub fn write(&self, source: &mut Wgsl) {
+        self.write_struct(source);
         let changing = self.program.changing();
         let later = |kind: char, slot| format!("select(a.{kind}{slot}, b.{kind}{slot}, takes_later)");
         source.line(format_args!(

@@ -166,6 +166,13 @@ impl From<RBig> for Real {
     }
 }
 
+impl From<FloatExp> for Real {
+    fn from(value: FloatExp) -> Self {
+        let exponent = if value.mantissa == 0.0 { 0 } else { value.exponent };
+        &Self::from_f64(value.mantissa) * &Self::dyadic(1, exponent.into())
+    }
+}
+
 impl From<i64> for Real {
     fn from(value: i64) -> Self {
         RBig::from(value).into()

@@ -1,0 +1,247 @@
+//! A program as an exact polynomial map with folds, if it is one. Deep zoom is derived from that.
+
+mod critical;
+mod difference;
+mod graph;
+mod majorant;
+mod rings;
+mod shrinkage;
+
+use std::collections::BTreeSet;
+
+use dashu_int::ops::BitTest;
+pub use difference::{Change, Code, Delta, Differences, Tap, Wanted};
+pub use graph::{Graph, Node, Ring};
+pub use majorant::Majorant;
+pub use rings::{Exact, Rounded};
+
+use super::program::{Block, Id, Op, Program, Relation};
+use crate::number::Real;
+
+/// Constants are not folded beyond so many bits.
+const MAX_CONSTANT_BITS: usize = 1 << 22;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Polynomial {
+    pub graph: Graph,
+    pub outputs: Vec<Id>,
+    /// Their derivatives by the inputs, row by row.
+    pub jacobian: Vec<Id>,
+    /// Whether the inputs, as they stand, end the orbit.
+    pub test: Id,
+}
+
+/// Its variables are reals that differ from one pixel or step to the next.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PolynomialMap {
+    /// From the pixel's re and im to every variable.
+    pub start: Polynomial,
+    /// From every variable to the changing ones.
+    pub turns: Vec<Polynomial>,
+    pub variables: usize,
+    /// So many of the first are changed by steps,
+    pub changing: usize,
+    /// and so many of those are read by steps too.
+    pub active: usize,
+    pub degree: u32,
+    /// What stands for each of the program's slots that is needed.
+    pub slots: Vec<Option<Slot>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Slot {
+    Variable(usize),
+    Constant(Real),
+}
+
+impl PolynomialMap {
+    pub const MAX_VARIABLES: usize = 16;
+    pub const MAX_DEGREE: u32 = 64;
+
+    /// `test` tests the slots as they stand. The `wanted` slots are kept, whether they decide the count or not.
+    pub fn of(program: &Program, test: &Block, bailout: &Real, wanted: impl Iterator<Item = usize>) -> Option<Self> {
+        let translator = Translator { program, limit: bailout * bailout };
+        let mut graph = Graph::default();
+        let zero = graph.whole(0);
+        let nodes = translator.translate(&mut graph, &program.start, |_, _| Some(zero));
+        (graph.holds(nodes[program.start.ends]?) == Some(false)).then_some(())?;
+        let started = |slot| program.start.stored(slot).map_or(Some(zero), |id| nodes[id]);
+
+        let changing = program.changing();
+        let first_guess = |slot| match started(slot).and_then(|id| graph.value(id)) {
+            Some(value) if !changing.contains(&slot) => Some(Slot::Constant(value.clone())),
+            _ => Some(Slot::Variable(slot)),
+        };
+        let mut slots: Vec<Option<Slot>> = (0..program.slots).map(first_guess).collect();
+        let turns = translator.turns(test, &slots)?;
+        let is_variable = |slot: &usize| matches!(slots[*slot], Some(Slot::Variable(_)));
+        let mut needed: BTreeSet<usize> = wanted.filter(is_variable).collect();
+        needed.extend(turns[0].graph.inputs_of([turns[0].test]));
+        let mut active = BTreeSet::new();
+        for _ in 0..=Self::MAX_VARIABLES {
+            for turn in &turns {
+                let outputs: Option<Vec<Id>> = needed.iter().map(|&slot| turn.slots[slot]).collect();
+                active.extend(turn.graph.inputs_of(outputs?));
+            }
+            needed.extend(&active);
+        }
+
+        let mut order: Vec<usize> = needed.into_iter().collect();
+        order.sort_by_key(|slot| (!changing.contains(slot), !active.contains(slot)));
+        let (variables, changing) = (order.len(), order.iter().filter(|slot| changing.contains(slot)).count());
+        let active = order[..changing].iter().filter(|slot| active.contains(slot)).count();
+        (active > 0 && variables <= Self::MAX_VARIABLES).then_some(())?;
+        for (slot, place) in slots.iter_mut().enumerate().filter(|(_, place)| matches!(place, Some(Slot::Variable(_))))
+        {
+            *place = order.iter().position(|&other| other == slot).map(Slot::Variable);
+        }
+
+        let (outputs, never) = (order.iter().map(|&slot| started(slot)).collect::<Option<_>>()?, graph.truth(false));
+        let start = Polynomial::new(graph, outputs, 2, never);
+        let polynomial = |turn: Translated| {
+            let outputs = order[..changing].iter().map(|&slot| turn.slots[slot]).collect::<Option<_>>()?;
+            Some(Polynomial::new(turn.graph, outputs, variables, turn.test))
+        };
+        let turns: Vec<Polynomial> =
+            translator.turns(test, &slots)?.into_iter().map(polynomial).collect::<Option<_>>()?;
+        let degree = turns.iter().chain([&start]).map(Polynomial::degree).max()?;
+        Some(Self { start, turns, variables, changing, active, degree, slots })
+    }
+
+    /// Whether nothing sets neighbours apart again once they have come together, as c does in the Mandelbrot set.
+    pub fn is_julia(&self) -> bool {
+        let reads_fixed = |turn: &Polynomial| {
+            turn.graph.inputs_of(turn.outputs[..self.active].iter().copied()).any(|input| input >= self.changing)
+        };
+        !self.turns.iter().any(reads_fixed)
+    }
+}
+
+impl Polynomial {
+    fn new(mut graph: Graph, outputs: Vec<Id>, inputs: usize, test: Id) -> Self {
+        Self { jacobian: graph.jacobian(&outputs, inputs), graph, outputs, test }
+    }
+
+    pub fn inputs(&self) -> usize {
+        self.jacobian.len() / self.outputs.len()
+    }
+
+    /// A test is mostly of a norm, so half of its degree counts.
+    fn degree(&self) -> u32 {
+        self.graph.degree(&self.outputs).max(self.graph.degree(&[self.test]).div_ceil(2))
+    }
+
+    /// The value of each node that the `roots` need.
+    pub fn values<R: Ring>(&self, ring: &R, roots: impl IntoIterator<Item = Id>, inputs: &[R::Value]) -> Vec<R::Value> {
+        let mut values = vec![R::truth(false); self.graph.nodes.len()];
+        self.graph.evaluate(ring, &self.graph.needed(roots), inputs, &mut values);
+        values
+    }
+
+    /// The values of the `roots` alone.
+    pub fn at<R: Ring>(&self, ring: &R, roots: &[Id], inputs: &[R::Value]) -> Vec<R::Value> {
+        let values = self.values(ring, roots.iter().copied(), inputs);
+        roots.iter().map(|&root| values[root].clone()).collect()
+    }
+}
+
+struct Translator<'a> {
+    program: &'a Program,
+    /// The square of the bailout.
+    limit: Real,
+}
+
+struct Translated {
+    graph: Graph,
+    /// What each slot holds after the turn, if that is a polynomial.
+    slots: Vec<Option<Id>>,
+    test: Id,
+}
+
+impl Translator<'_> {
+    fn turns(&self, test: &Block, slots: &[Option<Slot>]) -> Option<Vec<Translated>> {
+        let load = |graph: &mut Graph, slot: usize| {
+            Some(match slots[slot].as_ref()? {
+                Slot::Variable(index) => graph.input(*index),
+                Slot::Constant(value) => graph.constant(value),
+            })
+        };
+        let turn = |block: &Block| {
+            let mut graph = Graph::default();
+            let (tested, nodes) = (self.translate(&mut graph, test, load), self.translate(&mut graph, block, load));
+            // Nothing but the test may end an orbit: a division by a variable would.
+            (nodes[block.ends] == nodes[block.test] && tested[test.ends] == tested[test.test]).then_some(())?;
+            let after = |slot| block.stored(slot).map_or_else(|| load(&mut graph, slot), |id| nodes[id]);
+            Some(Translated { slots: (0..slots.len()).map(after).collect(), test: tested[test.test]?, graph })
+        };
+        self.program.turns.iter().map(turn).collect()
+    }
+
+    /// The node for each operation that is a polynomial, or a test of polynomials.
+    fn translate(
+        &self,
+        graph: &mut Graph,
+        block: &Block,
+        load: impl Fn(&mut Graph, usize) -> Option<Id>,
+    ) -> Vec<Option<Id>> {
+        let mut nodes = Vec::new();
+        for op in block.ops() {
+            let node = if let Op::Load(slot) = op { load(graph, slot) } else { self.node(graph, block, op, &nodes) };
+            let bits = |value: &Real| value.numerator().bit_len() + value.denominator().bit_len();
+            nodes.push(node.filter(|_| graph.constants.last().is_none_or(|last| bits(last) <= MAX_CONSTANT_BITS)));
+        }
+        nodes
+    }
+
+    fn node(&self, graph: &mut Graph, block: &Block, op: Op, nodes: &[Option<Id>]) -> Option<Id> {
+        let value = |graph: &Graph, id: Id| graph.value(nodes[id]?).cloned();
+        let answer = |graph: &Graph, call: Id| {
+            let Op::Call(signature, arguments) = block.op(call) else { return None };
+            let [x, y, u, v] = arguments.map(|id| value(graph, id).map(|value| value.to_f64()));
+            Some(signature.apply([x?, y?], [u?, v?]))
+        };
+        Some(match op {
+            Op::Point(part @ ..2) => graph.input(part),
+            Op::Constant(index) => graph.constant(&self.program.constants[index]),
+            Op::Add(a, b) => graph.add(nodes[a]?, nodes[b]?),
+            Op::Sub(a, b) => graph.sub(nodes[a]?, nodes[b]?),
+            Op::Mul(a, b) => graph.mul(nodes[a]?, nodes[b]?),
+            Op::Div(a, b) => {
+                let divisor = value(graph, b).filter(|divisor| !divisor.is_zero())?;
+                graph.scale(&(&Real::from(1) / &divisor), nodes[a]?)
+            }
+            Op::Fma(a, b, c) => {
+                let product = graph.mul(nodes[a]?, nodes[b]?);
+                graph.add(product, nodes[c]?)
+            }
+            Op::Abs(a) => graph.signed(nodes[a]?, nodes[a]?),
+            Op::Part(call, part) => graph.constant(&Real::from_f64(answer(graph, call)??[part])),
+            Op::Undefined(call) => graph.truth(answer(graph, call)?.is_none()),
+            Op::Select { test, first, second } => nodes[if graph.holds(nodes[test]?)? { first } else { second }]?,
+            Op::Compare(Relation::Less, a, b) => graph.less(nodes[a]?, nodes[b]?),
+            Op::Compare(Relation::AtMost, a, b) => {
+                let is_more = graph.less(nodes[b]?, nodes[a]?);
+                graph.not(is_more)
+            }
+            Op::Compare(Relation::Equal, a, b) => graph.truth(value(graph, a)? == value(graph, b)?),
+            Op::Escaped(norm) => {
+                let limit = graph.constant(&self.limit);
+                graph.less(limit, nodes[norm]?)
+            }
+            Op::Finite(a) => nodes[a].map(|_| graph.truth(true))?,
+            Op::Truth(holds) => graph.truth(holds),
+            Op::Not(test) => graph.not(nodes[test]?),
+            Op::And(a, b) | Op::Or(a, b) => {
+                let is_and = matches!(op, Op::And(..));
+                let decides = |side: &Id| graph.holds(*side) == Some(!is_and);
+                match nodes[a].filter(decides).or(nodes[b].filter(decides)) {
+                    Some(decided) => decided,
+                    None => graph.joined(is_and, nodes[a]?, nodes[b]?),
+                }
+            }
+            Op::Load(_) | Op::Point(_) | Op::Step | Op::Whole(..) | Op::Cast(..) | Op::Call(..) | Op::Rough(..) => {
+                return None;
+            }
+        })
+    }
+}
