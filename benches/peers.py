@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times whole roundoff processes beside XaoS, FractalNow, rust-fractal and Fractall, and prints ratios of medians.
+"""Times whole roundoff processes beside XaoS, FractalNow and deep-zoom programs, and prints ratios of medians.
 
 Each program first draws the scene once, untimed, and the script stops unless the pictures show the same view.
 Then they run in turn, on the same number of threads, so that noise hits them alike.
@@ -17,7 +17,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-SHALLOW_SIZE, DEEP_SIZE = 2000, 512
+SHALLOW_SIZE, DEEP_SIZE, DEEP_FORMULA_SIZE = 2000, 512, (512, 288)
 SHALLOW = {
     "home": ("-0.75", "0", "3", 1000),
     "drift": ("-0.754682", "0.05526", "0.001464", 1024),
@@ -67,6 +67,14 @@ valid_iteration_probe_multiplier = 0.01
 lighting = false
 display_glitches = false
 auto_adjust_iterations = false
+"""
+FRAKTALER_OPTIONS = f"""
+image.width = {DEEP_FORMULA_SIZE[0]}
+image.height = {DEEP_FORMULA_SIZE[1]}
+image.subframes = 1
+render.filename = "theirs"
+render.save_exr = true
+render.exr_channels = ["N0", "NF"]
 """
 # Pictures are compared on a grid of this many cells a side.
 CELLS = 125
@@ -233,6 +241,24 @@ def deep(args, folder):
     print(f"| geometric mean | | | {statistics.geometric_mean(ratios):.1f}× |")
 
 
+def deep_formulas(args, folder):
+    width, height = DEEP_FORMULA_SIZE
+    size, ratios = f"{width}x{height}", []
+    (folder / "small.f3.toml").write_text(FRAKTALER_OPTIONS)
+    print(f"| {size} | roundoff, CPU | Fraktaler 3 | Ratio |\n|---|---|---|---|")
+    for location in args.locations:
+        name = location.name.removesuffix(".f3.toml")
+        ours = [args.roundoff, "render", location, "--size", size, "--backend", "cpu", "--threads", args.threads]
+        programs = {
+            "roundoff": Program([*ours, "-o", "ours.png"], "ours.png"),
+            "Fraktaler 3": Program([args.fraktaler, "-P", "-q", "-b", location, "small.f3.toml"], "theirs.exr"),
+        }
+        ours, theirs = median_seconds(name, programs, size, args.runs, folder)
+        ratios.append(theirs / ours)
+        print(f"| {name} | {ours:.2f} s | {theirs:.1f} s | {ratios[-1]:.1f}× |", flush=True)
+    print(f"| geometric mean | | | {statistics.geometric_mean(ratios):.1f}× |")
+
+
 def main():
     def path(text):
         return Path(text).resolve(strict=True)
@@ -244,22 +270,23 @@ def main():
     choices = parser.add_mutually_exclusive_group()
     choices.add_argument("--formulas", action="store_true", help="times typed formulas beside XaoS")
     choices.add_argument("--colorings", action="store_true", help="times each colouring beside the plain count")
-    for flag in ("--rust-fractal", "--fractall"):
+    for flag in ("--rust-fractal", "--fractall", "--fraktaler"):
         choices.add_argument(
             flag, type=path, metavar="PATH", help="its program; times the deep locations in place of the shallow scenes"
         )
-    parser.add_argument("--locations", type=path, nargs="+", metavar="FILE.kfr")
+    parser.add_argument("--locations", type=path, nargs="+", metavar="FILE", help=".f3.toml for Fraktaler 3, else .kfr")
     args = parser.parse_args()
-    is_deep = bool(args.rust_fractal or args.fractall)
+    is_deep = bool(args.rust_fractal or args.fractall or args.fraktaler)
     if is_deep != bool(args.locations):
-        parser.error("--locations goes with --rust-fractal or --fractall")
+        parser.error("--locations goes with --rust-fractal, --fractall or --fraktaler")
     packages = {"convert": "imagemagick"} | ({} if is_deep else {"xaos": "xaos", "fractalnow": "fractalnow"})
     missing = [package for program, package in packages.items() if not (args.colorings or shutil.which(program))]
     if missing:
         parser.error(f"install the packages {' and '.join(missing)}")
     os.environ["RAYON_NUM_THREADS"] = os.environ["LP_NUM_THREADS"] = str(args.threads)
     with tempfile.TemporaryDirectory() as folder:
-        timing = deep if is_deep else formulas if args.formulas else colorings if args.colorings else shallow
+        modes = {deep_formulas: args.fraktaler, deep: is_deep, formulas: args.formulas, colorings: args.colorings}
+        timing = next((mode for mode, is_chosen in modes.items() if is_chosen), shallow)
         timing(args, Path(folder))
 
 

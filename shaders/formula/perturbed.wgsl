@@ -135,14 +135,15 @@ fn advance(before: Pixel) -> Pixel {
             return pixel;
         }
     }
+    let turn = select(LEAD + (pixel.n - LEAD) % TURNS, pixel.n, pixel.n < LEAD);
     var taken: Step;
     var is_taken = false;
     if is_plain(size) {
-        taken = plain_step(pixel.values, pixel.m, pixel.n % TURNS);
+        taken = plain_step(pixel.values, pixel.m, turn);
         is_taken = is_plain(largest_exponent(taken.values, 0u, CHANGING));
     }
     if !is_taken {
-        taken = extended_step(pixel.values, pixel.m, pixel.n % TURNS);
+        taken = extended_step(pixel.values, pixel.m, turn);
     }
     pixel.before = pixel.values;
     pixel.values = taken.values;

@@ -16,7 +16,7 @@ pub struct Locate {
     /// Write the scene to this file, and not to standard output
     #[arg(short, long, value_name = "SCENE.toml")]
     output: Option<PathBuf>,
-    /// Print the period, centre, span and iterations as JSON, and not the scene
+    /// Print the period, centre, span, iterations and stretch as JSON, and not the scene
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -38,7 +38,7 @@ impl Locate {
         ));
         file.map_or(Ok(()), |file| file.commit_with(text.as_bytes()))?;
         let center = minibrot.nucleus.map(|part| part.to_string());
-        let summary = json!({ "period": minibrot.period, "center": center, "span": framed.view.span.to_string(), "iterations": framed.iterations });
+        let summary = json!({ "period": minibrot.period, "center": center, "span": framed.view.span.to_string(), "iterations": framed.iterations, "stretch": framed.view.stretch.to_string(), "stretch_angle": framed.view.stretch_angle.to_string() });
         terminal::print(|out| match (self.json, &self.output) {
             (true, _) => writeln!(out, "{summary:#}"),
             (false, None) => out.write_all(text.as_bytes()),

@@ -25,9 +25,13 @@ const GAIN_RANGE: i32 = 100;
 pub fn compute(job: Job, deep: &Deep) -> Vec<Count> {
     let offsets = deep.offsets(job.grid);
     job.in_runs(RUN, |first, counts| {
-        let pixels = (first..first + counts.len()).map(|index| Pixel::new(offsets.at(job.tile.position(index))));
-        let mut sweep = Sweep { job, deep, pixels: pixels.collect(), waiting: Buckets::new(), counts };
-        dispatch!(job.cpu.level, simd => sweep.follow(simd));
+        let mut sweep = Sweep { job, deep, pixels: Vec::with_capacity(counts.len()), waiting: Buckets::new(), counts };
+        dispatch!(job.cpu.level, simd => {
+            for index in first..first + sweep.counts.len() {
+                sweep.pixels.push(deep.begin(offsets.at(job.tile.position(index))));
+            }
+            sweep.follow(simd)
+        });
     })
 }
 
@@ -192,9 +196,10 @@ fn glide<S: Simd>(simd: S, deep: &Deep, m: u32, live: &mut Live, stopped: &mut V
                 & product[k].simd_le(pow2(800))
                 & size.simd_ge(pow2(PLAIN_EXPONENT));
             let gain = load!(Gain, k) * product[k] * pow2(2 * BLOCK as i32);
-            is_clear.select(delta[k][0], load!(DeltaRe, k)).store_slice(&mut lanes!(DeltaRe, k));
-            is_clear.select(delta[k][1], load!(DeltaIm, k)).store_slice(&mut lanes!(DeltaIm, k));
-            is_clear.select(gain, load!(Gain, k)).store_slice(&mut lanes!(Gain, k));
+            let before = [load!(DeltaRe, k), load!(DeltaIm, k), load!(Gain, k)];
+            delta[k][0].store_slice(&mut lanes!(DeltaRe, k));
+            delta[k][1].store_slice(&mut lanes!(DeltaIm, k));
+            gain.store_slice(&mut lanes!(Gain, k));
             let stays = is_clear
                 & gain.simd_ge(load!(LeastGain, k))
                 & gain.simd_lt(pow2(GAIN_RANGE))
@@ -204,8 +209,14 @@ fn glide<S: Simd>(simd: S, deep: &Deep, m: u32, live: &mut Live, stopped: &mut V
             while stopping != 0 {
                 let bit = stopping.trailing_zeros() as usize;
                 stopping &= stopping - 1;
-                let lane = first + k * width + bit;
-                stopped.extend((lane < live.places.len()).then_some((lane, clear >> bit & 1 == 0)));
+                let (lane, is_troubled) = (first + k * width + bit, clear >> bit & 1 == 0);
+                stopped.extend((lane < live.places.len()).then_some((lane, is_troubled)));
+                // A masked store would be slow on some processors.
+                if is_troubled {
+                    lanes!(DeltaRe, k)[bit] = before[0].as_slice()[bit];
+                    lanes!(DeltaIm, k)[bit] = before[1].as_slice()[bit];
+                    lanes!(Gain, k)[bit] = before[2].as_slice()[bit];
+                }
             }
         }
     }

@@ -113,10 +113,17 @@ pub fn add_gauges(program: &mut Program) -> Vec<Gauge> {
 
 /// Works the same sides out from the slots as they are and as they were, by a block that only has the `test`.
 /// Gives them, and their gauges.
-pub fn read_gauges(builder: &mut Builder, program: &Program, test: &Block, slots: [&[Id]; 2]) -> (Vec<Id>, Vec<Gauge>) {
-    let step = builder.whole(0);
-    let copies =
-        slots.map(|slots| builder.copy(Original { name: "formula", program, block: test, slots, step, point: &[] }));
+pub fn read_gauges(
+    builder: &mut Builder,
+    program: &Program,
+    test: &Block,
+    slots: [&[Id]; 2],
+    step: Id,
+) -> (Vec<Id>, Vec<Gauge>) {
+    let one = builder.whole(1);
+    let moments = [(slots[0], step), (slots[1], builder.sub(step, one))];
+    let copies = moments
+        .map(|(slots, step)| builder.copy(Original { name: "formula", program, block: test, slots, step, point: &[] }));
     let mut sides = Vec::new();
     let gauge = |side| match side {
         Operand::Bailout => Gauge::Bailout,

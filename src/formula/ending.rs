@@ -147,7 +147,9 @@ impl Ending {
             }
             None => {
                 let (slots, gauges) = &match test {
-                    Some(test) => read_gauges(&mut writer.builder, program, test, slots.split_at(own_slots).into()),
+                    Some(test) => {
+                        read_gauges(&mut writer.builder, program, test, slots.split_at(own_slots).into(), writer.count)
+                    }
                     None => (slots.to_vec(), gauges),
                 };
                 let mut crossing = Crossing { builder: &mut writer.builder, program, slots, bailout };

@@ -161,7 +161,7 @@ impl From<&Lattice> for LatticeConstants {
 }
 
 impl From<&Deep> for DeepConstants {
-    fn from(Deep { reference, iterations }: &Deep) -> Self {
+    fn from(Deep { reference, iterations, .. }: &Deep) -> Self {
         Self {
             center: narrow(reference.rough_center),
             limit: reference.limit as f32,

@@ -106,6 +106,11 @@ impl Field {
             .or_else(|_| self.set(scene, "view.span", &Real::from(unzoomed) / zoom))
     }
 
+    /// Sets the stretch from this field, in which so many `units` are a doubling.
+    pub fn set_stretch(&self, scene: &mut Scene, units: f64) -> Result<()> {
+        self.set(scene, "view.stretch", format!("{:e}", libm::exp2(self.real()?.to_f64() / units).clamp(1e-99, 1e99)))
+    }
+
     /// Sets the bailout from this field, which holds its square.
     pub fn set_squared_bailout(&self, scene: &mut Scene) -> Result<()> {
         let square = self.locate(Value::text(&self.value).double(1e-60..=1e150))?;

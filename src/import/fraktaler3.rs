@@ -3,10 +3,13 @@
 use toml::de::{DeTable, DeValue};
 
 use super::Loaded;
+use super::chain::{Chain, MAX_POWER, Translation, exact, variable};
 use super::fields::{Field, Fields, on_line};
 use super::quadratic::{Step, Variant, reversed};
+use super::term::Term;
 use super::toml_fields::Lines;
-use crate::error::{Result, bad_input};
+use crate::error::{Result, bad_input, quoted};
+use crate::formula::MAX_TURNS;
 use crate::number::Real;
 use crate::scene::{MAX_SIDE, Scene, parse_toml};
 
@@ -46,9 +49,9 @@ pub fn read(text: &str) -> Result<Loaded> {
     for (side, key) in scene.size.iter_mut().zip(["image.width", "image.height"]) {
         *side = settings.get(key).map_or(Ok(*side), |field| field.whole(1..=MAX_SIDE))?;
     }
-    let formula = common_formula(&formulas)?;
+    let formula = translation(&formulas)?;
     read_view(&settings, &mut scene)?;
-    formula.apply(&mut scene);
+    formula.apply(&mut scene)?;
 
     let mut loaded = Loaded::from(scene);
     for table in ["colour.", "postprocessing."] {
@@ -62,7 +65,10 @@ fn read_view(settings: &Fields, scene: &mut Scene) -> Result<()> {
     for field in &settings.0 {
         match field.key.split_once('.') {
             Some(("location", "real" | "imag" | "zoom" | "period")) => {}
-            Some(("transform", "stretch_amount")) if field.differs_from(0)? => return Err(field.refusal("a stretch")),
+            Some(("transform", "stretch_amount")) if field.differs_from(0)? => {
+                field.set_stretch(scene, 100.0)?;
+                settings.copy_to(scene, &[("transform.stretch_angle", "view.stretch-angle")])?;
+            }
             Some(("transform", "exponential_map")) if field.truth()? => return Err(field.refusal("an exponential map")),
             Some(("transform", "reflect" | "vertical_flip")) => scene.view.mirror ^= field.truth()?,
             Some(("transform", "rotate")) => field.copy_to(scene, "view.rotation")?,
@@ -78,16 +84,17 @@ fn read_view(settings: &Fields, scene: &mut Scene) -> Result<()> {
     settings.copy_view_to(scene, ["location.real", "location.imag", "location.zoom"])
 }
 
-/// Blocks run in turn, so all must agree.
-fn common_formula(blocks: &[Block]) -> Result<Variant> {
-    let mut common = None;
-    for block in blocks {
-        let formula = block.formula()?;
-        if *common.get_or_insert(formula) != formula {
-            return Err(block.refusal("a hybrid of different formulas"));
-        }
+/// Blocks take turns.
+fn translation(blocks: &[Block]) -> Result<Translation> {
+    if let Some(block) = blocks.get(MAX_TURNS) {
+        return Err(bad_input!("line {}: a hybrid has at most {MAX_TURNS} formulas; remove some", block.line));
     }
-    Ok(common.unwrap_or(Variant::MANDELBROT))
+    let turns: Vec<Vec<Opcode>> = blocks.iter().map(Block::opcodes).collect::<Result<_>>()?;
+    let first = turns.first().map_or(Some(Variant::MANDELBROT), |turn| variant(turn));
+    Ok(match first.filter(|_| turns.iter().all(|turn| variant(turn) == first)) {
+        Some(variant) => Translation::Named(variant),
+        None => Translation::Turns(turns.iter().map(|turn| text(turn)).collect()),
+    })
 }
 
 /// One `[[formula]]`: absolute values, then negations, then the power; or `opcodes` in place of all that.
@@ -96,40 +103,80 @@ struct Block {
     fields: Fields,
 }
 
+/// All but `add`, which ends every list.
+#[derive(Clone, Copy, PartialEq)]
+enum Opcode {
+    Step(Step),
+    Store,
+    Mul,
+    /// In degrees.
+    Rot(f32),
+}
+
 impl Block {
-    fn formula(&self) -> Result<Variant> {
+    fn opcodes(&self) -> Result<Vec<Opcode>> {
         let is_known = |field: &&Field| FLAGS.iter().chain(&["power", "opcodes"]).any(|key| field.is(key));
         if let Some(field) = self.fields.0.iter().find(|field| !is_known(field)) {
             return Err(field.refusal("an unknown change to the formula"));
-        }
-        if let Some(opcodes) = self.fields.get("opcodes").filter(|field| !field.value.is_empty()) {
-            let other = "a formula other than the Mandelbrot set, the burning ship or the tricorn";
-            return of_opcodes(&opcodes.value).ok_or_else(|| opcodes.refusal(other));
-        }
-        if let Some(field) = self.fields.other_than("power", 2)? {
-            return Err(field.refusal("a power other than 2"));
+        } else if let Some(field) = self.fields.get("opcodes").filter(|field| !field.value.is_empty()) {
+            let words: Vec<&str> = field.value.split_whitespace().collect();
+            let words = words.strip_suffix(&["add"]).ok_or_else(|| field.error("the last opcode must be add"))?;
+            let known = "absx, absy, negx, negy, sqr, store, mul or rot{degrees}, and add only at the end";
+            let unknown = |word| field.error(format!("expected {known}, not {}", quoted(word)));
+            return words.iter().map(|word| Opcode::parse(word).ok_or_else(|| unknown(word))).collect();
         }
         let mut steps = Vec::new();
         for (key, step) in FLAGS.into_iter().zip(Step::FLAGS) {
             steps.extend(self.fields.get(key).map_or(Ok(false), Field::truth)?.then_some(step));
         }
-        steps.push(Step::Square);
-        Variant::of(&steps).ok_or_else(|| self.refusal("the absolute value of only one of x and y (abs_x, abs_y)"))
-    }
-
-    fn refusal(&self, feature: &str) -> crate::Error {
-        let drawn = "it draws the Mandelbrot set, the burning ship and the tricorn";
-        bad_input!("line {}: formula: this asks for {feature}, which roundoff cannot draw; {drawn}", self.line)
+        steps.push(Step::Power(self.fields.get("power").map_or(Ok(2), |field| field.whole(1..=MAX_POWER))?));
+        Ok(steps.into_iter().map(Opcode::Step).collect())
     }
 }
 
-fn of_opcodes(opcodes: &str) -> Option<Variant> {
-    let words: Vec<&str> = opcodes.split_whitespace().filter(|&word| word != "store").collect();
-    let steps = words.strip_suffix(&["add"])?.iter().map(|&word| match word {
-        "sqr" => Some(Step::Square),
-        _ => ["absx", "absy", "negx", "negy"].iter().position(|&flag| flag == word).map(|index| Step::FLAGS[index]),
-    });
+impl Opcode {
+    fn parse(word: &str) -> Option<Self> {
+        Some(match word {
+            "sqr" => Self::Step(Step::Power(2)),
+            "store" => Self::Store,
+            "mul" => Self::Mul,
+            _ if let Some(degrees) = word.strip_prefix("rot{") => {
+                Self::Rot(degrees.strip_suffix('}')?.parse().ok().filter(|degrees: &f32| degrees.abs() < 1e30)?)
+            }
+            _ => Self::Step(Step::FLAGS[["absx", "absy", "negx", "negy"].iter().position(|&flag| flag == word)?]),
+        })
+    }
+
+    fn step(&self) -> Option<Step> {
+        if let Self::Step(step) = self { Some(*step) } else { None }
+    }
+}
+
+fn variant(opcodes: &[Opcode]) -> Option<Variant> {
+    let steps = opcodes.iter().filter(|&&opcode| opcode != Opcode::Store).map(Opcode::step);
     Variant::of(&steps.collect::<Option<Vec<_>>>()?)
+}
+
+fn text(opcodes: &[Opcode]) -> String {
+    let mut chain = Chain::new();
+    // A store is implied at the start.
+    if opcodes.iter().find(|opcode| matches!(opcode, Opcode::Store | Opcode::Mul)) == Some(&Opcode::Mul) {
+        chain.store("w");
+    }
+    for run in opcodes.chunk_by(|a, b| a.step().and(b.step()).is_some()) {
+        match run[0] {
+            Opcode::Step(_) => chain.take(&run.iter().filter_map(Opcode::step).collect::<Vec<_>>()),
+            Opcode::Store => chain.store("w"),
+            Opcode::Mul => chain.z = chain.z.with('*', variable("w")),
+            Opcode::Rot(degrees) => {
+                // In single precision throughout, as Fraktaler 3 does it.
+                let radians = f64::from(std::f32::consts::TAU * degrees / 360.0);
+                let [cos, sin] = [libm::cos(radians), libm::sin(radians)].map(|part| exact((part as f32).into()));
+                chain.z = chain.z.with('*', Term::complex(cos, sin));
+            }
+        }
+    }
+    chain.text()
 }
 
 struct Document {

@@ -4,6 +4,7 @@
 //! cannot be honoured is a warning; anything that would change the shape is an error that names it.
 
 mod blocks;
+mod chain;
 mod css;
 mod entry;
 mod fields;
@@ -11,7 +12,6 @@ mod fractint;
 mod fraktaler3;
 mod gimp;
 mod kalles;
-mod kalles_hybrid;
 mod kind;
 mod mail;
 mod picture;
@@ -261,6 +261,10 @@ fn set_translated(scene: &mut Scene, texts: [&str; 3]) -> Result<()> {
     for (key, text) in ["escape.start", "escape.formula", "escape.until"].into_iter().zip(texts) {
         scene.assign(key, &Value::text(text))?;
     }
+    check_translated(scene)
+}
+
+fn check_translated(scene: &Scene) -> Result<()> {
     scene.fault().map_or(Ok(()), |fault| Err(scene.located(fault).within("once translated")))
 }
 

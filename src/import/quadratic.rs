@@ -8,12 +8,25 @@ use crate::scene::{Quadratic, Scene};
 pub enum Step {
     Fold(usize),
     Negate(usize),
-    Square,
+    Power(u32),
 }
 
 impl Step {
     /// In the order in which Kalles Fraktaler and Fraktaler 3 list and apply their four flags.
     pub const FLAGS: [Self; 4] = [Self::Fold(0), Self::Fold(1), Self::Negate(0), Self::Negate(1)];
+
+    /// Which parts the folds and negations among `steps` come to fold, and which they then negate.
+    pub fn reflection(steps: &[Self]) -> ([bool; 2], [bool; 2]) {
+        let (mut folded, mut negated) = ([false; 2], [false; 2]);
+        for &step in steps {
+            match step {
+                Self::Fold(part) => (folded[part], negated[part]) = (true, false),
+                Self::Negate(part) => negated[part] ^= true,
+                Self::Power(_) => {}
+            }
+        }
+        (folded, negated)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,16 +45,9 @@ impl Variant {
 
     /// What these steps, and then adding c, amount to.
     pub fn of(steps: &[Step]) -> Option<Self> {
-        let (before, after) = steps.split_at(steps.iter().position(|&step| step == Step::Square)?);
-        let (mut folded, mut negated) = ([false; 2], [false; 2]);
-        for &step in before {
-            match step {
-                Step::Fold(part) => (folded[part], negated[part]) = (true, false),
-                Step::Negate(part) => negated[part] ^= true,
-                Step::Square => return None,
-            }
-        }
-        if after[1..].iter().any(|&step| step != Step::Negate(1)) {
+        let (before, after) = steps.split_at(steps.iter().position(|step| matches!(step, Step::Power(_)))?);
+        let (folded, negated) = Step::reflection(before);
+        if after[0] != Step::Power(2) || after[1..].iter().any(|&step| step != Step::Negate(1)) {
             return None;
         }
         // Squaring undoes two negations, and turns one into a conjugation.

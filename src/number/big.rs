@@ -28,10 +28,6 @@ impl BigFixed {
         Self::convert_to(self.places, value)
     }
 
-    pub fn exact(&self, value: &IBig) -> Real {
-        Real::dyadic(value.clone(), -(self.places as i64))
-    }
-
     pub fn approximate(&self, value: &IBig) -> FloatExp {
         FloatExp::of_fixed(value, self.places)
     }

@@ -8,8 +8,7 @@ use crate::engine::iteration::Iteration;
 use crate::engine::judge::Judge;
 use crate::engine::perturbed::{Derivation, Perturbed};
 use crate::engine::{Grid, Kernel};
-use crate::error::{Result, bad_input};
-use crate::formula::polynomial::PolynomialMap;
+use crate::error::Result;
 use crate::number::{FixedLayout, FloatLayout, Format, Number, Overflow, Real, Rounding, System};
 use crate::progress::Progress;
 use crate::scene::{Engine, Quadratic, Scene};
@@ -60,7 +59,8 @@ pub fn choose(
     let mut name = format!("{native} perturbation");
     let kernel = if is_mandelbrot && !scene.has_colorings() {
         let reference = references.of_mandelbrot(scene, given.on_gpu, given.progress)?;
-        Kernel::Deep(Deep { reference, iterations: scene.iterations })
+        let deep = Deep::new(reference, scene.iterations);
+        Kernel::Deep(if given.on_gpu { deep } else { deep.with_first_skips(grid) })
     } else if let Some(derivation) = depth.derivation()? {
         let design = derivation.design(given.on_gpu, grid.log2_stretch());
         let kernel = Perturbed::new(scene, derivation, references.derived(scene, &design, given.progress)?);
@@ -118,14 +118,10 @@ impl<'a> Depth<'a> {
 
     /// `None` where perturbation cannot draw the scene.
     fn derivation(&self) -> Result<Option<Derivation>> {
-        match Derivation::of(self.scene)? {
-            Some(derivation) if derivation.map.degree <= PolynomialMap::MAX_DEGREE => Ok(Some(derivation)),
-            Some(Derivation { map, .. }) if !self.resolves(Format::F64, LEAST_MARGIN) => Err(bad_input!(
-                "this formula has the degree {}, and deep zoom takes degrees up to {}; lower the power, zoom out, or name a format such as f64",
-                map.degree,
-                PolynomialMap::MAX_DEGREE
-            )),
-            _ => Ok(None),
+        let Some(derivation) = Derivation::of(self.scene)? else { return Ok(None) };
+        match derivation.map.check_degree() {
+            Err(_) if self.resolves(Format::F64, LEAST_MARGIN) => Ok(None),
+            checked => checked.map(|()| Some(derivation)),
         }
     }
 

@@ -4,7 +4,9 @@
 
 use super::colorings;
 use super::formulas::{self, Formula, NameOrText};
-use super::{Engine, Fraction, LatticeSettings, MAX_ITERATIONS, MAX_SAMPLES, MAX_SIDE, Palette, Scene, Value};
+use super::{
+    Engine, Fraction, LatticeSettings, MAX_ITERATIONS, MAX_SAMPLES, MAX_SIDE, MAX_STRETCH, Palette, Scene, Value,
+};
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::names::{self, Named};
 use crate::number::{Complex, Real};
@@ -78,7 +80,7 @@ const KEYS: &[Key] = &[
     key!("view.rotation", view.rotation, Value::text, Value::parsed),
     key!("view.mirror", view.mirror, Value::bare, Value::truth, unwritten: Some("false")),
 
-    key!("view.stretch", view.stretch, factor, |v| v.real_within(1e-6..=1e6), since: 2, unwritten: Some("1"), motion: Motion::Scale),
+    key!("view.stretch", view.stretch, factor, |v| v.real_within(1.0 / MAX_STRETCH..=MAX_STRETCH), since: 2, unwritten: Some("1"), motion: Motion::Scale),
     key!("view.stretch-angle", view.stretch_angle, Value::text, Value::parsed, since: 2, unwritten: Some("0deg")),
     key!("image.size", size, |size| Value::List(size.map(Value::bare).into()), size, motion: Motion::Still),
     key!("image.samples", samples, Value::bare, |v| v.whole(1..=MAX_SAMPLES), motion: Motion::Still),

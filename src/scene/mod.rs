@@ -33,6 +33,7 @@ use crate::number::{Angle, Complex, Format, Number, Overflow, Real, Rounding, Sy
 /// The newest version of the scene format. A scene is written in the oldest that holds it.
 pub(crate) const VERSION: u32 = 2;
 pub(crate) const MAX_ITERATIONS: u32 = i32::MAX as u32;
+pub(crate) const MAX_STRETCH: f64 = 1e6;
 pub(crate) const MAX_SIDE: u32 = 1_000_000;
 /// Samples along one side of a pixel.
 pub(crate) const MAX_SAMPLES: u32 = 16;

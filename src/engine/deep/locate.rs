@@ -1,29 +1,39 @@
-//! Finding a minibrot: its period from the view, then its nucleus by Newton's method.
+//! Finding a minibrot of any polynomial formula: its period from the view, then its nucleus by Newton's method.
 
 use dashu_int::IBig;
 
-use crate::error::{Error, Result, bad_input};
-use crate::number::{BigFixed, Complex, ComplexExp, Number, Real};
+use super::nucleus::{Family, Orbit, Plane};
+use crate::engine::Grid;
+use crate::error::{Error, Result};
+use crate::number::{Angle, Complex, FloatExp, Real};
 use crate::progress::{Progress, Stage};
-use crate::scene::{MAX_ITERATIONS, Quadratic, Scene};
+use crate::scene::{MAX_ITERATIONS, MAX_STRETCH, Scene};
 
 #[derive(Clone, Debug)]
 pub struct Minibrot {
     pub period: u32,
-    /// The point whose orbit returns exactly to zero.
+    /// The point whose orbit returns exactly to the critical point.
     pub nucleus: Complex,
-    /// The base-2 logarithm of its size, where the whole set has size 1.
+    /// The base-2 logarithm of its size, where the Mandelbrot set has size 1.
     pub log2_size: f64,
+    /// How much longer than that it is in one direction, and shorter across it. The direction is in degrees.
+    pub stretch: f64,
+    pub direction: f64,
 }
 
 impl Minibrot {
-    /// The scene, framing this minibrot with enough iterations to show its outline.
+    /// The scene, framing this minibrot without its skew, and with enough iterations to show its outline.
     pub fn framed(&self, scene: &Scene) -> Scene {
         let mut framed = scene.clone();
         let span = &Real::from_f64(5.0 * self.log2_size.rem_euclid(1.0).exp2())
             * &Real::dyadic(1, self.log2_size.floor() as i64);
-        framed.view.center = self.nucleus.clone();
-        framed.view.span = span.rounded_to_digits(3);
+        let (view, stretch) = (&mut framed.view, self.stretch.min(MAX_STRETCH));
+        (view.center, view.span) = (self.nucleus.clone(), span.rounded_to_digits(3));
+        view.stretch = Real::from_f64(stretch).rounded_to_digits(3);
+        // The narrower it is, the better its direction must be known.
+        let degrees = Real::from_f64((self.direction - view.rotation.degrees()).rem_euclid(180.0));
+        let degrees = degrees.rounded_to(-1 - (2.0 * stretch.log10()).ceil() as i64);
+        view.stretch_angle = Angle::Degrees(if view.stretch == Real::from(1) { Real::default() } else { degrees });
         framed.iterations = scene.iterations.max(self.period.saturating_mul(200)).min(MAX_ITERATIONS);
         framed
     }
@@ -32,142 +42,120 @@ impl Minibrot {
 /// The minibrot of lowest period in or near the scene's view, which is the largest one there.
 pub fn nearest(scene: &Scene, progress: &Progress) -> Result<Minibrot> {
     const MAX_APPROACHES: usize = 24;
-    if scene.as_reference(Number::Auto).tuned_formula() != Some(Quadratic::Mandelbrot) || scene.escape.julia.is_some() {
-        return Err(bad_input!(
-            "minibrots can only be located in the Mandelbrot set; choose a scene with that formula and no Julia constant"
-        ));
-    }
-    let (mut start, log2_span) = (scene.view.center.clone(), scene.view.span.log2());
+    let search = Search { family: Family::of(scene)?, scene, grid: Grid::of_samples(scene), progress };
+    let mut start = scene.view.center.clone();
     for _ in 0..MAX_APPROACHES {
-        match search_from(&start, scene, progress)? {
-            Search::Found(minibrot) => return Ok(minibrot),
-            Search::Nearer(point) if is_within(&point, &scene.view.center, log2_span + 1.0) => start = point,
-            Search::Nearer(_) | Search::Nothing => break,
+        match search.from(&start)? {
+            Outcome::Found(minibrot) => return Ok(minibrot),
+            Outcome::Nearer(point) if search.is_within(&point, &scene.view.center, 1.0) => start = point,
+            Outcome::Nearer(_) | Outcome::Nothing => break,
         }
     }
     Err(Error::Failed("no minibrot was found here; centre the view on some detail, or raise the iterations".into()))
 }
 
-enum Search {
+struct Search<'a> {
+    family: Family,
+    scene: &'a Scene,
+    grid: Grid,
+    progress: &'a Progress,
+}
+
+enum Outcome {
     Found(Minibrot),
     /// The orbit escaped first. This point is nearer to the set.
     Nearer(Complex),
     Nothing,
 }
 
-fn search_from(start: &Complex, scene: &Scene, progress: &Progress) -> Result<Search> {
-    const MAX_CANDIDATES: usize = 6;
-    let log2_span = scene.view.span.log2();
-    let mut orbit = Orbit::new(start, places_for(log2_span));
-    let (mut candidates, mut smallest) = (0, f64::INFINITY);
-    progress.begin(Stage::Orbit, scene.iterations.into());
-    for period in 1..=scene.iterations {
-        let (z, slope) = orbit.advance(progress)?;
-        if z.exponent > 8 {
-            // Newton's step times ln |z| is about the way to the set.
-            let factor = Real::from_f64(0.5 * log2_size(z));
-            let nearer =
-                |step: [IBig; 2]| [0, 1].map(|part| &start[part] - &(&orbit.math.exact(&step[part]) * &factor));
-            return Ok(orbit.newton_step().map_or(Search::Nothing, |step| Search::Nearer(nearer(step))));
-        }
-        // To first order, the nearest zero of this step's z is |z / slope| away. Newton's method is
-        // surest where z is the smallest so far, so those steps are tried even after others failed.
-        let promising = log2_size(z) < smallest || (z.exponent <= 0 && candidates < MAX_CANDIDATES);
-        smallest = smallest.min(log2_size(z));
-        if promising && log2_size(z) - log2_size(slope) < log2_span - 1.0 {
-            if let Some(minibrot) = refine(start, period, log2_span, progress)? {
-                return Ok(Search::Found(minibrot));
-            }
-            candidates += 1;
-        }
-        if candidates > 4 * MAX_CANDIDATES {
-            break;
-        }
+impl Search<'_> {
+    /// Of the view's narrow side.
+    fn log2_span(&self) -> f64 {
+        self.scene.view.span.log2() - self.grid.log2_stretch()
     }
-    Ok(Search::Nothing)
-}
 
-fn is_within(point: &Complex, center: &Complex, log2_distance: f64) -> bool {
-    [0, 1].iter().all(|&part| (&point[part] - &center[part]).log2() <= log2_distance)
-}
+    /// The base-2 logarithm of how many spans an offset in the plane is, along the picture's columns and rows.
+    fn log2_spans(&self, offset: Plane) -> [f64; 2] {
+        let exponent = FloatExp::largest_exponent(&offset);
+        let in_view = self.grid.inverse()(offset.map(|part| part.times_pow2(-exponent).to_f64()));
+        in_view.map(|part| part.abs().log2() + f64::from(exponent) - self.scene.view.span.log2())
+    }
 
-/// Newton's method on z_period(c) = 0. `None` if it leaves the view's surroundings.
-fn refine(start: &Complex, period: u32, log2_span: f64, progress: &Progress) -> Result<Option<Minibrot>> {
-    const MAX_ROUNDS: usize = 64;
-    // A minibrot is about as much smaller than the view as the view is smaller than the set.
-    let (mut c, mut places) = (start.clone(), places_for(2.0 * log2_span));
-    for _ in 0..MAX_ROUNDS {
-        progress.begin(Stage::Orbit, period.into());
-        let mut orbit = Orbit::new(&c, places);
-        // The size is 1 / |slope · multiplier|, where the multiplier is dz_period/dz_1.
-        let (mut multiplier, mut slope, mut true_period) = (ComplexExp::ONE, ComplexExp::ONE, period);
-        for step in 1..=period {
-            let z;
-            (z, slope) = orbit.advance(progress)?;
-            if z.exponent > 8 {
+    fn is_within(&self, point: &Complex, center: &Complex, log2_spans: f64) -> bool {
+        let offset = [0, 1].map(|part| (&point[part] - &center[part]).to_floatexp());
+        self.log2_spans(offset).iter().all(|&side| side <= log2_spans)
+    }
+
+    fn from(&self, start: &Complex) -> Result<Outcome> {
+        const MAX_CANDIDATES: usize = 6;
+        let mut orbit = Orbit::new(&self.family, start, places_for(self.log2_span()))?;
+        let (mut candidates, mut smallest) = (0, f64::INFINITY);
+        self.progress.begin(Stage::Orbit, self.scene.iterations.into());
+        for period in 1..=self.scene.iterations {
+            let log2_z = orbit.advance(self.progress)?;
+            if orbit.has_escaped() {
+                // Newton's step times ln |z| is about the way to the set.
+                let factor = Real::from_f64(0.5 * log2_z);
+                let nearer = |step: [IBig; 2]| [0, 1].map(|part| &start[part] - &(&orbit.exact(&step[part]) * &factor));
+                return Ok(orbit.newton_step().map_or(Outcome::Nothing, |step| Outcome::Nearer(nearer(step))));
+            } else if !period.is_multiple_of(self.family.turns()) {
+                continue;
+            }
+            // To first order, the nearest zero of this step's z is one step of Newton's method away. That
+            // method is surest where z is the smallest so far, so those steps are tried even after others failed.
+            let promising = log2_z < smallest || (log2_z < 1.5 && candidates < MAX_CANDIDATES);
+            smallest = smallest.min(log2_z);
+            let is_near = |step| self.log2_spans(step).iter().map(|side| (2.0 * side).exp2()).sum::<f64>() < 0.25;
+            if promising && orbit.rough_newton_step().is_some_and(is_near) {
+                if let Some(minibrot) = self.refine(start, period)? {
+                    return Ok(Outcome::Found(minibrot));
+                }
+                candidates += 1;
+            }
+            if candidates > 4 * MAX_CANDIDATES {
+                break;
+            }
+        }
+        Ok(Outcome::Nothing)
+    }
+
+    /// Newton's method on z_period(c) = 0. `None` if it leaves the view's surroundings.
+    fn refine(&self, start: &Complex, period: u32) -> Result<Option<Minibrot>> {
+        const MAX_ROUNDS: usize = 64;
+        // A minibrot is about as much smaller than the view as the view is smaller than the set.
+        let (mut c, mut places) = (start.clone(), places_for(2.0 * self.log2_span()));
+        for _ in 0..MAX_ROUNDS {
+            self.progress.begin(Stage::Orbit, period.into());
+            let mut orbit = Orbit::new(&self.family, &c, places)?;
+            for step in 1..=period {
+                let log2_z = orbit.advance(self.progress)?;
+                let may_be_period =
+                    step < period && period.is_multiple_of(step) && step.is_multiple_of(self.family.turns());
+                if orbit.has_escaped() {
+                    return Ok(None);
+                } else if may_be_period && log2_z - orbit.log2_scale() < -16.0 {
+                    return self.refine(&c, step);
+                }
+            }
+            let Some(correction) = orbit.newton_step() else { return Ok(None) };
+            let (log2_slope, stretch, direction) = orbit.skew();
+            let log2_size = orbit.log2_scale() - log2_slope;
+            let log2_width = log2_size - stretch.log2();
+            c = orbit.less(&correction);
+            if !self.is_within(&c, start, 2.0) {
                 return Ok(None);
-            } else if step < period && period.is_multiple_of(step) && log2_size(z) + log2_size(multiplier) < -16.0 {
-                true_period = true_period.min(step);
-            } else if step < period {
-                multiplier = multiplier * z.doubled();
+            } else if places < places_for(log2_width) {
+                places = places_for(log2_width - 32.0);
+            } else if correction.iter().all(|part| FloatExp::of_fixed(part, places).log2() < log2_width - 40.0) {
+                let last_digit = (log2_width * std::f64::consts::LOG10_2).floor() as i64 - 10;
+                let nucleus = c.map(|part| part.rounded_to(last_digit));
+                return Ok(Some(Minibrot { period, nucleus, log2_size, stretch, direction }));
             }
         }
-        if true_period < period {
-            return refine(&c, true_period, log2_span, progress);
-        }
-        let Some(correction) = orbit.newton_step() else { return Ok(None) };
-        let log2_size = -log2_size(slope) - log2_size(multiplier);
-        c = [0, 1].map(|part| orbit.math.exact(&(&orbit.c[part] - &correction[part])));
-        if !is_within(&c, start, log2_span + 2.0) {
-            return Ok(None);
-        }
-        if places < places_for(log2_size) {
-            places = places_for(log2_size - 32.0);
-        } else if correction.iter().all(|part| orbit.math.approximate(part).log2() < log2_size - 40.0) {
-            let last_digit = (log2_size * std::f64::consts::LOG10_2).floor() as i64 - 10;
-            return Ok(Some(Minibrot { period, nucleus: c.map(|part| part.rounded_to(last_digit)), log2_size }));
-        }
+        Ok(None)
     }
-    Ok(None)
 }
 
 fn places_for(log2_size: f64) -> usize {
     (96.0 - log2_size).clamp(96.0, 4.0 * Real::MAX_DIGITS as f64) as usize
-}
-
-fn log2_size(z: ComplexExp) -> f64 {
-    z.norm().log2() / 2.0
-}
-
-/// z and dz/dc in big numbers. A slope in doubles would gain only 53 bits a round.
-struct Orbit {
-    math: BigFixed,
-    c: [IBig; 2],
-    z: [IBig; 2],
-    slope: [IBig; 2],
-}
-
-impl Orbit {
-    fn new(c: &Complex, places: usize) -> Self {
-        let math = BigFixed::new(places, &Real::from(2));
-        Self { c: c.each_ref().map(|part| math.convert(part)), z: Default::default(), slope: Default::default(), math }
-    }
-
-    /// Takes a step, and gives z and the slope roughly.
-    fn advance(&mut self, progress: &Progress) -> Result<(ComplexExp, ComplexExp)> {
-        progress.check()?;
-        progress.advance(1);
-        let (places, [x, y], [dx, dy]) = (self.math.places, &self.z, &self.slope);
-        self.slope = [((x * dx - y * dy) >> (places - 1)) + (IBig::ONE << places), (x * dy + y * dx) >> (places - 1)];
-        self.z = [(((x + y) * (x - y)) >> places) + &self.c[0], ((x * y) >> (places - 1)) + &self.c[1]];
-        let rough = |pair: &[IBig; 2]| ComplexExp::from_parts(pair.each_ref().map(|part| self.math.approximate(part)));
-        Ok((rough(&self.z), rough(&self.slope)))
-    }
-
-    /// `z / slope`
-    fn newton_step(&self) -> Option<[IBig; 2]> {
-        let ([x, y], [dx, dy]) = (&self.z, &self.slope);
-        let norm = dx * dx + dy * dy;
-        (norm != IBig::ZERO).then(|| [x * dx + y * dy, y * dx - x * dy].map(|part| (part << self.math.places) / &norm))
-    }
 }

@@ -6,8 +6,10 @@
 mod bla;
 mod limbs;
 pub mod locate;
+mod nucleus;
 mod reference;
 mod request;
+mod series;
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
@@ -15,6 +17,7 @@ use std::sync::Arc;
 pub use bla::{Bla, BlaTable};
 pub use reference::Reference;
 pub use request::{MIN_CUT_STEPS, Request, StepLimit};
+use series::FirstSkips;
 
 use super::{Count, Grid, smooth};
 use crate::number::{Complex, ComplexExp, FloatExp, Real, pow2};
@@ -34,6 +37,7 @@ pub const INSIDE_EXPONENT: i32 = -140;
 pub struct Deep {
     pub reference: Arc<Reference>,
     pub iterations: u32,
+    first_skips: FirstSkips,
 }
 
 /// An orbit about to be tested at step `n`, where z = Z\[m\] + δ.
@@ -84,13 +88,32 @@ impl Offsets {
 }
 
 impl Deep {
+    pub fn new(reference: Arc<Reference>, iterations: u32) -> Self {
+        Self { reference, iterations, first_skips: FirstSkips::default() }
+    }
+
+    /// With a series that takes the samples of `grid`, and any among them, through their first steps. A GPU does
+    /// without it.
+    pub fn with_first_skips(self, grid: &Grid) -> Self {
+        let (offsets, [width, height]) = (self.offsets(grid), grid.size.map(i64::from));
+        let corners = [[-1, -1], [width, -1], [-1, height], [width, height]];
+        let norm = corners.map(|corner| offsets.at(corner).norm()).into_iter().fold(FloatExp::ZERO, FloatExp::larger);
+        let radius = FloatExp::new((norm.mantissa * pow2(norm.exponent & 1)).sqrt(), norm.exponent >> 1);
+        Self { first_skips: FirstSkips::new(&self.reference, radius, self.iterations), ..self }
+    }
+
+    #[inline(always)]
+    pub fn begin(&self, offset: ComplexExp) -> Pixel {
+        self.first_skips.pixel(&self.reference, offset)
+    }
+
     pub fn offsets(&self, grid: &Grid) -> Offsets {
         Offsets::new(grid, &self.reference.request.center)
     }
 
     /// The definition.
     pub fn count(&self, offset: ComplexExp) -> Count {
-        let mut pixel = Pixel::new(offset);
+        let mut pixel = self.begin(offset);
         loop {
             if let Break(count) = self.approximate(&mut pixel) {
                 return count;

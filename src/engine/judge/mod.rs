@@ -41,7 +41,7 @@ impl Judge {
     pub const LOG2_FINEST: f64 = -200.0;
 
     pub fn new(scene: &Scene, formula: Quadratic, reference: Option<Arc<Reference>>) -> Self {
-        let deep = reference.map(|reference| Deep { reference, iterations: scene.iterations });
+        let deep = reference.map(|reference| Deep::new(reference, scene.iterations));
         Self { scene: scene.clone(), formula, deep, unsure: AtomicU64::new(0) }
     }
 }

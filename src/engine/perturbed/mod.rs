@@ -101,8 +101,7 @@ impl Perturbed {
     /// The turn that follows step `n`.
     #[inline(always)]
     pub fn turn(&self, n: u32) -> &Turn {
-        let turns = &self.reference.steps.turns;
-        &turns[n as usize % turns.len()]
+        &self.reference.steps.turns[self.map().turn_after(n as usize)]
     }
 
     /// A watcher must see every step.
@@ -215,7 +214,7 @@ impl Perturbed {
         let Some(anchor) = verdict.glitch.or((pixel.m == orbit.last).then_some(orbit.exit as usize)) else {
             return Continue(());
         };
-        let turn = pixel.n as usize % reference.anchored.len();
+        let turn = self.map().turn_after(pixel.n as usize);
         let (values, mark) = pixel.values.split_at_mut(self.inputs() + changing);
         let delta = &mut values[..changing];
         for (tap, part) in (reference.steps.turns[turn].anchors[anchor].offsets..).zip(&mut *delta) {

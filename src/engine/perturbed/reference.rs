@@ -96,10 +96,10 @@ impl Reference {
         let first = (records.len() / stride).next_multiple_of(BLOCK);
         let point_bytes = size_of::<FloatExp>() * (stride + (2 * blas.width()).div_ceil(BLOCK));
         let most = (Self::MAX_BYTES / point_bytes).saturating_sub(first) as u32;
-        let mut limit = StepLimit::new(most, self.request.iterations, stages.len() as u32);
+        let mut limit = StepLimit::new(most, self.request.iterations, (stages.len() - map.lead) as u32);
         progress.begin(progress::Stage::Orbit, self.request.iterations.min(most).into());
         for step in 0.. {
-            let (m, stage) = (first + step as usize, &mut stages[(first_turn + step as usize) % map.turns.len()]);
+            let (m, stage) = (first + step as usize, &mut stages[map.turn_after(first_turn + step as usize)]);
             walker.evaluate(stage);
             records.resize(m * stride, FloatExp::ZERO);
             records.extend(stage.turn.taps.iter().map(|&id| stage.values[id]));

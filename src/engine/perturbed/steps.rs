@@ -76,7 +76,7 @@ impl Steps {
             Wanted::Node { id, .. } => constant(rough(&id)),
         });
         for number in 0..turns.len() {
-            let next = (number + 1) % turns.len();
+            let next = map.turn_after(number + 1);
             let mut writer = Differences::new(map.variables * columns);
             let (mut outputs, mut after) = writer.of_step(&turns[number].polynomial, has_exact_slopes);
             after[..map.changing].copy_from_slice(&outputs[..map.changing]);

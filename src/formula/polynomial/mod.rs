@@ -7,6 +7,7 @@ mod majorant;
 mod rings;
 mod shrinkage;
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use dashu_int::ops::BitTest;
@@ -15,7 +16,9 @@ pub use graph::{Graph, Node, Ring};
 pub use majorant::Majorant;
 pub use rings::{Exact, Rounded};
 
+use super::MAX_TURNS;
 use super::program::{Block, Id, Op, Program, Relation};
+use crate::error::{Result, bad_input};
 use crate::number::Real;
 
 /// Constants are not folded beyond so many bits.
@@ -38,6 +41,8 @@ pub struct PolynomialMap {
     pub start: Polynomial,
     /// From every variable to the changing ones.
     pub turns: Vec<Polynomial>,
+    /// So many of those come only once, since the formula compares `n` with a constant. The rest take turns.
+    pub lead: usize,
     pub variables: usize,
     /// So many of the first are changed by steps,
     pub changing: usize,
@@ -60,10 +65,10 @@ impl PolynomialMap {
 
     /// `test` tests the slots as they stand. The `wanted` slots are kept, whether they decide the count or not.
     pub fn of(program: &Program, test: &Block, bailout: &Real, wanted: impl Iterator<Item = usize>) -> Option<Self> {
-        let translator = Translator { program, limit: bailout * bailout };
+        let translator = Translator { program, limit: bailout * bailout, lead: lead_of(program)? };
         let mut graph = Graph::default();
         let zero = graph.whole(0);
-        let nodes = translator.translate(&mut graph, &program.start, |_, _| Some(zero));
+        let nodes = translator.translate(&mut graph, &program.start, 0, |_, _| Some(zero));
         (graph.holds(nodes[program.start.ends]?) == Some(false)).then_some(())?;
         let started = |slot| program.start.stored(slot).map_or(Some(zero), |id| nodes[id]);
 
@@ -76,7 +81,7 @@ impl PolynomialMap {
         let turns = translator.turns(test, &slots)?;
         let is_variable = |slot: &usize| matches!(slots[*slot], Some(Slot::Variable(_)));
         let mut needed: BTreeSet<usize> = wanted.filter(is_variable).collect();
-        needed.extend(turns[0].graph.inputs_of([turns[0].test]));
+        needed.extend(turns.iter().flat_map(|turn| turn.graph.inputs_of([turn.test])));
         let mut active = BTreeSet::new();
         for _ in 0..=Self::MAX_VARIABLES {
             for turn in &turns {
@@ -105,7 +110,24 @@ impl PolynomialMap {
         let turns: Vec<Polynomial> =
             translator.turns(test, &slots)?.into_iter().map(polynomial).collect::<Option<_>>()?;
         let degree = turns.iter().chain([&start]).map(Polynomial::degree).max()?;
-        Some(Self { start, turns, variables, changing, active, degree, slots })
+        Some(Self { start, turns, lead: translator.lead, variables, changing, active, degree, slots })
+    }
+
+    /// Which of the turns follows so many `steps`.
+    #[inline(always)]
+    pub fn turn_after(&self, steps: usize) -> usize {
+        if steps < self.turns.len() { steps } else { self.lead + (steps - self.lead) % (self.turns.len() - self.lead) }
+    }
+
+    pub fn check_degree(&self) -> Result<()> {
+        let (degree, most) = (self.degree, Self::MAX_DEGREE);
+        let remedy = "lower the power, zoom out, or name a format such as f64";
+        match degree <= most {
+            true => Ok(()),
+            false => Err(bad_input!(
+                "this formula has the degree {degree}, and deep zoom takes degrees up to {most}; {remedy}"
+            )),
+        }
     }
 
     /// Whether nothing sets neighbours apart again once they have come together, as c does in the Mandelbrot set.
@@ -149,6 +171,24 @@ struct Translator<'a> {
     program: &'a Program,
     /// The square of the bailout.
     limit: Real,
+    lead: usize,
+}
+
+/// The constant that `op` compares with `n`, if it does.
+fn compared_with_step<'a>(program: &'a Program, block: &Block, op: Op) -> Option<&'a Real> {
+    let Op::Compare(_, a, b) = op else { return None };
+    match [block.op(a), block.op(b)] {
+        [Op::Step, Op::Constant(index)] | [Op::Constant(index), Op::Step] => Some(&program.constants[index]),
+        _ => None,
+    }
+}
+
+/// The whole rounds of turns after which every such comparison is settled, unless that takes too long.
+fn lead_of(program: &Program) -> Option<usize> {
+    let constants =
+        program.turns.iter().flat_map(|turn| turn.ops().filter_map(|op| compared_with_step(program, turn, op)));
+    let lead = constants.map(|constant| constant.to_f64().floor() + 1.0).fold(0.0, f64::max);
+    (lead <= MAX_TURNS as f64).then(|| (lead as usize).next_multiple_of(program.turns.len()))
 }
 
 struct Translated {
@@ -166,15 +206,16 @@ impl Translator<'_> {
                 Slot::Constant(value) => graph.constant(value),
             })
         };
-        let turn = |block: &Block| {
+        let turn = |(before, block): (usize, &Block)| {
             let mut graph = Graph::default();
-            let (tested, nodes) = (self.translate(&mut graph, test, load), self.translate(&mut graph, block, load));
+            let (tested, nodes) =
+                (self.translate(&mut graph, test, before, load), self.translate(&mut graph, block, before + 1, load));
             // Nothing but the test may end an orbit: a division by a variable would.
             (nodes[block.ends] == nodes[block.test] && tested[test.ends] == tested[test.test]).then_some(())?;
             let after = |slot| block.stored(slot).map_or_else(|| load(&mut graph, slot), |id| nodes[id]);
             Some(Translated { slots: (0..slots.len()).map(after).collect(), test: tested[test.test]?, graph })
         };
-        self.program.turns.iter().map(turn).collect()
+        self.program.turns.iter().cycle().take(self.lead + self.program.turns.len()).enumerate().map(turn).collect()
     }
 
     /// The node for each operation that is a polynomial, or a test of polynomials.
@@ -182,11 +223,23 @@ impl Translator<'_> {
         &self,
         graph: &mut Graph,
         block: &Block,
+        step: usize,
         load: impl Fn(&mut Graph, usize) -> Option<Id>,
     ) -> Vec<Option<Id>> {
         let mut nodes = Vec::new();
         for op in block.ops() {
-            let node = if let Op::Load(slot) = op { load(graph, slot) } else { self.node(graph, block, op, &nodes) };
+            let node = match (op, compared_with_step(self.program, block, op)) {
+                (Op::Load(slot), _) => load(graph, slot),
+                (Op::Compare(relation, first, _), Some(constant)) => {
+                    let order = Real::from(step as i64).partial_cmp(constant);
+                    Some(graph.truth(relation.holds(if block.op(first) == Op::Step {
+                        order
+                    } else {
+                        order.map(Ordering::reverse)
+                    })))
+                }
+                _ => self.node(graph, block, op, &nodes),
+            };
             let bits = |value: &Real| value.numerator().bit_len() + value.denominator().bit_len();
             nodes.push(node.filter(|_| graph.constants.last().is_none_or(|last| bits(last) <= MAX_CONSTANT_BITS)));
         }

@@ -17,8 +17,8 @@ impl PolynomialMap {
         let first = span.exponent - 2;
         let (mut least, mut size) = (first, first);
         let steps = MAX_OPERATIONS / self.turns.iter().map(|turn| turn.graph.nodes.len()).max().unwrap_or(1);
-        for (step, turn) in turns.iter().cycle().take(steps).enumerate() {
-            let had_ended = turn.step(&mut pair) && step > 0;
+        for step in 0..steps {
+            let had_ended = turns[self.turn_after(step)].step(&mut pair) && step > 0;
             size = FloatExp::largest_exponent(&pair[1][..self.active]);
             least = least.min(size);
             if had_ended || size >= 0 {

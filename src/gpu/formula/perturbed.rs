@@ -46,7 +46,8 @@ pub fn add_perturbed(shader: &mut Shader, kernel: &Perturbed, tuning: Tuning, ma
         ("LAYOUT", table.len()),
         ("BLOCK", BLOCK),
         ("STRIDE", reference.stride),
-        ("TURNS", map.turns.len()),
+        ("LEAD", map.lead),
+        ("TURNS", map.turns.len() - map.lead),
         ("VARIABLES", map.variables),
         ("CHANGING", map.changing),
         ("COLUMNS", reference.design.columns()),
@@ -81,7 +82,7 @@ fn orbit_entries(kernel: &Perturbed) -> Vec<[u32; 4]> {
         }
     }
     for ((entry, orbit), first_turn) in entries.iter_mut().zip(&reference.orbits).zip(first_turns) {
-        let turn = (first_turn + (orbit.last - orbit.first) as usize) % reference.anchored.len();
+        let turn = kernel.map().turn_after(first_turn + (orbit.last - orbit.first) as usize);
         entry[2] = reference.anchored[turn][orbit.exit as usize];
     }
     entries
@@ -129,7 +130,7 @@ fn write_steps(source: &mut Wgsl, kernel: &Perturbed) {
                 .for_each(|(input, output)| values[input] = format!("{form}_kept(r{output})"));
             let mut tests = outputs.map(|test| format!("{form}_is_negative(r{test})"));
             let has_ended = tests.next().unwrap_or_default();
-            let glitches = tests.zip(&anchored[(number + 1) % anchored.len()]).rev();
+            let glitches = tests.zip(&anchored[kernel.map().turn_after(number + 1)]).rev();
             let glitch =
                 glitches.fold("NO_ORBIT".into(), |later, (test, orbit)| format!("select({later}, {orbit}u, {test})"));
             source.line(format_args!("    return Step(Values({}), {has_ended}, {glitch});\n}}", values.join(", ")));

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::import::fields::{Field, Fields};
 use crate::number::Real;
-use crate::scene::Scene;
+use crate::scene::{MAX_STRETCH, Scene};
 
 const UNZOOMED_SPAN: i64 = 2;
 const HEIGHT: u32 = 1080;
@@ -65,7 +65,7 @@ fn set_shape(field: &Field, [right, up]: [[f64; 2]; 2], degrees: &Real, scene: &
             libm::atan2(2.0 * mixed, across - along) / 2.0,
         ),
     };
-    if !(1e-6..=1e6).contains(&stretch) {
+    if !(1.0 / MAX_STRETCH..=MAX_STRETCH).contains(&stretch) {
         return Err(field.error("this frame is stretched by more than a million; check its numbers"));
     }
     scene.view.mirror = area < 0.0;

@@ -112,7 +112,7 @@ impl Sweep<'_> {
         let (kernel, reference) = (self.kernel, &*self.kernel.reference);
         let (inputs, changing) = (kernel.inputs(), kernel.map().changing);
         let stop = self.load(&mut batch);
-        let mut turn = self.pixels[batch.places[0] as usize].n as usize % reference.steps.turns.len();
+        let mut turn = kernel.map().turn_after(self.pixels[batch.places[0] as usize].n as usize);
         for m in batch.first..stop {
             let (code, packs) = (&reference.steps.turns[turn].code, batch.len.div_ceil(PACK));
             code.run(
@@ -150,7 +150,7 @@ impl Sweep<'_> {
                 inputs[input][..packs].copy_from_slice(&results[output - code.inputs][..packs]);
             }
             lanes_of(leaving).for_each(|lane| self.vacate(&mut batch, lane));
-            turn = if turn + 1 == reference.steps.turns.len() { 0 } else { turn + 1 };
+            turn = if turn + 1 == reference.steps.turns.len() { kernel.map().lead } else { turn + 1 };
         }
     }
 

@@ -1,11 +1,19 @@
 //! Kalles Fraktaler's `.kfr` and `.kfp`: lines of `Key: value`, with +Im pointing down.
 
+mod hybrid;
+mod types;
+
+use hybrid::Hybrid;
+pub(super) use types::Type;
+
+use super::chain::Translation;
 use super::fields::{Field, Fields, channel, evenly_spaced};
 use super::quadratic::{Variant, reversed};
-use super::{Loaded, kalles_hybrid, text};
+use super::{Loaded, text};
 use crate::error::{Result, bad_input, quoted};
-use crate::number::Real;
-use crate::scene::{Palette, Quadratic, Rgb, Scene};
+use crate::formula::Parameter;
+use crate::number::{Angle, Real};
+use crate::scene::{Palette, Rgb, Scene, Value};
 
 pub const HIGH_BAILOUT: i64 = 10_000;
 /// The colours are spread over this many slots, and a count advances by one slot every `IterDiv`.
@@ -14,23 +22,13 @@ const SLOTS: f64 = 1024.0;
 const FEW_COLORS: usize = 16;
 
 /// A key, its plain value, and what any other value asks for.
-const SHAPES: [(&str, i64, &str); 6] = [
-    ("SeedR", 0, "an orbit that does not start at 0"),
-    ("SeedI", 0, "an orbit that does not start at 0"),
-    ("FactorAR", 1, "a factor in the formula"),
-    ("FactorAI", 0, "a factor in the formula"),
-    ("StretchAmount", 0, "a stretch"),
-    ("ExponentialMap", 0, "an exponential map"),
-];
-const LOOKS: [(&str, i64, &str); 8] = [
+const LOOKS: [(&str, i64, &str); 6] = [
     ("ColorMethod", 0, "another colouring method"),
     ("ColorPhaseStrength", 0, "colouring by phase"),
     ("MultiColor", 0, "waves of colour"),
     ("Slopes", 0, "slope lighting"),
     ("TextureEnabled", 0, "a texture"),
     ("UseOpenGL", 0, "colouring by a shader"),
-    ("real", 1, "a weight in the escape test"),
-    ("imag", 1, "a weight in the escape test"),
 ];
 
 /// Whether a text under another name has the keys of a location.
@@ -41,10 +39,10 @@ pub fn wrote(text: &str) -> bool {
 pub fn read(text: &str) -> Result<Loaded> {
     let fields = parse(text)?;
     let mut loaded = Loaded::default();
-    let formula = read_formula(&fields)?;
-    read_escape_test(&fields, &mut loaded.scene)?;
+    let (formula, power) = read_formula(&fields, &mut loaded.scene)?;
+    read_escape_test(&fields, power, &mut loaded.scene)?;
     read_view(&fields, &mut loaded)?;
-    formula.apply(&mut loaded.scene);
+    formula.apply(&mut loaded.scene)?;
     read_colors(&fields, &mut loaded)?;
     Ok(loaded)
 }
@@ -68,49 +66,83 @@ fn parse(text: &str) -> Result<Fields> {
     Ok(fields)
 }
 
-fn read_formula(fields: &Fields) -> Result<Variant> {
-    for (key, plain, feature) in SHAPES {
-        if let Some(field) = fields.other_than(key, plain)? {
-            return Err(field.refusal(feature));
-        }
+/// Also gives the formula's power.
+fn read_formula(fields: &Fields, scene: &mut Scene) -> Result<(Translation, u32)> {
+    let seed = doubles(fields, ["SeedR", "SeedI"], 0.0)?;
+    let is_seeded = !seed.iter().all(Real::is_zero);
+    if is_seeded {
+        scene.parameters.insert("seed".into(), Parameter::Complex(seed));
+        scene.assign("escape.start", &Value::text("z = seed"))?;
     }
     // A hybrid takes the place of the type and its power.
-    if let Some(switch) = fields.other_than("UseHybridFormula", 0)? {
+    let (variant, turns, power) = if let Some(switch) = fields.other_than("UseHybridFormula", 0)? {
         let missing = || switch.error("there is no HybridFormula to use; add it, or set this to 0");
-        return kalles_hybrid::read(fields.get("HybridFormula").ok_or_else(missing)?);
-    }
-    if let Some(field) = fields.other_than("Power", 2)? {
-        return Err(field.refusal("a power other than 2"));
-    }
-    let Some(field) = fields.get("FractalType") else { return Ok(Variant::MANDELBROT) };
-    Ok(Variant::plain(match field.whole(0..=u32::MAX)? {
-        0 => Quadratic::Mandelbrot,
-        1 => Quadratic::BurningShip,
-        4 => Quadratic::Tricorn,
-        _ => return Err(field.refusal("a formula other than Mandelbrot (0), Burning Ship (1) or Mandelbar (4)")),
-    }))
+        let hybrid = Hybrid::read(fields.get("HybridFormula").ok_or_else(missing)?)?;
+        (hybrid.variant(), hybrid.turns(), hybrid.power())
+    } else {
+        let Type { text, power, named } = Type::read(fields)?;
+        if text.contains('A') {
+            scene.parameters.insert("A".into(), Parameter::Complex(doubles(fields, ["FactorAR", "FactorAI"], 1.0)?));
+        }
+        (named.map(Variant::plain), vec![text], power)
+    };
+    let variant = variant.filter(|variant| !(is_seeded && variant.is_conjugate));
+    Ok((variant.map_or(Translation::Turns(turns), Translation::Named), power))
 }
 
-fn read_escape_test(fields: &Fields, scene: &mut Scene) -> Result<()> {
-    fields.copy_to(scene, &[("Iterations", "iterations")])?;
+/// A complex number as Kalles Fraktaler keeps it. Without its keys it is `plain`.
+fn doubles(fields: &Fields, keys: [&str; 2], plain: f64) -> Result<[Real; 2]> {
+    let part = |key, plain| match fields.get(key) {
+        Some(field) => field.locate(Value::text(&field.value).double(-1e300..=1e300)).map(Real::from_f64),
+        None => Ok(Real::from_f64(plain)),
+    };
+    Ok([part(keys[0], plain)?, part(keys[1], 0.0)?])
+}
 
-    // Preset 1 is the usual norm, and preset 3 takes the norm's power from another key.
-    if let Some(preset) = fields.other_than("BailoutNormPreset", 1)? {
-        let norm = if preset.differs_from(3)? { Some(preset) } else { fields.other_than("BailoutNormCustom", 2)? };
-        if let Some(field) = norm {
-            return Err(field.refusal("an escape test that is not a circle"));
-        }
-    }
+fn read_escape_test(fields: &Fields, power: u32, scene: &mut Scene) -> Result<()> {
+    fields.copy_to(scene, &[("Iterations", "iterations")])?;
     let preset = fields.get("BailoutRadiusPreset").or_else(|| fields.get("SmoothMethod"));
     let preset = preset.map_or(Ok(0), |field| field.whole(0..=3))?;
     scene.escape.bailout = Real::from(if preset == 0 { HIGH_BAILOUT } else { 2 });
-    if preset == 3 {
+    if preset == 2 && power > 2 {
+        scene.assign("escape.bailout", &Value::text(libm::exp2(1.0 / f64::from(power - 1))))?;
+    } else if preset == 3 {
         fields.copy_to(scene, &[("BailoutRadiusCustom", "escape.bailout")])?;
+    }
+
+    let norm = match (
+        fields.get("BailoutNormPreset").map_or(Ok(1), |field| field.whole(0..=3))?,
+        fields.get("BailoutNormCustom"),
+    ) {
+        (0, _) => Some(1.0),
+        (2, _) => None,
+        (3, Some(field)) => Some(field.locate(Value::text(&field.value).double(0.01..=64.0))?),
+        _ => Some(2.0),
+    };
+    let mut sides = ["abs(re(z))".to_owned(), "abs(im(z))".to_owned()];
+    let raised = |text: &str| norm.filter(|&norm| norm != 1.0).map_or(text.into(), |norm| format!("{text}^{norm}"));
+    let mut is_circle = norm == Some(2.0);
+    for (side, key) in sides.iter_mut().zip(["real", "imag"]) {
+        *side = raised(side);
+        if let Some(weight) = fields.other_than(key, 1)? {
+            scene.parameters.insert(format!("{key}_weight"), Parameter::Real(weight.real()?));
+            (*side, is_circle) = (format!("{key}_weight*{side}"), false);
+        }
+    }
+    if !is_circle {
+        let [x, y] = sides;
+        let until =
+            norm.map_or(format!("{x} > radius or {y} > radius"), |_| format!("abs({x} + {y}) > {}", raised("radius")));
+        scene.parameters.insert("radius".into(), Parameter::Real(scene.escape.bailout.clone()));
+        scene.assign("escape.until", &Value::text(until))?;
     }
     Ok(())
 }
 
 fn read_view(fields: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> Result<()> {
+    if let Some(field) = fields.other_than("ExponentialMap", 0)? {
+        return Err(field.refusal("an exponential map"));
+    }
     fields.copy_view_to(scene, ["Re", "Im", "Zoom"])?;
     fields.copy_size_to(scene, ["ImageWidth", "ImageHeight"])?;
     if let Some(degrees) = fields.get("RotateAngle") {
@@ -119,9 +151,18 @@ fn read_view(fields: &Fields, Loaded { scene, warnings, .. }: &mut Loaded) -> Re
         // Older versions count the other way.
         radians.set(scene, "view.rotation", format!("{}rad", -&radians.real()?))?;
     }
+    if let Some(amount) = fields.other_than("StretchAmount", 0)? {
+        amount.set_stretch(scene, 1.0)?;
+        let turn = match &scene.view.rotation {
+            Angle::Degrees(degrees) => degrees.clone(),
+            radians => Real::from_f64(radians.degrees()),
+        };
+        scene.view.stretch_angle = Angle::Degrees(&fields.real_or_zero("StretchAngle")? - &turn);
+    }
     scene.view.mirror = fields.other_than("ImagPointsUp", 0)?.is_none();
     if !scene.view.mirror {
         scene.view.rotation = reversed(&scene.view.rotation);
+        scene.view.stretch_angle = reversed(&scene.view.stretch_angle);
     }
     let ignored = "this stretch is ignored, as it is by Kalles Fraktaler since 2.15";
     warnings.extend(fields.other_than("Ratio", 360)?.map(|field| field.note(ignored)));
