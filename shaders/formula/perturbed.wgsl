@@ -7,8 +7,8 @@
 // Imports: tile, number/constants, number/extended, number/native, formula/single, engine/offsets
 
 // The constants of the ending and the watcher. Then, from LAYOUT on: where the records and the BLAs begin in
-// `numbers`, and how many blocks there are; the picture's two axes; and each orbit's first and last point, the orbit
-// that follows it, and where a record has the offsets from its anchor.
+// `numbers`, how many blocks there are, and the exponent of a δ that has merged; the picture's two axes; and each
+// orbit's first and last point, the orbit that follows it, and where a record has the offsets from its anchor.
 @group(0) @binding(5) var<storage, read> table: array<vec4<u32>>;
 // The steps' constants, the records, and the BLAs.
 @group(0) @binding(6) var<storage, read> numbers: array<Extended>;
@@ -16,6 +16,7 @@
 const INPUTS = VARIABLES * COLUMNS;
 const BLA_WIDTH = 2u + CHANGING * VARIABLES;
 const NO_ORBIT = 0xffffffffu;
+const NO_OFFSETS = 0xffffffffu;
 // The square of the least plain δ does not underflow, nor does the fourth power of the largest overflow.
 const LEAST_PLAIN_EXPONENT = -48;
 const MOST_PLAIN_EXPONENT = 29;
@@ -34,11 +35,15 @@ struct Pixel {
     values: Values,
     // The same before the last step.
     before: Values,
+    // δ at the marked rebase, and the changing variables at the sighting.
     mark: array<Extended, CHANGING>,
+    sighting: array<Extended, CHANGING>,
     state: State,
     orbit: u32,
     marked_orbit: u32,
     rebases: u32,
+    // The step of the sighting, or 0.
+    sighted: u32,
     m: u32,
     n: u32,
     index: u32,
@@ -111,15 +116,42 @@ fn rebased(before: Pixel, orbit: u32) -> Pixel {
     pixel.rebases += 1u;
     let marks = (pixel.rebases & (pixel.rebases - 1u)) == 0u;
     for (var part = 0u; part < CHANGING; part++) {
-        let delta = extended_add(tap(pixel.m, entry.w + part), pixel.values[part]);
-        repeats &= (delta.mantissa == pixel.mark[part].mantissa) & (delta.exponent == pixel.mark[part].exponent);
+        var delta = pixel.values[part];
+        if entry.w != NO_OFFSETS {
+            delta = extended_add(tap(pixel.m, entry.w + part), delta);
+        }
+        repeats &= all(extended_bits(delta) == extended_bits(pixel.mark[part]));
         pixel.values[part] = delta;
         pixel.mark[part] = extended_select(pixel.mark[part], delta, marks);
     }
     pixel.marked_orbit = select(pixel.marked_orbit, orbit, marks);
     pixel.orbit = orbit;
     pixel.m = entry.x;
-    pixel.done = SEEKS_CYCLES & repeats;
+    let has_merged = (entry.w == NO_OFFSETS) & (largest_exponent(pixel.values, 0u, CHANGING) < bitcast<i32>(table[LAYOUT].w));
+    pixel.done = SEEKS_CYCLES & (repeats | has_merged);
+    return pixel;
+}
+
+fn turn_after(steps: u32) -> u32 {
+    return select(LEAD + (steps - LEAD) % TURNS, steps, steps < LEAD);
+}
+
+// Ends a pixel that has come back to where it was sighted. Z + δ tells where it is only if δ is large.
+fn sighted(before: Pixel, size: i32) -> Pixel {
+    var pixel = before;
+    var now: array<Extended, CHANGING>;
+    var is_large = true;
+    var repeats = (pixel.sighted != 0u) & (turn_after(pixel.sighted) == turn_after(pixel.n));
+    for (var part = 0u; part < CHANGING; part++) {
+        now[part] = extended_add(tap(pixel.m, part), pixel.values[part]);
+        is_large &= now[part].exponent <= size + 2;
+        repeats &= all(extended_bits(now[part]) == extended_bits(pixel.sighting[part]));
+    }
+    pixel.done = is_large & repeats;
+    if is_large && pixel.n - pixel.sighted > pixel.sighted / 8u + 256u {
+        pixel.sighting = now;
+        pixel.sighted = pixel.n;
+    }
     return pixel;
 }
 
@@ -135,7 +167,13 @@ fn advance(before: Pixel) -> Pixel {
             return pixel;
         }
     }
-    let turn = select(LEAD + (pixel.n - LEAD) % TURNS, pixel.n, pixel.n < LEAD);
+    if SEEKS_CYCLES && pixel.m % BLOCK == 1u {
+        pixel = sighted(pixel, size);
+        if pixel.done {
+            return pixel;
+        }
+    }
+    let turn = turn_after(pixel.n);
     var taken: Step;
     var is_taken = false;
     if is_plain(size) {
@@ -189,7 +227,7 @@ fn begin(index: u32) -> Pixel {
     return pixel;
 }
 
-// A saved pixel is two vectors of heading, a vector for each value and its mark, and the watcher's slots.
+// A saved pixel is two vectors of heading, a vector for each value, one for each pair of marks, and the watcher's slots.
 fn load(slot: u32) -> Pixel {
     load_constants();
     let first = slot * STATE_VECTORS;
@@ -201,14 +239,16 @@ fn load(slot: u32) -> Pixel {
     pixel.orbit = head.w;
     pixel.marked_orbit = states[first + 1u].x;
     pixel.rebases = states[first + 1u].y;
+    pixel.sighted = states[first + 1u].z;
     for (var place = 0u; place < INPUTS; place++) {
-        let pair = pair_in(states[first + 2u + place]);
-        pixel.values[place] = pair[0];
-        if place < CHANGING {
-            pixel.mark[place] = pair[1];
-        }
+        pixel.values[place] = pair_in(states[first + 2u + place])[0];
     }
-    pixel.state = load_watched(first + 2u + INPUTS);
+    for (var part = 0u; part < CHANGING; part++) {
+        let pair = pair_in(states[first + 2u + INPUTS + part]);
+        pixel.mark[part] = pair[0];
+        pixel.sighting[part] = pair[1];
+    }
+    pixel.state = load_watched(first + 2u + INPUTS + CHANGING);
     return pixel;
 }
 
@@ -216,11 +256,14 @@ fn store(given: Pixel, slot: u32) {
     var pixel = given;
     let first = slot * STATE_VECTORS;
     states[first] = vec4(pixel.index, pixel.m, pixel.n, pixel.orbit);
-    states[first + 1u] = vec4(pixel.marked_orbit, pixel.rebases, 0u, 0u);
+    states[first + 1u] = vec4(pixel.marked_orbit, pixel.rebases, pixel.sighted, 0u);
     for (var place = 0u; place < INPUTS; place++) {
-        states[first + 2u + place] = vec4(extended_bits(pixel.values[place]), extended_bits(pixel.mark[min(place, CHANGING - 1u)]));
+        states[first + 2u + place] = vec4(extended_bits(pixel.values[place]), 0u, 0u);
     }
-    store_watched(pixel.state, first + 2u + INPUTS);
+    for (var part = 0u; part < CHANGING; part++) {
+        states[first + 2u + INPUTS + part] = vec4(extended_bits(pixel.mark[part]), extended_bits(pixel.sighting[part]));
+    }
+    store_watched(pixel.state, first + 2u + INPUTS + CHANGING);
 }
 
 fn put_result(pixel: Pixel) {

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 pub use bla::{Bla, BlaTable};
 pub use reference::Reference;
-pub use request::{MIN_CUT_STEPS, Request, StepLimit};
+pub use request::{MIN_CUT_STEPS, Recurrence, Request, check_step};
 use series::FirstSkips;
 
 use super::{Count, Grid, smooth};

@@ -1,7 +1,8 @@
 //! The reference orbit: computed once in big numbers, kept in doubles.
 
 use super::limbs::Limbs;
-use super::{BLOCK, BlaTable, MIN_CUT_STEPS, Request, StepLimit};
+use super::request::too_long;
+use super::{BLOCK, BlaTable, MIN_CUT_STEPS, Recurrence, Request, check_step};
 use crate::error::Result;
 use crate::number::{ComplexExp, FloatExp, Real};
 use crate::progress::{Progress, Stage};
@@ -50,7 +51,7 @@ impl Reference {
         // dZ/dc
         let mut slope = ComplexExp::ONE;
         let (mut points, mut extended) = (vec![[0.0; 2]], Vec::new());
-        let mut step_limit = StepLimit::new(Self::MAX_STEPS, request.iterations, 1);
+        let (mut recurrence, mut steepest) = (Recurrence::new(1), (0, 0));
 
         progress.begin(Stage::Orbit, request.iterations.min(Self::MAX_STEPS).into());
         let iterations = loop {
@@ -86,7 +87,14 @@ impl Reference {
             } else if step >= request.iterations {
                 break step;
             }
-            step_limit.check(step, &point, slope.exponent, progress)?;
+            // An orbit that repeats is never cut, unless its slope keeps growing.
+            steepest = if slope.exponent > steepest.1 { (step, slope.exponent) } else { steepest };
+            if request.iterations > Self::MAX_STEPS
+                && recurrence.since(step, &point).is_some_and(|then| steepest.0 < then)
+            {
+                return Err(too_long(Self::MAX_STEPS));
+            }
+            check_step(step, Self::MAX_STEPS, progress)?;
 
             slope = next_slope;
             let [x, y] = &mut point;

@@ -1,6 +1,6 @@
 //! What a reference orbit must be good for, and how long it may be.
 
-use crate::error::{Result, bad_input};
+use crate::error::{Error, Result, bad_input};
 use crate::number::{Complex, Real};
 use crate::progress::Progress;
 
@@ -28,42 +28,39 @@ impl Request {
     }
 }
 
-/// Counts an orbit's steps, and refuses it as soon as it is certain not to fit.
-pub struct StepLimit<State> {
-    most: u32,
-    may_be_too_long: bool,
-    turns: u32,
-    /// A step, the state there, and the exponent of the view's image.
-    mark: Option<(u32, State, i32)>,
+/// For each step of an orbit that is to go on, and may have `most`.
+pub fn check_step(step: u32, most: u32, progress: &Progress) -> Result<()> {
+    if step.is_multiple_of(16) {
+        progress.advance(16);
+    }
+    if step >= most { Err(too_long(most)) } else { progress.check() }
 }
 
-impl<State: Clone + PartialEq> StepLimit<State> {
-    pub fn new(most: u32, iterations: u32, turns: u32) -> Self {
-        Self { most, may_be_too_long: iterations > most, turns, mark: None }
+pub fn too_long(most: u32) -> Error {
+    bad_input!(
+        "a reference orbit of this view is longer than {most} steps, the most that is kept in memory; lower the iterations to that, or centre the view on a minibrot with `roundoff locate`"
+    )
+}
+
+/// Finds that an orbit repeats to the bit, by Brent's method.
+pub struct Recurrence<State> {
+    turns: u32,
+    /// A step, and the state there.
+    mark: Option<(u32, State)>,
+}
+
+impl<State: Clone + PartialEq> Recurrence<State> {
+    pub fn new(turns: u32) -> Self {
+        Self { turns, mark: None }
     }
 
-    /// For each step of an orbit that is to go on.
-    pub fn check(&mut self, step: u32, state: &State, log2_image: i32, progress: &Progress) -> Result<()> {
-        progress.check()?;
-        if step.is_multiple_of(16) {
-            progress.advance(16);
+    /// An earlier step in the same turn with this state, at least [`MIN_CUT_STEPS`] ago.
+    pub fn since(&mut self, step: u32, state: &State) -> Option<u32> {
+        let is_due = |then: u32| step - then >= MIN_CUT_STEPS && (step - then).is_multiple_of(self.turns);
+        let then = self.mark.as_ref().filter(|(then, marked)| is_due(*then) && marked == state).map(|mark| mark.0);
+        if step >= MIN_CUT_STEPS && step.is_power_of_two() {
+            self.mark = Some((step, state.clone()));
         }
-        if !self.may_be_too_long {
-            return Ok(());
-        }
-        // An orbit that repeats is cut only if the image grows.
-        let is_endless = self.mark.as_ref().is_some_and(|(then, marked, log2_then)| {
-            let age = step - then;
-            age >= MIN_CUT_STEPS && age.is_multiple_of(self.turns) && log2_image <= *log2_then && state == marked
-        });
-        if is_endless || step >= self.most {
-            return Err(bad_input!(
-                "a reference orbit of this view is longer than {} steps, the most that is kept in memory; lower the iterations to that, or centre the view on a minibrot with `roundoff locate`",
-                self.most
-            ));
-        } else if step.is_power_of_two() {
-            self.mark = Some((step, state.clone(), log2_image));
-        }
-        Ok(())
+        then
     }
 }

@@ -2,6 +2,7 @@
 //! Twin of `shaders/formula/perturbed.wgsl`. `docs/deep-zoom.md` explains the method.
 
 mod bla;
+mod cycles;
 mod design;
 mod reference;
 mod steps;
@@ -14,6 +15,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use bla::BlaTable;
+use cycles::Marks;
 pub use design::{Derivation, Design, Reading};
 pub use reference::Reference;
 pub use steps::Turn;
@@ -28,8 +30,9 @@ use crate::scene::Scene;
 
 /// Doubles serve while the exponent of δ's largest part is within this.
 pub const PLAIN_EXPONENTS: Range<i32> = PLAIN_EXPONENT..200;
-/// A pixel that is rebased just as it once was, to so many bits, is in a cycle.
-const CYCLE_BITS: i32 = 46;
+/// At the point after each multiple of this, a pixel may be sighted anew. Vectors set all of theirs down there, so
+/// that thin rows merge.
+pub const MEETING: u32 = 256;
 
 #[derive(Clone, Debug)]
 pub struct Perturbed {
@@ -38,13 +41,14 @@ pub struct Perturbed {
     pub readings: Vec<Reading>,
     /// The steps in the plane from a pixel to the next, across and down.
     pub axes: [[FloatExp; 2]; 2],
+    pub may_skip_cycles: bool,
 }
 
 /// An orbit that has taken `n` steps, and stands at δ from point `m` of the reference.
 #[derive(Clone, Debug)]
 pub struct Pixel {
     /// δ of every variable, then each tangent of every variable. Then δ of the changing ones before the last step,
-    /// and as it was at the mark.
+    /// and what its marks keep.
     pub values: Vec<FloatExp>,
     /// The watcher's slots.
     pub watched: Vec<f32>,
@@ -53,8 +57,7 @@ pub struct Pixel {
     pub n: u32,
     /// Whether its steps take a separate exponent. That is settled at the start of each block.
     pub is_extended: bool,
-    rebases: u32,
-    marked_orbit: u32,
+    marks: Marks,
 }
 
 /// How the tests of a step came out.
@@ -77,7 +80,8 @@ impl Perturbed {
     pub fn new(scene: &Scene, derivation: Derivation, reference: Arc<Reference>) -> Self {
         let pixels = Grid::new(scene, scene.size);
         let axes = pixels.rough_axes().map(|axis| axis.map(|part| pixels.step.to_floatexp() * part.into()));
-        Self { reference, observer: derivation.observer, readings: derivation.readings, axes }
+        let Derivation { observer, readings, .. } = derivation;
+        Self { reference, may_skip_cycles: observer.may_skip_cycles(), observer, readings, axes }
     }
 
     #[inline(always)]
@@ -138,10 +142,9 @@ impl Perturbed {
         let (start, offset) = (&reference.steps.start, offset.parts());
         let mut values =
             start.apply(&[offset, across, down].as_flattened()[..start.inputs], |tap| reference.tap(0, tap));
-        values.resize(values.len() + 2 * self.map().changing, FloatExp::ZERO);
+        values.resize(values.len() + 3 * self.map().changing, FloatExp::ZERO);
         let watched = vec![0.0; self.observer.watcher().map_or(0, |(watcher, _)| watcher.program.slots)];
-        let mut pixel =
-            Pixel { values, watched, orbit: 0, m: 0, n: 0, is_extended: false, rebases: 0, marked_orbit: u32::MAX };
+        let mut pixel = Pixel { values, watched, orbit: 0, m: 0, n: 0, is_extended: false, marks: Marks::default() };
         self.watch(&mut pixel);
         pixel
     }
@@ -170,7 +173,8 @@ impl Perturbed {
         if starts_block || pixel.m == reference.orbits[pixel.orbit as usize].first {
             pixel.is_extended = !PLAIN_EXPONENTS.contains(&size(pixel));
         }
-        if pixel.n == self.observer.iterations { Break(self.end(pixel, 0)) } else { Continue(()) }
+        let is_inside = pixel.n == self.observer.iterations || (starts_block && self.has_returned(pixel));
+        if is_inside { Break(self.end(pixel, 0)) } else { Continue(()) }
     }
 
     /// A step in doubles is taken again if δ leaves their range.
@@ -209,30 +213,20 @@ impl Perturbed {
         if verdict.has_ended {
             return Break(self.end(pixel, pixel.n));
         }
-        let (reference, changing) = (&*self.reference, self.map().changing);
-        let orbit = reference.orbits[pixel.orbit as usize];
-        let Some(anchor) = verdict.glitch.or((pixel.m == orbit.last).then_some(orbit.exit as usize)) else {
-            return Continue(());
+        let (reference, orbit) = (&*self.reference, self.reference.orbits[pixel.orbit as usize]);
+        pixel.orbit = match verdict.glitch {
+            Some(anchor) => reference.anchored[self.map().turn_after(pixel.n as usize)][anchor],
+            None if pixel.m == orbit.last => orbit.next,
+            None => return Continue(()),
         };
-        let turn = self.map().turn_after(pixel.n as usize);
-        let (values, mark) = pixel.values.split_at_mut(self.inputs() + changing);
-        let delta = &mut values[..changing];
-        for (tap, part) in (reference.steps.turns[turn].anchors[anchor].offsets..).zip(&mut *delta) {
+        let orbit = reference.orbits[pixel.orbit as usize];
+        for (tap, part) in
+            orbit.offsets.into_iter().flat_map(|first| first..).zip(&mut pixel.values[..self.map().changing])
+        {
             *part = reference.tap(pixel.m, Tap::Before(tap)) + *part;
         }
-        pixel.orbit = reference.anchored[turn][anchor];
-        (pixel.m, pixel.rebases) = (reference.orbits[pixel.orbit as usize].first, pixel.rebases + 1);
-
-        let noise = FloatExp::largest_exponent(delta) - CYCLE_BITS;
-        let is_same = |(now, then): (&FloatExp, &FloatExp)| now == then || (*now - *then).exponent < noise;
-        if pixel.orbit == pixel.marked_orbit && delta.iter().zip(&*mark).all(is_same) && self.observer.may_skip_cycles()
-        {
-            return Break(self.end(pixel, 0));
-        } else if pixel.rebases.is_power_of_two() {
-            mark.copy_from_slice(delta);
-            pixel.marked_orbit = pixel.orbit;
-        }
-        Continue(())
+        pixel.m = orbit.first;
+        if self.is_rebased_as_before(pixel) { Break(self.end(pixel, 0)) } else { Continue(()) }
     }
 
     fn end(&self, pixel: &Pixel, steps: u32) -> Followed {

@@ -4,7 +4,7 @@ use super::Design;
 use super::bla::{BlaTable, Radii};
 use super::steps::Steps;
 use super::walker::{Stage, Walker};
-use crate::engine::deep::{BLOCK, MIN_CUT_STEPS, Request, StepLimit};
+use crate::engine::deep::{BLOCK, MIN_CUT_STEPS, Recurrence, Request, check_step};
 use crate::error::Result;
 use crate::formula::polynomial::Tap;
 use crate::number::FloatExp;
@@ -23,21 +23,38 @@ pub struct Reference {
     /// The taps of each point of each orbit in turn, `stride` to a point.
     pub records: Vec<FloatExp>,
     pub stride: usize,
+    /// For each point: no test holds of a pixel that comes to it with an exponent of δ below this.
+    pub log2_calm: Vec<i32>,
+    /// A pixel whose δ has an exponent below this can no longer be told from the reference.
+    pub log2_merged: i32,
     pub blas: BlaTable,
 }
 
+/// A stretch of points that a pixel enters at the first.
 #[derive(Clone, Copy, Debug)]
 pub struct Orbit {
-    /// The index of its first point, which is a multiple of [`BLOCK`], and of its last.
     pub first: u32,
     pub last: u32,
-    /// The anchor on which a pixel is rebased at the last.
-    pub exit: u32,
+    /// The orbit on which a pixel goes on from the last point.
+    pub next: u32,
+    /// Where a record has the offsets from its first point. The loop of an orbit that repeats has none.
+    pub offsets: Option<usize>,
+}
+
+/// Where pixels go from an orbit's last point.
+enum Exit {
+    Anchor {
+        turn: usize,
+        number: usize,
+    },
+    /// Back to this point, which is just the same.
+    Loop(u32),
 }
 
 /// What the orbits leave behind.
 struct Tables {
     records: Vec<FloatExp>,
+    log2_calm: Vec<i32>,
     blas: BlaTable,
     is_complete: bool,
 }
@@ -60,28 +77,50 @@ impl Reference {
             orbits: Vec::new(),
             anchored: Vec::new(),
             records: Vec::new(),
+            log2_calm: Vec::new(),
+            log2_merged: -(places as i32),
             blas: new_blas(),
         };
         let steps = &reference.steps;
-        let mut tables = Tables { records: Vec::new(), blas: new_blas(), is_complete: true };
+        let mut tables = Tables { records: Vec::new(), log2_calm: Vec::new(), blas: new_blas(), is_complete: true };
         let mut stages: Vec<Stage> =
             steps.turns.iter().map(|turn| Stage::new(turn, steps.has_exact_slopes, places)).collect();
         let mut follow = |turn, anchor| {
             reference.follow(Walker::new(&reference, anchor, places), turn, &mut stages, &mut tables, progress)
         };
-        let (mut orbits, mut anchored) = (vec![follow(0, None)?], vec![Vec::new(); steps.turns.len()]);
+        let (mut followed, mut anchored) = (vec![follow(0, None)?], vec![Vec::new(); steps.turns.len()]);
         for (number, turn) in steps.turns.iter().enumerate() {
             for anchor in &turn.anchors {
                 let is_start = number == 0 && anchor.state == steps.started[..map.changing];
-                anchored[number].push(if is_start { 0 } else { orbits.len() as u32 });
-                orbits.extend((!is_start).then(|| follow(number, Some(&anchor.state))).transpose()?);
+                let place = if is_start { 0 } else { followed.len() };
+                followed.extend((!is_start).then(|| follow(number, Some(&anchor.state))).transpose()?);
+                followed[place].0.offsets = Some(anchor.offsets);
+                anchored[number].push(place as u32);
             }
+        }
+        let mut orbits: Vec<Orbit> = followed.iter().map(|followed| followed.0).collect();
+        for (place, (orbit, exit)) in followed.into_iter().enumerate() {
+            orbits[place].next = match exit {
+                Exit::Anchor { turn, number } => anchored[turn][number],
+                Exit::Loop(first) => {
+                    let next = orbits.len() as u32;
+                    orbits.push(Orbit { first, next, offsets: None, ..orbit });
+                    next
+                }
+            };
         }
         tables.blas.finish();
         if tables.is_complete {
             reference.request.iterations = u32::MAX;
         }
-        Ok(Self { orbits, anchored, records: tables.records, blas: tables.blas, ..reference })
+        Ok(Self {
+            orbits,
+            anchored,
+            records: tables.records,
+            log2_calm: tables.log2_calm,
+            blas: tables.blas,
+            ..reference
+        })
     }
 
     fn follow(
@@ -89,24 +128,25 @@ impl Reference {
         mut walker: Walker,
         first_turn: usize,
         stages: &mut [Stage],
-        Tables { records, blas, is_complete }: &mut Tables,
+        Tables { records, log2_calm, blas, is_complete }: &mut Tables,
         progress: &Progress,
-    ) -> Result<Orbit> {
+    ) -> Result<(Orbit, Exit)> {
         let (map, stride) = (&self.design.map, self.stride);
         let first = (records.len() / stride).next_multiple_of(BLOCK);
-        let point_bytes = size_of::<FloatExp>() * (stride + (2 * blas.width()).div_ceil(BLOCK));
+        let point_bytes = size_of::<FloatExp>() * (stride + (2 * blas.width()).div_ceil(BLOCK)) + size_of::<i32>();
         let most = (Self::MAX_BYTES / point_bytes).saturating_sub(first) as u32;
-        let mut limit = StepLimit::new(most, self.request.iterations, (stages.len() - map.lead) as u32);
+        let mut recurrence = Recurrence::new((stages.len() - map.lead) as u32);
         progress.begin(progress::Stage::Orbit, self.request.iterations.min(most).into());
         for step in 0.. {
-            let (m, stage) = (first + step as usize, &mut stages[map.turn_after(first_turn + step as usize)]);
+            let (m, turn) = (first + step as usize, map.turn_after(first_turn + step as usize));
+            let stage = &mut stages[turn];
             walker.evaluate(stage);
             records.resize(m * stride, FloatExp::ZERO);
             records.extend(stage.turn.taps.iter().map(|&id| stage.values[id]));
             let size = FloatExp::largest_exponent(&records[m * stride..][..map.changing]);
             records.resize((m + 1) * stride, FloatExp::ZERO);
 
-            let (exit, distance) = stage.nearest_anchor(map.active);
+            let (nearest, distance) = stage.nearest_anchor(map.active);
             let trial = distance.smaller(FloatExp::ONE).times_pow2(-8);
             let radii = stage.radii(trial, self.design.log2_tolerance);
             // Pixels that are still close to it end too, and the others lose nothing by being rebased.
@@ -114,14 +154,19 @@ impl Reference {
                 (stage.has_ended() && radii.arriving.exponent + 8 >= trial.exponent) || size > Self::MAX_EXPONENT;
             // Nor do they once the view's image covers an anchor.
             let is_cut = step >= MIN_CUT_STEPS && distance.exponent + 3 < walker.log2_image();
-            let is_last = step > 0 && (is_over || is_cut || step >= self.request.iterations);
+            let repeated = recurrence.since(step, &walker.state).map(|then| Exit::Loop(first as u32 + then));
+            let is_last = step > 0 && (is_over || is_cut || repeated.is_some() || step >= self.request.iterations);
             let none = Radii { arriving: FloatExp::ZERO, leaving: FloatExp::ZERO };
-            blas.push(m, if is_last || stage.has_ended() { none } else { radii }, &stage.jacobian);
+            let radii = if is_last || stage.has_ended() { none } else { radii };
+            blas.push(m, radii, &stage.jacobian);
+            log2_calm.resize(m, i32::MIN);
+            log2_calm.push(radii.arriving.exponent - 1);
             if is_last {
-                *is_complete &= is_over || is_cut;
-                return Ok(Orbit { first: first as u32, last: m as u32, exit: exit as u32 });
+                *is_complete &= is_over || is_cut || repeated.is_some();
+                let orbit = Orbit { first: first as u32, last: m as u32, next: 0, offsets: None };
+                return Ok((orbit, repeated.unwrap_or(Exit::Anchor { turn, number: nearest })));
             }
-            limit.check(step, &walker.state, walker.log2_image(), progress)?;
+            check_step(step, most, progress)?;
             walker.advance(stage);
         }
         unreachable!("the iterations are finite")

@@ -1,5 +1,6 @@
 //! A program as an exact polynomial map with folds, if it is one. Deep zoom is derived from that.
 
+mod code;
 mod critical;
 mod difference;
 mod graph;
@@ -10,8 +11,9 @@ mod shrinkage;
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
+pub use code::{Change, Code, Delta, Register, Tap, product, square};
 use dashu_int::ops::BitTest;
-pub use difference::{Change, Code, Delta, Differences, Tap, Wanted};
+pub use difference::{Differences, Wanted};
 pub use graph::{Graph, Node, Ring};
 pub use majorant::Majorant;
 pub use rings::{Exact, Rounded};

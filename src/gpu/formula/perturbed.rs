@@ -21,7 +21,7 @@ pub fn add_perturbed(shader: &mut Shader, kernel: &Perturbed, tuning: Tuning, ma
     let numbers = [&reference.steps.constants, &reference.records, &reference.blas.entries];
     let changes: usize = reference.steps.turns.iter().map(|turn| turn.code.changes.len()).sum();
     // Each pass may climb every level of the BLA table, multiply by a matrix, and go through the values.
-    let passes = 32 + kernel.inputs() * (map.changing + 4);
+    let passes = 32 + kernel.inputs() * (map.changing + 6);
     if numbers.iter().map(|part| part.len()).sum::<usize>() > max_table / size_of::<Extended>() {
         let steps = reference.records.len() / reference.stride;
         return Err(bad_input!(
@@ -37,7 +37,7 @@ pub fn add_perturbed(shader: &mut Shader, kernel: &Perturbed, tuning: Tuning, ma
     super::add_operations(shader, observer);
     super::add_results(shader, observer);
     let state = State::new(observer, 1);
-    shader.shape.state_vectors = 2 + kernel.inputs() + state.watcher_slots().len().div_ceil(4);
+    shader.shape.state_vectors = 2 + kernel.inputs() + map.changing + state.watcher_slots().len().div_ceil(4);
 
     let mut table: Vec<[u32; 4]> = super::constants_of(observer).collect();
     let source = &mut shader.source;
@@ -55,7 +55,7 @@ pub fn add_perturbed(shader: &mut Shader, kernel: &Perturbed, tuning: Tuning, ma
     counts.into_iter().for_each(|(name, count)| source.define(name, format_args!("{count}u")));
     source.define("LOG2_ROOM", BlaTable::LOG2_ROOM);
     source.define("WATCHES", !kernel.may_skip_steps());
-    source.define("SEEKS_CYCLES", tuning.shortcuts && observer.may_skip_cycles());
+    source.define("SEEKS_CYCLES", tuning.shortcuts && kernel.may_skip_cycles);
     source.import("formula/perturbed");
     state.write_struct(source);
     state.write_watched(source);
@@ -63,29 +63,14 @@ pub fn add_perturbed(shader: &mut Shader, kernel: &Perturbed, tuning: Tuning, ma
     write_steps(source, kernel);
 
     let [constants, records, _] = numbers.map(|part| part.len() as u32);
-    table.push([constants, constants + records, reference.blas.blocks as u32, 0]);
+    table.push([constants, constants + records, reference.blas.blocks as u32, reference.log2_merged as u32]);
     table.extend(kernel.axes.map(|axis| cast::<_, [u32; 4]>(axis.map(Extended::from))));
-    table.extend(orbit_entries(kernel));
+    let offsets = |first: Option<usize>| first.map_or(u32::MAX, |first| first as u32);
+    table.extend(reference.orbits.iter().map(|orbit| [orbit.first, orbit.last, orbit.next, offsets(orbit.offsets)]));
     shader.constants = bytes_of(&super::uniforms(observer, &table)).into();
     shader.tables =
         [bytes_of_each(table.into_iter()), bytes_of_each(numbers.into_iter().flatten().copied().map(Extended::from))];
     Ok(observer.iterations)
-}
-
-fn orbit_entries(kernel: &Perturbed) -> Vec<[u32; 4]> {
-    let reference = &*kernel.reference;
-    let mut entries: Vec<[u32; 4]> = reference.orbits.iter().map(|orbit| [orbit.first, orbit.last, 0, 0]).collect();
-    let mut first_turns = vec![0; entries.len()];
-    for (number, (turn, orbits)) in reference.steps.turns.iter().zip(&reference.anchored).enumerate() {
-        for (anchor, &orbit) in turn.anchors.iter().zip(orbits) {
-            (entries[orbit as usize][3], first_turns[orbit as usize]) = (anchor.offsets as u32, number);
-        }
-    }
-    for ((entry, orbit), first_turn) in entries.iter_mut().zip(&reference.orbits).zip(first_turns) {
-        let turn = kernel.map().turn_after(first_turn + (orbit.last - orbit.first) as usize);
-        entry[2] = reference.anchored[turn][orbit.exit as usize];
-    }
-    entries
 }
 
 /// A reading that is a constant gets an entry in the `table`.

@@ -4,12 +4,15 @@
 //! Whatever else happens to a pixel (a BLA, a rebase, its end) is left to the scalar definition, after which it
 //! waits at its new point for the sweep to come by.
 
+mod batch;
+mod fused;
 mod packs;
 
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::ops::Range;
 
+use batch::{Batch, Event, LANES, PACKS, Sieve};
 use fearless_simd::{dispatch, f64x8, prelude::*};
+use fused::Passes;
 use packs::{Extended, PACK, Pack};
 
 use super::ends::Ends;
@@ -20,22 +23,18 @@ use crate::cpu::buckets::Buckets;
 use crate::engine::Field;
 use crate::engine::deep::BLOCK;
 use crate::engine::iteration::Followed;
-use crate::engine::perturbed::{PLAIN_EXPONENTS, Perturbed, Pixel, Reading, Verdict};
+use crate::engine::perturbed::{MEETING, PLAIN_EXPONENTS, Perturbed, Pixel, Reading, Verdict};
 use crate::formula::tame;
 
-/// The packs of a row. A short formula's rows stay in the first-level cache.
-const PACKS: usize = 16;
-const LANES: usize = PACKS * PACK;
-/// One bit for each lane.
-type Lanes = u128;
 /// A longer run leaves fuller rows for its last orbits.
 const RUN: usize = 8192;
-/// At each multiple of so many points all pixels are set down, so that thin rows merge.
-const MEETING: u32 = 256;
 
 pub fn compute(job: Job, kernel: &Perturbed) -> Field {
     let (offsets, observer) = (kernel.offsets(job.grid), &kernel.observer);
     let holder = dispatch!(job.cpu.level, simd => super::single(simd, &observer.program, &observer.environment));
+    let outputs = kernel.replaced().count();
+    let passes: Vec<Passes> =
+        kernel.reference.steps.turns.iter().map(|turn| Passes::new(&turn.code, outputs)).collect();
     super::finish_runs(
         job,
         observer,
@@ -44,6 +43,7 @@ pub fn compute(job: Job, kernel: &Perturbed) -> Field {
             let own_rows = watcher.map(Machine::own_rows);
             let mut sweep = Sweep {
                 kernel,
+                passes: &passes,
                 pixels: samples.clone().map(|index| kernel.begin(offsets.at(job.tile.position(index)))).collect(),
                 waiting: [Buckets::new(), Buckets::new()],
                 ends: Ends::new(observer, &holder, samples.len()),
@@ -57,6 +57,8 @@ pub fn compute(job: Job, kernel: &Perturbed) -> Field {
 
 struct Sweep<'a> {
     kernel: &'a Perturbed,
+    /// Of each turn.
+    passes: &'a [Passes],
     pixels: Vec<Pixel>,
     /// The places of those that take doubles, and of those that take a separate exponent.
     waiting: [Buckets<u32>; 2],
@@ -64,21 +66,14 @@ struct Sweep<'a> {
     watch: Option<(&'a Machine<'a, f32>, Registers<'a, f32>)>,
 }
 
-/// Pixels that are in the rows.
-struct Batch<'a, P> {
-    rows: &'a mut [[P; PACKS]],
-    /// Each lane's pixel. Its `n` is still that of the point `first`.
-    places: &'a mut [u32],
-    len: usize,
-    first: u32,
-}
-
 impl Sweep<'_> {
     #[inline(always)]
     fn follow<S: Simd>(&mut self, simd: S, job: Job) {
         let registers = self.kernel.reference.steps.turns.iter().map(|turn| turn.code.registers()).max().unwrap_or(0);
-        let mut plain = vec![[<f64x8<S> as Pack<S>>::splat(simd, 0.0.into()); PACKS]; registers];
-        let mut extended = vec![[Extended::splat(simd, 0.0.into()); PACKS]; registers];
+        let (plain, extended) =
+            ([<f64x8<S> as Pack<S>>::splat(simd, 0.0.into()); PACKS], [Extended::splat(simd, 0.0.into()); PACKS]);
+        let (mut plain, mut extended) =
+            ((vec![plain; registers], [plain; 2]), (vec![extended; registers], [extended; 2]));
         for place in 0..self.pixels.len() as u32 {
             self.send_on(place, Continue(()));
         }
@@ -87,10 +82,12 @@ impl Sweep<'_> {
             let next = self.waiting.iter_mut().filter_map(|waiting| waiting.next_from(m));
             let Some(next) = next.min_by_key(|&next| (next < m, next)) else { return };
             for places in self.waiting[0].take(next).chunks_mut(LANES) {
-                self.glide(simd, Batch { rows: &mut plain, len: places.len(), places, first: next });
+                let (rows, sighting) = &mut plain;
+                self.glide(simd, Batch { rows, sighting, len: places.len(), places, first: next });
             }
             for places in self.waiting[1].take(next).chunks_mut(LANES) {
-                self.glide(simd, Batch { rows: &mut extended, len: places.len(), places, first: next });
+                let (rows, sighting) = &mut extended;
+                self.glide(simd, Batch { rows, sighting, len: places.len(), places, first: next });
             }
             m = next + 1;
         }
@@ -110,47 +107,88 @@ impl Sweep<'_> {
     #[inline(always)]
     fn glide<S: Simd, P: Pack<S>>(&mut self, simd: S, mut batch: Batch<P>) {
         let (kernel, reference) = (self.kernel, &*self.kernel.reference);
-        let (inputs, changing) = (kernel.inputs(), kernel.map().changing);
-        let stop = self.load(&mut batch);
+        let (inputs, changing, stop) = (kernel.inputs(), kernel.map().changing, self.load(&mut batch));
         let mut turn = kernel.map().turn_after(self.pixels[batch.places[0] as usize].n as usize);
+        let mut events = Vec::new();
         for m in batch.first..stop {
-            let (code, packs) = (&reference.steps.turns[turn].code, batch.len.div_ceil(PACK));
-            code.run(
-                batch.rows,
-                packs,
-                #[inline(always)]
-                |value| P::splat(simd, value),
-                #[inline(always)]
-                |tap| reference.tap(m, tap),
-            );
-            let (outputs, tests) = code.outputs.split_at(changing * reference.design.columns());
-            let present = Lanes::MAX >> (LANES - batch.len);
-            let [failed, eventful] = self.sift(&batch, &outputs[..changing], tests, m + 1).map(|lanes| lanes & present);
+            let (outputs, tests) =
+                reference.steps.turns[turn].code.outputs.split_at(changing * reference.design.columns());
+            let (passes, packs, starts_block) = (&self.passes[turn], batch.packs(), (m as usize).is_multiple_of(BLOCK));
+            let demand =
+                (starts_block && kernel.may_skip_steps()).then(|| reference.blas.least_demand(m + 1)).flatten();
+            let (mut exponents, mut tests) = (0..0, tests);
+            for (are_tests, passes) in [(false, &passes.step), (true, &passes.tests)] {
+                if are_tests {
+                    exponents = batch.exponents(&outputs[..changing]);
+                    if exponents.end <= reference.log2_calm[m as usize + 1] {
+                        tests = &[];
+                        break;
+                    }
+                }
+                for pass in passes {
+                    pass.run(
+                        batch.rows,
+                        packs,
+                        #[inline(always)]
+                        |value| P::splat(simd, value),
+                        #[inline(always)]
+                        |tap| reference.tap(m, tap),
+                    );
+                }
+            }
+            let keeps_form = match P::IS_EXTENDED {
+                true => !starts_block || exponents.end <= PLAIN_EXPONENTS.start,
+                false => exponents.start >= PLAIN_EXPONENTS.start && exponents.end <= PLAIN_EXPONENTS.end,
+            };
+            let checks_size = !keeps_form || demand.is_some_and(|demand| exponents.start < demand);
+            let base = (starts_block && !P::IS_EXTENDED).then(|| reference.variable(m + 1, 0));
+            events.clear();
+            if checks_size || !tests.is_empty() || base.is_some() {
+                batch.sift(
+                    simd,
+                    Sieve { deltas: &outputs[..changing], tests, checks_size, starts_block, demand, base },
+                    &mut events,
+                );
+            }
+            if m + 1 == stop {
+                let failed: Vec<usize> =
+                    events.drain(..).filter(|event| event.has_failed).map(|event| event.lane).collect();
+                events.extend((0..batch.len).map(|lane| Event { lane, has_failed: failed.contains(&lane) }));
+            }
 
-            for lane in lanes_of(failed) {
-                let pixel = self.unload(&batch, lane, m, 0..inputs);
+            for &Event { lane, .. } in events.iter().filter(|event| event.has_failed) {
+                let pixel = self.unload(&batch, lane, m);
+                for input in kernel.replaced().filter(|_| m > batch.first) {
+                    pixel.values[input] = batch.get(input, lane);
+                }
                 pixel.is_extended = true;
                 self.waiting[1].push(m, batch.places[lane]);
             }
             self.watch(simd, &batch, outputs, m + 1);
-            let leaving = if m + 1 == stop { present } else { eventful | failed };
-            for lane in lanes_of(leaving & !failed) {
-                let get = |register: usize| batch.rows[register][lane / PACK].get(lane % PACK);
-                let pixel = self.unload(&batch, lane, m + 1, 0..0);
-                (0..changing).for_each(|index| pixel.values[inputs + index] = get(index));
-                kernel.replaced().zip(outputs).for_each(|(input, &output)| pixel.values[input] = get(output));
-                let outcome = kernel.conclude(pixel, Verdict::new(tests.iter().map(|&test| get(test).mantissa < 0.0)));
+            for &Event { lane, .. } in events.iter().filter(|event| !event.has_failed) {
+                let pixel = self.unload(&batch, lane, m + 1);
+                (0..changing).for_each(|index| pixel.values[inputs + index] = batch.get(index, lane));
+                kernel
+                    .replaced()
+                    .zip(outputs)
+                    .for_each(|(input, &output)| pixel.values[input] = batch.get(output, lane));
+                let verdict = Verdict::new(tests.iter().map(|&test| batch.get(test, lane).mantissa < 0.0));
+                let outcome = kernel.conclude(pixel, verdict);
                 self.send_on(batch.places[lane], outcome);
             }
-            if leaving == present {
+            if events.len() == batch.len {
                 return;
             }
+
+            let (known, results) = batch.rows.split_at_mut(inputs);
             for (input, &output) in kernel.replaced().zip(outputs) {
-                let (inputs, results) = batch.rows.split_at_mut(inputs);
-                inputs[input][..packs].copy_from_slice(&results[output - code.inputs][..packs]);
+                known[input][..packs].copy_from_slice(&results[output - inputs][..packs]);
             }
-            lanes_of(leaving).for_each(|lane| self.vacate(&mut batch, lane));
-            turn = if turn + 1 == reference.steps.turns.len() { kernel.map().lead } else { turn + 1 };
+            if !events.is_empty() {
+                events.iter().rev().for_each(|event| self.vacate(&mut batch, event.lane));
+                batch.pad(inputs);
+            }
+            turn = if turn + 1 == self.passes.len() { kernel.map().lead } else { turn + 1 };
         }
     }
 
@@ -166,66 +204,26 @@ impl Sweep<'_> {
             if let Some((_, registers)) = &self.watch {
                 registers.rows.iter().zip(&pixel.watched).for_each(|(row, &value)| row.lane(lane).set(value));
             }
+            for (row, value) in batch.sighting.iter_mut().zip(kernel.sighting(pixel)) {
+                row[lane / PACK].set(lane % PACK, value);
+            }
             latest = latest.max(pixel.n);
         }
+        batch.pad(kernel.inputs());
         let last = kernel.reference.orbits[self.pixels[batch.places[0] as usize].orbit as usize].last;
         let meeting = batch.first.next_multiple_of(MEETING) + 1;
         last.min(meeting).min(batch.first + (kernel.observer.iterations - latest))
     }
 
-    /// Sets a lane's pixel down at point `m`, with its watcher's slots and the `inputs` that have changed.
+    /// Sets a lane's pixel down at point `m`, with its watcher's slots.
     #[inline(always)]
-    fn unload<S: Simd, P: Pack<S>>(
-        &mut self,
-        batch: &Batch<P>,
-        lane: usize,
-        m: u32,
-        inputs: Range<usize>,
-    ) -> &mut Pixel {
+    fn unload<P>(&mut self, batch: &Batch<P>, lane: usize, m: u32) -> &mut Pixel {
         let pixel = &mut self.pixels[batch.places[lane] as usize];
-        for input in self.kernel.replaced().filter(|input| inputs.contains(input) && m > batch.first) {
-            pixel.values[input] = batch.rows[input][lane / PACK].get(lane % PACK);
-        }
         if let Some((_, registers)) = &self.watch {
             pixel.watched.iter_mut().zip(&registers.rows).for_each(|(value, row)| *value = row.lane(lane).get());
         }
         (pixel.m, pixel.n) = (m, pixel.n + (m - batch.first));
         pixel
-    }
-
-    /// Of a step to point `m`: the lanes whose δ has left the range of doubles, and those that may need the
-    /// scalar definition.
-    #[inline(always)]
-    fn sift<S: Simd, P: Pack<S>>(&self, batch: &Batch<P>, deltas: &[usize], tests: &[usize], m: u32) -> [Lanes; 2] {
-        let (kernel, rows, starts_block) = (self.kernel, &*batch.rows, m as usize % BLOCK == 1);
-        let demand = (starts_block && kernel.may_skip_steps()).then(|| kernel.reference.blas.least_demand(m)).flatten();
-        let (mut failed, mut eventful) = (0, 0);
-        for pack in (0..batch.len.div_ceil(PACK).min(PACKS)).rev() {
-            macro_rules! all_below {
-                ($exponent:expr) => {{
-                    let mut all = rows[deltas[0]][pack].is_below($exponent);
-                    for &delta in &deltas[1..] {
-                        all &= rows[delta][pack].is_below($exponent);
-                    }
-                    all
-                }};
-            }
-            let mut events = rows[tests[0]][pack].is_negative();
-            for &test in &tests[1..] {
-                events |= rows[test][pack].is_negative();
-            }
-            if let Some(demand) = demand {
-                events |= all_below!(demand);
-            }
-            let is_plain = all_below!(PLAIN_EXPONENTS.end) & !all_below!(PLAIN_EXPONENTS.start);
-            if !P::IS_EXTENDED {
-                failed = failed << PACK | Lanes::from((!is_plain).to_bitmask() as u8);
-            } else if starts_block {
-                events |= is_plain;
-            }
-            eventful = eventful << PACK | Lanes::from(events.to_bitmask() as u8);
-        }
-        [failed, eventful]
     }
 
     /// Lets the watcher see the step to point `m`, whose results are in the rows `outputs`.
@@ -270,22 +268,9 @@ impl Sweep<'_> {
         batch.len -= 1;
         let last = batch.len;
         batch.places[lane] = batch.places[last];
-        for row in &mut batch.rows[..self.kernel.inputs()] {
-            let value = row[last / PACK].get(last % PACK);
-            row[lane / PACK].set(lane % PACK, value);
-        }
+        batch.copy_lane(self.kernel.inputs(), last, lane);
         if let Some((machine, registers)) = &self.watch {
             registers.rows[..machine.kept].iter().for_each(|row| row.lane(lane).set(row.lane(last).get()));
         }
     }
-}
-
-/// From the highest down.
-#[inline(always)]
-fn lanes_of(mut lanes: Lanes) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = lanes.checked_ilog2()?;
-        lanes ^= 1 << lane;
-        Some(lane as usize)
-    })
 }

@@ -1,6 +1,6 @@
 //! δ for eight pixels at once, in doubles or with a separate exponent. Each lane has the bits of the scalar type.
 
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Mul, Neg, Range, Sub};
 
 use fearless_simd::{f64x8, mask64x8, prelude::*, u64x8};
 
@@ -15,7 +15,10 @@ pub trait Pack<S: Simd>: Delta {
     fn splat(simd: S, value: FloatExp) -> Self;
     fn get(&self, lane: usize) -> FloatExp;
     fn set(&mut self, lane: usize, value: FloatExp);
+    fn copy_lane(&mut self, to: usize, source: &Self, from: usize);
     fn to_f64(self) -> [f64; PACK];
+    /// Bounds on the exponent of the larger of each pair, in two rows that are not empty.
+    fn exponents(first: &[Self], second: &[Self]) -> Range<i32>;
     fn is_negative(self) -> mask64x8<S>;
     /// Whether the magnitude is below `2^exponent`, which that of NaN is not.
     fn is_below(self, exponent: i32) -> mask64x8<S>;
@@ -47,8 +50,28 @@ impl<S: Simd> Pack<S> for f64x8<S> {
     }
 
     #[inline(always)]
+    fn copy_lane(&mut self, to: usize, source: &Self, from: usize) {
+        self.as_mut_array()[to] = source.as_array()[from];
+    }
+
+    #[inline(always)]
     fn to_f64(self) -> [f64; PACK] {
         self.to_array()
+    }
+
+    #[inline(always)]
+    fn exponents(first: &[Self], second: &[Self]) -> Range<i32> {
+        let start = first[0].abs() + second[0].abs();
+        let (mut least, mut most, mut is_nan) = (start, start, start.is_nan());
+        for (a, b) in first.iter().zip(second).skip(1) {
+            let sum = a.abs() + b.abs();
+            (least, most, is_nan) = (least.min(sum), most.max(sum), is_nan | sum.is_nan());
+        }
+        let exponent = |size: f64| (size.to_bits() >> 52 & 0x7ff) as i32 - 1023;
+        match is_nan.any_true() {
+            true => i32::MIN..i32::MAX,
+            false => exponent(least.reduce_min()) - 1..exponent(most.reduce_max()) + 1,
+        }
     }
 
     #[inline(always)]
@@ -154,6 +177,23 @@ impl<S: Simd> Pack<S> for Extended<S> {
     fn set(&mut self, lane: usize, value: FloatExp) {
         self.mantissa.as_mut_array()[lane] = value.mantissa;
         self.exponent.as_mut_array()[lane] = value.exponent.into();
+    }
+
+    #[inline(always)]
+    fn copy_lane(&mut self, to: usize, source: &Self, from: usize) {
+        self.mantissa.copy_lane(to, &source.mantissa, from);
+        self.exponent.copy_lane(to, &source.exponent, from);
+    }
+
+    #[inline(always)]
+    fn exponents(first: &[Self], second: &[Self]) -> Range<i32> {
+        let start = first[0].exponent.max(second[0].exponent);
+        let (mut least, mut most) = (start, start);
+        for (a, b) in first.iter().zip(second).skip(1) {
+            let larger = a.exponent.max(b.exponent);
+            (least, most) = (least.min(larger), most.max(larger));
+        }
+        least.reduce_min() as i32..most.reduce_max() as i32 + 1
     }
 
     #[inline(always)]
