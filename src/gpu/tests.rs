@@ -136,6 +136,7 @@ fn host_structs_match_the_shaders() {
     assert_layout(&deep, "Constants", DeepConstants::LAYOUT);
     assert_layout(&deep, "Base", Base::LAYOUT);
     assert_layout(&deep, "Bla", Bla::LAYOUT);
+    assert_layout(&module("burning-ship", "view.span=1e-20"), "Extended", Extended::LAYOUT);
 }
 
 /// In the shortest slices, so that every pixel is saved and resumed many times.

@@ -139,22 +139,49 @@ fn locate_finds_the_airplane() {
 }
 
 #[test]
-fn other_formulas_are_true_until_they_say_they_have_run_out() {
-    for (span, depth) in [("1e-8", 8), ("1e-20", 20), ("1e-30", 30)] {
-        View { julia: Some(["0", "1"]), ..view(["0", "1"], span, 300) }.assert_true();
-        View { formula: "tricorn", ..view([&near_the_tip(depth), "0"], span, 300) }.assert_true();
-        View { formula: "burning-ship", ..view([&near_the_tip(depth), "0"], span, 300) }.assert_true();
+fn the_other_named_formulas_are_true_at_any_depth() {
+    for (span, depth) in [("1e-8", 8), ("1e-20", 20), ("1e-30", 30), ("1e-330", 330)] {
+        View { julia: Some(["0", "1"]), ..view(["0", "1"], span, 1200) }.assert_true();
+        View { formula: "tricorn", ..view([&near_the_tip(depth), "0"], span, 1200) }.assert_true();
+        View { formula: "burning-ship", ..view([&near_the_tip(depth), "0"], span, 1200) }.assert_true();
     }
-    let report =
-        |span| Folder::new().messages(&format!("render julia --center 0,1 --span {span} --size 9x7 -o a.png"), 0);
-    assert!(!report("1e-30").contains("run out") && report("1e-40").contains("run out"));
+}
+
+#[test]
+fn a_formula_that_is_no_polynomial_goes_on_in_a_wider_format() {
+    // A point at which the three basins meet: its first step is to zero.
+    let line = "render --formula newton --center -0.79370052598409973737585281963615413,0 --span 1e-17 --size 8x6";
+    let folder = Folder::new();
+    let report = folder.messages(&format!("{line} --backend cpu -o a.png --data auto.npy"), 0);
+    assert!(report.contains("run out"), "its orbits leave every format's range: {report}");
+
+    let line = "render --formula barnsley --julia 1,1 --center 0,0.3 --size 8x6 --backend cpu -o a.png --span 1e-19";
+    let report = folder.messages(&format!("{line} --data auto.npy"), 0);
+    folder.run(&format!("{line} --number q8.120 --data wide.npy"));
+    assert!(report.contains(" in q") && !report.contains("note") && folder.read("auto.npy") == folder.read("wide.npy"));
+}
+
+#[test]
+fn what_deep_zoom_cannot_take_is_refused_by_name() {
+    let cases = [
+        ("render --formula z^65+c --span 1e-30 --size 2x2 -o a.png", "degree 65"),
+        // It is seen to repeat long before the limit of memory.
+        ("render --center -0.1,0.1 --span 1e-3000 --iterations 2147483647 --size 2x2 -o a.png", "longer than 33554432"),
+        ("locate --formula magnet", "not a polynomial"),
+        ("locate julia", "a Julia set has none"),
+        ("locate --formula z^2+c --start z=0.3", "critical point"),
+    ];
+    for (line, cause) in cases {
+        let message = Folder::new().messages(line, 2);
+        assert!(message.contains(cause), "{message}");
+    }
 }
 
 #[test]
 fn a_julia_set_is_true_where_its_orbits_pass_through_zero() {
     // The square of this point is −i.
     let center = ["0.70710678118654752440084436210484903928", "-0.70710678118654752440084436210484903928"];
-    for span in ["1e-3", "3e-9", "1e-13"] {
+    for span in ["1e-3", "3e-9", "1e-13", "1e-22"] {
         View { julia: Some(["0", "1"]), ..view(center, span, 300) }.assert_true();
     }
     let notes = |view: View| {
@@ -162,7 +189,6 @@ fn a_julia_set_is_true_where_its_orbits_pass_through_zero() {
         renderer.field(&view.scene()).unwrap();
         renderer.notes().concat()
     };
-    assert!(notes(View { julia: Some(["0", "1"]), ..view(center, "1e-22", 300) }).contains("run out"));
     assert_eq!(notes(View { julia: Some(["-0.1", "0.1"]), ..view(["0.1", "0"], "1e-3", 300) }), "");
 }
 

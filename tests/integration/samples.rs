@@ -91,10 +91,9 @@ fn samples(kind: &str) -> Vec<PathBuf> {
 #[test]
 #[ignore = "needs the sample files; .ci/run runs it where they are"]
 fn every_sample_renders_or_is_refused_for_what_it_is() {
-    let reasons =
-        [("kf-formula-00-3", "hybrid"), ("f3-batsign", "stretch|power"), (".par", "a type that|3d|--formula-path")];
+    let reasons = ["a type that", "3d", "--formula-path"];
     let folder = Folder::new();
-    for kind in ["kfr", "f3toml", "xpf", "par", "map", "ugr", "ggr"] {
+    for kind in ["kfr", "formulas/kfr", "f3toml", "xpf", "par", "map", "ugr", "ggr"] {
         let is_palette = matches!(kind, "map" | "ugr" | "ggr");
         for file in samples(kind) {
             let has_entries = matches!(kind, "par" | "ugr");
@@ -106,12 +105,9 @@ fn every_sample_renders_or_is_refused_for_what_it_is() {
                 command
                     .args(has_entries.then(|| format!("--{}entry={entry}", if is_palette { "palette-" } else { "" })));
                 let output = command.output().unwrap();
-                let allowed = reasons
-                    .iter()
-                    .filter(|reason| file.to_string_lossy().contains(reason.0))
-                    .flat_map(|reason| reason.1.split('|'));
-                let refused = output.status.code() == Some(2)
-                    && allowed.into_iter().any(|reason| stderr(&output).to_lowercase().contains(reason));
+                let refused = kind == "par"
+                    && output.status.code() == Some(2)
+                    && reasons.iter().any(|reason| stderr(&output).to_lowercase().contains(reason));
                 assert!(output.status.success() || refused, "{file:?}, entry {entry}: {}", stderr(&output));
                 drawn += usize::from(output.status.success());
             }
@@ -124,9 +120,6 @@ fn every_sample_renders_or_is_refused_for_what_it_is() {
                         String::from_utf8_lossy(&listing).lines().filter(|row| !row.contains("does not open")).count(),
                         "{file:?}"
                     )
-                }
-                _ if reasons.iter().any(|reason| file.to_string_lossy().contains(reason.0)) => {
-                    assert_eq!(drawn, 0, "{file:?}")
                 }
                 _ => assert!(drawn > 0, "{file:?}"),
             }
@@ -151,4 +144,21 @@ fn a_kfr_and_its_f3_toml_show_one_place_mirrored() {
         pairs += 1;
     }
     assert!(pairs > 0);
+}
+
+#[test]
+#[ignore = "needs the sample files; .ci/run runs it where they are"]
+fn our_counts_are_those_of_fraktaler_3() {
+    let (folder, locations) = (Folder::new(), [samples("f3toml"), samples("formulas/f3toml")].concat());
+    locations.iter().for_each(|file| _ = finish(folder.command("presets").arg(file), 0));
+    for counts in samples("formulas/counts") {
+        let file =
+            locations.iter().find(|file| file.file_name() == counts.with_extension("f3.toml").file_name()).unwrap();
+        finish(folder.command("render --size 48x27 --backend cpu -o a.png --data a.npy").arg(file), 0);
+        let (ours, theirs) = (read_npy(&folder.path("a.npy")).1, read_npy(&counts).1);
+        let judged: Vec<bool> =
+            ours.iter().zip(theirs).filter(|pair| pair.1 as i32 != -1).map(|pair| *pair.0 == pair.1).collect();
+        let alike = judged.iter().filter(|&&is_alike| is_alike).count();
+        assert!(alike > 100 && alike * 100 >= judged.len() * 97, "{alike} of {} agree on {file:?}", judged.len());
+    }
 }

@@ -4,9 +4,9 @@
 //! which obeys δ ← (2Z + δ)·δ + δc. `docs/deep-zoom.md` explains the rest.
 
 mod bla;
-mod limbs;
 pub mod locate;
 mod nucleus;
+mod point;
 mod reference;
 mod request;
 mod series;

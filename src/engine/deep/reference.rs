@@ -1,6 +1,6 @@
 //! The reference orbit: computed once in big numbers, kept in doubles.
 
-use super::limbs::Limbs;
+use super::point::Point;
 use super::request::too_long;
 use super::{BLOCK, BlaTable, MIN_CUT_STEPS, Recurrence, Request, check_step};
 use crate::error::Result;
@@ -33,21 +33,16 @@ struct ExtendedPoint {
 impl Reference {
     /// About 800 MiB, with the BLA table.
     pub const MAX_STEPS: u32 = 1 << 25;
-    /// Keeps squares within the whole limb. Beyond it, every orbit is outward bound from the start.
+    /// Keeps squares within the whole digit. Beyond it, every orbit is outward bound from the start.
     pub const MAX_LOG2_CENTER: f64 = 4.0;
     /// Bits below the view's image: for the pixels, and for errors that pile up over the steps.
     const GUARD_BITS: f64 = 96.0;
 
     pub fn compute(request: &Request, progress: &Progress) -> Result<Self> {
-        let len_for = |log2_image: f64| ((Self::GUARD_BITS - log2_image.min(0.0)) / 64.0).ceil() as usize + 1;
-        let most = len_for(request.log2_span);
+        let places_for = |log2_image: f64| (Self::GUARD_BITS - log2_image.min(0.0)).ceil() as usize;
         let squared_bailout = &request.bailout * &request.bailout;
-        let (limit, has_exact_limit) = (squared_bailout.to_f64(), squared_bailout.to_f64() < 1e6);
-        let exact_limit = if has_exact_limit { Limbs::from_real(&squared_bailout, most) } else { Limbs::zero(most) };
-        let mut point = request.center.each_ref().map(|part| Limbs::from_real(part, most));
-        let longest = [point[0].clone(), point[1].clone(), exact_limit];
-        let mut constants = longest.clone();
-        let mut temporaries = [(); 7].map(|()| Limbs::zero(most));
+        let limit = squared_bailout.to_f64();
+        let mut point = Point::new(&request.center, places_for(request.log2_span));
         // dZ/dc
         let mut slope = ComplexExp::ONE;
         let (mut points, mut extended) = (vec![[0.0; 2]], Vec::new());
@@ -56,24 +51,11 @@ impl Reference {
         progress.begin(Stage::Orbit, request.iterations.min(Self::MAX_STEPS).into());
         let iterations = loop {
             let step = points.len() as u32;
-            let z = ComplexExp::from_parts(point.each_ref().map(Limbs::to_floatexp));
-            let next_slope = z.doubled().times_plus(slope, ComplexExp::ONE);
-            // An error only has to be far below the view's image, which mostly grows.
-            let len = len_for(request.log2_span + f64::from(slope.exponent.min(next_slope.exponent).max(0)));
-            if len != point[0].len() {
-                constants.clone_from(&longest);
-                point.iter_mut().chain(&mut constants).chain(&mut temporaries).for_each(|value| value.set_len(len));
-            }
-            let ([cx, cy, exact_limit], [xx, yy, norm, square, sum, scratch, zero]) = (&constants, &mut temporaries);
-            xx.set_square(&point[0], scratch);
-            yy.set_square(&point[1], scratch);
-            norm.set_sum(xx, yy);
-
+            let z = point.rough();
             let rough_norm = z.norm().to_f64();
             let grazes = (limit - rough_norm).abs() < limit / 65536.0;
             if z.exponent < -400 || grazes {
-                scratch.set_difference_plus(exact_limit, norm, zero);
-                let margin = if has_exact_limit { scratch.to_floatexp() } else { FloatExp::new(limit - rough_norm, 0) };
+                let margin = if grazes { point.margin(&squared_bailout) } else { FloatExp::new(limit - rough_norm, 0) };
                 extended.push(ExtendedPoint { step, z, margin });
                 points.push([f64::NAN; 2]);
             } else {
@@ -90,19 +72,15 @@ impl Reference {
             // An orbit that repeats is never cut, unless its slope keeps growing.
             steepest = if slope.exponent > steepest.1 { (step, slope.exponent) } else { steepest };
             if request.iterations > Self::MAX_STEPS
-                && recurrence.since(step, &point).is_some_and(|then| steepest.0 < then)
+                && recurrence.since(step, &point.z).is_some_and(|then| steepest.0 < then)
             {
                 return Err(too_long(Self::MAX_STEPS));
             }
             check_step(step, Self::MAX_STEPS, progress)?;
 
-            slope = next_slope;
-            let [x, y] = &mut point;
-            // 2xy = (x + y)² − x² − y²: a square costs half of a product.
-            sum.set_sum(x, y);
-            square.set_square(sum, scratch);
-            x.set_difference_plus(xx, yy, cx);
-            y.set_difference_plus(square, norm, cy);
+            slope = z.doubled().times_plus(slope, ComplexExp::ONE);
+            // An error only has to be far below the view's image, which mostly grows.
+            point.step(places_for(request.log2_span + f64::from(slope.exponent.max(0))));
         };
 
         let last = points.len() as u32 - 1;

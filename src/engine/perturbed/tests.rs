@@ -1,1 +1,390 @@
+//! Perturbation against direct iteration in big numbers, which is written here from the program alone.
 
+use dashu_int::IBig;
+use dashu_int::ops::Abs;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::TestRunner;
+
+use crate::cpu::tests::assert_equals_plain;
+use crate::engine::deep::locate;
+use crate::engine::{Field, Grid, Kernel};
+use crate::formula::{Block, Op, Program, Relation};
+use crate::gpu::tests::{assert_translates, gpu, in_short_slices, source};
+use crate::number::{BigFixed, Complex, Real};
+use crate::progress::Progress;
+use crate::render::{Backend, Renderer};
+use crate::scene::{Scene, Value};
+use crate::testing::{real, scene, seeded};
+
+const SIZE: [u32; 2] = [8, 6];
+
+struct Direct {
+    program: Program,
+    math: BigFixed,
+    constants: Vec<IBig>,
+}
+
+impl Direct {
+    fn new(scene: &Scene, places: usize) -> Self {
+        let (program, math) = (scene.program().unwrap(), BigFixed::new(places, &scene.escape.bailout));
+        Self { constants: program.constants.iter().map(|value| math.convert(value)).collect(), program, math }
+    }
+
+    /// Says whether the orbit ends.
+    fn run(&self, block: &Block, step: u32, point: &[IBig; 2], slots: &mut [IBig]) -> bool {
+        let (places, mut values) = (self.math.places, Vec::<IBig>::new());
+        for op in block.ops() {
+            let (at, holds) = (|id: usize| &values[id], |id: usize| !values[id].is_zero());
+            values.push(match op {
+                Op::Load(slot) => slots[slot].clone(),
+                Op::Point(part) => point[part].clone(),
+                Op::Constant(index) => self.constants[index].clone(),
+                Op::Step => IBig::from(step) << places,
+                Op::Add(a, b) => at(a) + at(b),
+                Op::Sub(a, b) => at(a) - at(b),
+                Op::Mul(a, b) => (at(a) * at(b)) >> places,
+                Op::Div(a, b) => (at(a) << places) / at(b),
+                Op::Abs(a) => at(a).abs(),
+                Op::Select { test, first, second } => at(if holds(test) { first } else { second }).clone(),
+                Op::Compare(Relation::Less, a, b) => (at(a) < at(b)).into(),
+                Op::Compare(Relation::AtMost, a, b) => (at(a) <= at(b)).into(),
+                Op::Compare(Relation::Equal, a, b) => (at(a) == at(b)).into(),
+                Op::Escaped(norm) => (*at(norm) > self.math.limit).into(),
+                Op::Truth(holds) => holds.into(),
+                Op::And(a, b) => (holds(a) && holds(b)).into(),
+                Op::Or(a, b) => (holds(a) || holds(b)).into(),
+                Op::Not(a) => (!holds(a)).into(),
+                other => panic!("no test has {other:?}"),
+            });
+        }
+        block.stores.iter().for_each(|&(slot, value)| slots[slot] = values[value].clone());
+        !values[block.ends].is_zero()
+    }
+
+    /// z after the start and after each step, up to the one that ends the orbit.
+    fn orbit<'a>(&'a self, point: &'a [IBig; 2]) -> impl Iterator<Item = [IBig; 2]> + 'a {
+        let mut slots = vec![IBig::ZERO; self.program.slots];
+        (0..).map_while(move |step| {
+            (!self.run(self.program.block(step), step, point, &mut slots)).then(|| [slots[0].clone(), slots[1].clone()])
+        })
+    }
+
+    fn counts(&self, scene: &Scene) -> Vec<u32> {
+        let grid = Grid::of_samples(scene);
+        let count = |index| {
+            let point = grid.point_at(grid.whole().position(index).map(|place| place as f64 + 0.5));
+            let steps =
+                self.orbit(&point.map(|part| self.math.convert(&part))).take(scene.iterations as usize + 1).count();
+            steps as u32 % (scene.iterations + 1)
+        };
+        (0..grid.whole().len()).map(count).collect()
+    }
+
+    /// By Newton's method from `guess`, a point whose z is the same at the two `steps`.
+    fn preperiodic(&self, guess: [f64; 2], steps: [usize; 2]) -> Option<Complex> {
+        let places = self.math.places;
+        let miss = |point: &[IBig; 2]| {
+            let orbit: Vec<_> = self.orbit(point).take(steps[1] + 1).collect();
+            orbit.get(steps[1]).map(|last| [0, 1].map(|part| &last[part] - &orbit[steps[0]][part]))
+        };
+        let mut point = guess.map(|part| self.math.convert(&Real::from_f64(part)));
+        for _ in 0..40 {
+            let [x, y] = miss(&point)?;
+            if [&x, &y].iter().all(|part| self.math.approximate(part).exponent < 32 - places as i32) {
+                return Some(point.map(|part| Real::dyadic(part, -(places as i64))));
+            }
+            let slope = |part: usize| {
+                let mut moved = point.clone();
+                moved[part] += IBig::ONE << (places / 2);
+                miss(&moved).map(|[u, v]| [u - &x, v - &y])
+            };
+            let ([a, c], [b, d]) = (slope(0)?, slope(1)?);
+            let determinant = Some(&a * &d - &b * &c).filter(|determinant| !determinant.is_zero())?;
+            point[0] -= ((d * &x - b * &y) << (places / 2)) / &determinant;
+            point[1] -= ((a * y - c * x) << (places / 2)) / &determinant;
+        }
+        None
+    }
+}
+
+/// `turns` are parted by `|`.
+fn typed(start: &str, turns: &str, settings: &str) -> Scene {
+    let mut scene = scene("mandelbrot", &format!("image.size={}x{} escape.bailout=8 {settings}", SIZE[0], SIZE[1]));
+    scene.assign("escape.formula", &Value::texts(&turns.split('|').collect::<Vec<_>>())).unwrap();
+    scene.assign("escape.start", &Value::text(start)).unwrap();
+    scene
+}
+
+fn field(backend: Backend, scene: &Scene) -> Field {
+    let mut renderer = Renderer::on(backend, gpu());
+    let field = renderer.field(scene).unwrap_or_else(|error| panic!("{error}\n{}", scene.to_toml()));
+    assert_eq!(renderer.notes(), [""; 0]);
+    field
+}
+
+fn steps(field: &Field) -> Vec<u32> {
+    field.counts().unwrap().iter().map(|count| count.steps).collect()
+}
+
+/// With enough places for a view that is squared and squared again.
+fn direct_counts(scene: &Scene) -> Vec<u32> {
+    let factor = if scene.escape.julia.is_some() { 4.0 } else { 1.0 };
+    Direct::new(scene, (factor * -scene.view.span.log2()) as usize + 160).counts(scene)
+}
+
+fn is_varied(counts: &[u32]) -> bool {
+    counts.iter().collect::<std::collections::HashSet<_>>().len() >= 3
+}
+
+/// A pixel or two may be so near a change of count that any rounding moves it.
+fn assert_counts(scene: &Scene, expected: &[u32]) {
+    assert!(is_varied(expected), "the view is flat: {expected:?}\n{}", scene.to_toml());
+    for (backend, slack) in [(Backend::Cpu, 0), (Backend::Gpu, 2)] {
+        let found = steps(&field(backend, scene));
+        let wrong = found.iter().zip(expected).filter(|(found, expected)| found != expected).count();
+        assert!(wrong <= slack, "{backend:?}:\n{found:?}\n{expected:?}\n{}", scene.to_toml());
+    }
+    assert_equals_plain(scene);
+}
+
+/// The scene at a depth of `10^-digits`, a little beside `point`.
+fn beside(scene: &Scene, point: &Complex, digits: i64) -> Scene {
+    let (mut deep, span) = (scene.clone(), Real::power_of_ten(-digits));
+    deep.view.center = [(0, "0.137"), (1, "-0.071")]
+        .map(|(part, shift)| (&point[part] + &(&span * &real(shift))).rounded_to(-digits - 9));
+    (deep.view.span, deep.iterations) = (span, 12 * digits as u32);
+    deep
+}
+
+/// A point on the set's boundary to 420 digits: its orbit falls into a cycle that repels.
+fn boundary_point(scene: &Scene) -> Option<Complex> {
+    let (direct, turns) = (Direct::new(scene, 1500), scene.escape.formula.0.len());
+    (0..150u32).find_map(|attempt| {
+        let (radius, angle) = (0.4 + f64::from(attempt % 7) / 4.0, 2.4 * f64::from(attempt) + 0.3);
+        let (first, period) = (2 + attempt as usize % 3, turns * (1 + attempt as usize % 2));
+        let point = direct.preperiodic([radius * angle.cos(), radius * angle.sin()], [first, first + period])?;
+        let counts = direct_counts(&beside(scene, &point, 40));
+        (is_varied(&counts) && counts.iter().all(|count| (20..400).contains(count))).then_some(point)
+    })
+}
+
+fn any_step() -> impl Strategy<Value = String> {
+    let leaf = || {
+        select(&[
+            "z",
+            "z",
+            "conj(z)",
+            "fold(z)",
+            "complex(abs(re(z)), im(z))",
+            "complex(re(z), -abs(im(z)))",
+            "(z - 0.3i)",
+        ])
+    };
+    let body = select(&[
+        "A^2",
+        "A^2",
+        "A^3",
+        "A*B",
+        "A^2*B",
+        "A^4",
+        "fold(A^2)",
+        "(A^2 - B/3)",
+        "(A^3/2 + B^2)",
+        "(A^2 + re(B)*im(A)/7)",
+    ]);
+    let step = select(&[
+        "P + c",
+        "P + c",
+        "(0.8 + 0.6i)*P + c",
+        "P + c^2/4 + c",
+        "t = z; z = P + c + w/8; w = t",
+        "P + c*(1 + z/9)",
+    ]);
+    (leaf(), leaf(), body, step).prop_map(|(a, b, body, step)| step.replace('P', body).replace('A', a).replace('B', b))
+}
+
+#[test]
+fn random_polynomials_are_true_at_1e_40_and_1e_400() {
+    const FORMULAS: u32 = 14;
+    let julia = select(&["", "", "escape.julia=-0.7,0.9"]);
+    let found = std::cell::Cell::new(0);
+    let check = |(turns, julia): (Vec<String>, &str)| {
+        let scene = typed("", &turns.join("|"), julia);
+        for deep in
+            boundary_point(&scene).iter().flat_map(|point| [40, 400].map(|digits| beside(&scene, point, digits)))
+        {
+            assert_counts(&deep, &Direct::new(&deep, (160.0 - deep.view.span.log2()) as usize).counts(&deep));
+            found.set(found.get() + 1);
+        }
+        Ok(())
+    };
+    TestRunner::new(ProptestConfig { max_shrink_iters: 0, ..seeded(FORMULAS) })
+        .run(&(prop::collection::vec(any_step(), 1..3), julia), check)
+        .unwrap();
+    assert_eq!(found.get(), 2 * FORMULAS, "not every formula had a boundary point");
+}
+
+#[test]
+fn minibrots_are_found_and_true_wherever_the_critical_point_is() {
+    let formulas = [
+        ("", "fold(z)^2 + c"),
+        ("z = c", "z^3 + c"),
+        ("", "z^2 + c|complex(re(z), abs(im(z)))^2 + c"),
+        // The terms of their slopes cancel there.
+        ("z = 0.5", "c*z*(1 - z)"),
+        ("z = 1", "z^3/3 - z + c"),
+    ];
+    for (start, formula) in formulas {
+        let scene = typed(start, formula, "");
+        let point = boundary_point(&scene).unwrap_or_else(|| panic!("{formula} has no boundary point"));
+        let minibrot = locate::nearest(&beside(&scene, &point, 20), &Progress::default()).expect(formula);
+        let framed = Scene { iterations: 16 * minibrot.period, ..minibrot.framed(&scene) };
+        let expected = direct_counts(&framed);
+        let inside = expected.iter().filter(|&&count| count == 0).count();
+        assert!(minibrot.log2_size < -80.0 && (1..24).contains(&inside), "{formula}: {minibrot:?} {expected:?}");
+        assert_counts(&framed, &expected);
+    }
+}
+
+#[test]
+fn locate_undoes_the_skew_of_a_mini_ship() {
+    let view = "view.center=-1.7397907221387996412042880299,-0.0234674717785407533241715805 view.span=1e-12";
+    let scene = scene("burning-ship", &format!("{view} view.rotation=25 image.size=40x40 iterations=2000"));
+    let minibrot = locate::nearest(&scene, &Progress::default()).unwrap();
+    // Far from a mini, its first returns are circles round it.
+    let mut framed = minibrot.framed(&scene);
+    framed.view.span = &framed.view.span * &Real::from(1000);
+    let counts = field(Backend::Cpu, &framed);
+    let round = [[0, 19], [39, 19], [19, 0], [19, 39], [6, 6], [33, 6], [6, 33], [33, 33]];
+    let math = Direct::new(&framed, 300);
+    let distance = |[x, y]: [u32; 2]| {
+        let point = Grid::of_samples(&framed)
+            .point_at([f64::from(x) + 0.5, f64::from(y) + 0.5])
+            .map(|part| math.math.convert(&part));
+        let [re, im] =
+            math.orbit(&point).nth(minibrot.period as usize).unwrap().map(|part| math.math.approximate(&part).to_f64());
+        re.hypot(im)
+    };
+    let distances = round.map(distance);
+    assert!(minibrot.stretch > 1.5 && is_varied(&steps(&counts)), "{minibrot:?}");
+    assert!(distances.iter().all(|distance| (distance / distances[0] - 1.0).abs() < 0.05), "{distances:?}");
+}
+
+#[test]
+fn julia_sets_are_true_where_their_orbits_pass_a_critical_point() {
+    // Each critical point is on its Julia set. The last is the root of a half, or its negative.
+    let views = [
+        ("fold(z)^2 + c", "-2,0", "0,0"),
+        ("z^2 + c", "0,1", "0,0"),
+        ("c*z*(1 - z)", "4,0", "0.5,0"),
+        ("4*z^3 - 3*z + c", "0,0", "-0.5,0"),
+        ("4*z^4 - 4*z^2 + c", "1,0", "0.70710678118654752440084436210484903928483593768847403658833986899536623923,0"),
+    ];
+    for ((formula, julia, center), span) in
+        views.into_iter().flat_map(|view| ["1e-7", "1e-50"].map(|span| (view, span)))
+    {
+        let scene =
+            typed("", formula, &format!("escape.julia={julia} view.center={center} view.span={span} view.rotation=10"));
+        assert_counts(&scene, &direct_counts(&scene));
+    }
+}
+
+#[test]
+fn any_polynomial_test_and_first_steps_of_their_own_are_true() {
+    let cases = [
+        ("z^2 + c", "abs(re(z)) > 3 or not (abs(im(z)) <= 2)"),
+        ("w = z; z = z^2 + c", "norm(z - w) > 30 and n > 2"),
+        ("if n <= 1 { z = c } else if n == 2 { z = fold(z)^2 + c } else { z = z^2 + c }", ""),
+    ];
+    for (formula, until) in cases {
+        let mut scene = typed("", formula, "");
+        scene.assign("escape.until", &Value::text(until)).unwrap();
+        let deep = beside(&scene, &boundary_point(&scene).unwrap(), 60);
+        assert_counts(&deep, &direct_counts(&deep));
+    }
+}
+
+#[test]
+fn colourings_and_smooth_counts_are_those_of_direct_iteration() {
+    let colorings = ["", "outside.coloring=stripes", "outside.coloring=distance", "outside.coloring=cross-trap"];
+    for formula in ["fold(z)^2 + c", "z^2 + c|conj(z)^2 + c"] {
+        let plain = typed("", formula, "escape.bailout=100");
+        let point = boundary_point(&plain).unwrap();
+        for coloring in colorings {
+            let deep = beside(&plain, &point, 13).with_settings(coloring).unwrap();
+            let expected = field(Backend::Cpu, &deep.clone().with_settings("number=q40.88").unwrap());
+            for backend in [Backend::Cpu, Backend::Gpu] {
+                let found = field(backend, &deep);
+                assert_eq!(found.channel_names(), expected.channel_names());
+                let is_alike = |&index: &u32| {
+                    found.channel_names().iter().all(|name| {
+                        let [found, expected] = [&found, &expected]
+                            .map(|field| field.channel(name, index % SIZE[0], index / SIZE[0]).unwrap());
+                        (found - expected).abs() < 5e-3 * expected.abs().clamp(1.0, 10.0)
+                    })
+                };
+                let alike = (0..SIZE[0] * SIZE[1]).filter(is_alike).count();
+                assert!(alike >= 46, "{formula} {coloring} on the {backend:?}:\n{found:?}\n{expected:?}");
+            }
+            assert_equals_plain(&deep);
+        }
+    }
+}
+
+#[test]
+fn the_distance_estimate_holds_beyond_the_range_of_doubles() {
+    // Near i the set looks the same after each zoom by 4 + 4i, whose eighth power is 2²⁰.
+    let [shallow, deep] = [60, 1460].map(|doublings| {
+        scene(
+            "mandelbrot",
+            &format!(
+                "view.center=0,1 view.span=2^-{doublings} image.size=8x6 iterations=3000 outside.coloring=distance"
+            ),
+        )
+    });
+    let expected = field(Backend::Cpu, &shallow);
+    for found in [Backend::Cpu, Backend::Gpu].map(|backend| field(backend, &deep)) {
+        for (x, y) in (0..48).map(|index| (index % 8, index / 8)) {
+            let [found, expected] = [&found, &expected].map(|field| field.channel("outside", x, y).unwrap());
+            assert!(expected > 0.0 && (found / expected - 1.0).abs() < 0.01, "{found}, not {expected}");
+        }
+    }
+    assert_equals_plain(&deep);
+}
+
+#[test]
+fn the_inside_is_found_long_before_the_limit() {
+    let scenes = [
+        typed("", "z^3 + c", "view.center=0.1,0.1 view.span=1e-30"),
+        typed("", "z^2 + c", "escape.julia=-0.9,0.1 view.center=0.1,0.1 view.span=1e-30"),
+        // The repelling fixed point, at which the basins of both points of the cycle meet.
+        typed(
+            "",
+            "z^2 + c",
+            "escape.julia=-1,0 view.center=-0.61803398874989484820458683436563811772,0 view.span=1e-30",
+        ),
+    ];
+    for scene in scenes {
+        let (expected, endless) = (
+            direct_counts(&Scene { iterations: 3000, ..scene.clone() }),
+            Scene { iterations: i32::MAX as u32, ..scene },
+        );
+        assert!(expected.contains(&0));
+        for backend in [Backend::Cpu, Backend::Gpu] {
+            assert_eq!(steps(&field(backend, &endless)), expected, "{backend:?}\n{}", endless.to_toml());
+        }
+        assert_equals_plain(&endless);
+    }
+}
+
+#[test]
+fn a_shader_translates_and_resumes_with_all_that_a_pixel_keeps() {
+    let settings =
+        "view.center=0,1 view.span=1e-30 outside.coloring=distance inside.coloring=point-trap escape.bailout=100";
+    let scene = typed("", "z^2 + c|z*z + c", settings);
+    let plan = Renderer::on(Backend::Gpu, gpu()).plan(&scene, &Progress::default()).unwrap();
+    assert!(matches!(*plan.kernel, Kernel::Perturbed(_)) && plan.method.ends_with("no step skipped"));
+    assert_translates(&source(&scene, gpu().tuning));
+    assert_eq!(in_short_slices(&gpu(), &plan.kernel, &Grid::of_samples(&scene)), field(Backend::Gpu, &scene));
+}

@@ -131,9 +131,11 @@ fn auto_takes_single_precision_only_where_that_is_true() {
         (plan.method, plan.notes.concat())
     };
     assert_eq!(plan(["", "cubic", ""], ""), ("f32".into(), String::new()));
-    assert_eq!(plan(["", "cubic", ""], "view.span=1e-6").0, "e11m52");
+    assert_eq!(plan(["", "cubic", ""], "view.span=1e-6").0, "f32 perturbation");
+    assert_eq!(plan(["", "magnet", ""], "view.span=1e-6").0, "e11m52");
     assert_eq!(plan(["c = c + 1e6 - 1e6", "cubic", ""], "").0, "e11m52");
-    assert!(plan(["", "cubic", ""], "view.span=1e-14").1.contains("run out"));
+    assert_eq!(plan(["", "cubic", ""], "view.span=1e-14"), ("f32 perturbation".into(), String::new()));
+    assert!(plan(["", "magnet", ""], "view.span=1e-40").1.contains("run out"));
     assert!(plan(["", "sine", ""], "view.span=1e-6").1.contains("--backend cpu"));
     assert_eq!(
         plan(["", "z^2 + c", ""], "view.center=0,1 view.span=1e-40"),

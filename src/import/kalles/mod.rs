@@ -4,7 +4,7 @@ mod hybrid;
 mod types;
 
 use hybrid::Hybrid;
-pub(super) use types::Type;
+pub use types::Type;
 
 use super::chain::Translation;
 use super::fields::{Field, Fields, channel, evenly_spaced};

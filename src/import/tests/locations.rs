@@ -89,12 +89,6 @@ fn kfr_hybrids_may_spell_our_formulas() {
         let scene = hybrid(text).unwrap().scene;
         assert_eq!((scene.escape.formula, &scene.view.center[1]), (formula.into(), &real(im)), "{text}");
     }
-    let others = "1|0,0,0,0,3,1,0_ 1|0,0,0,0,2,2,0_ 1|0,1,0,0,2,1,0_ 1|0,0,0,0,2,1,0_/1|1,1,0,0,2,1,0_ \
-        1|0,0,0,0,2,1,0_|1,0,0,0,1,1,0_ 1|0,0,0,0,2,1,0_|0,0,0,0,2,1,0_ 1|0,0,0,0,2,1,0;0,0,0,0,0,1,0;0 \
-        1|0,0,0,0,2,1,0;0,0,0,0,0,0,0;2 1|0,0,0,0,0,0,0;0,0,0,0,2,1,0;1 1|0,0,0,0,2,1 1";
-    for text in others.split_whitespace() {
-        assert_refused(hybrid(text), &["line 5: HybridFormula", "hybrid other than"]);
-    }
 }
 
 #[test]
@@ -123,15 +117,14 @@ fn xpf_lists_its_colours_eight_counts_apart() {
 #[test]
 fn kfr_refuses_other_shapes_and_bad_values() {
     let cases = [
-        ("Power: 3", "power"),
-        ("FractalType: 2", "formula"),
+        ("Power: 13", "from 2 to 12"),
+        ("FractalType: 79", "not among"),
         ("UseHybridFormula: 1", "no HybridFormula"),
-        ("SeedI: 0.1", "start at 0"),
-        ("FactorAR: 2", "factor"),
-        ("StretchAmount: 0.5", "stretch"),
+        ("SeedI: 1e400", "expected a number"),
+        ("StretchAmount: 21", "expected a number"),
         ("ExponentialMap: 1", "exponential"),
-        ("BailoutNormPreset: 2", "not a circle"),
-        ("BailoutNormCustom: 1\nBailoutNormPreset: 3", "not a circle"),
+        ("BailoutNormPreset: 4", "from 0 to 3"),
+        ("BailoutNormCustom: 0\nBailoutNormPreset: 3", "expected a number"),
         ("Zoom: 0", "above zero"),
         ("Zoom: 1,000", "thousands"),
         ("Zoom: 1E999999999999", "limit"),
@@ -179,16 +172,16 @@ fn f3_flags_spell_our_formulas() {
 #[test]
 fn f3_refuses_other_shapes_and_bad_values() {
     let cases = [
-        ("[transform]\nstretch_amount = 2.5", "stretch"),
+        ("[transform]\nstretch_amount = 2500", "expected a number"),
         ("[transform]\nexponential_map = true", "exponential"),
         ("[location]\nzom = '2'", "unknown"),
         ("[location]\nzoom = [1]", "not a finite number"),
         ("[bailout]\nescape_radius = 2,5", "decimal comma"),
         ("\n[locaton]", "did you mean"),
-        ("[[formula]]\npower = 3", "power"),
-        ("[[formula]]\nopcodes = 'store sqr mul add'", "formula other than"),
-        ("\n[[formula]]\nabs_x = true", "only one"),
-        ("[[formula]]\n[[formula]]\nneg_x = true", "hybrid"),
+        ("[[formula]]\npower = 0", "from 1 to 1024"),
+        ("[[formula]]\nopcodes = 'sqr add add'", "add only at the end"),
+        ("[[formula]]\nopcodes = 'sqr rot{x} add'", "rot{x}"),
+        ("[[formula]]\nopcodes = 'sqr'", "must be add"),
     ];
     for (text, cause) in cases {
         assert_refused(load("a.f3.toml", text), &["a.f3.toml: line 2", cause]);

@@ -1,5 +1,6 @@
 //! Every test goes through real files and the functions that the command line calls.
 
+mod deep_programs;
 mod files;
 mod formulas;
 mod fractint;

@@ -91,7 +91,7 @@ impl<P> Batch<'_, P> {
     {
         let (first, second) = (&self.rows[deltas[0]], &self.rows[deltas[deltas.len().min(2) - 1]]);
         let mut bounds = P::exponents(&first[..self.packs()], &second[..self.packs()]);
-        for &delta in deltas.iter().skip(2) {
+        for &delta in &deltas[deltas.len().min(2)..] {
             let row = &self.rows[delta][..self.packs()];
             bounds.end = bounds.end.max(P::exponents(row, row).end);
         }

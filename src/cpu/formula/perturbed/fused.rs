@@ -1,6 +1,9 @@
 //! Takes several changes in one pass over the rows, with the same roundings: loads and stores are the interpreter's cost.
 
-use crate::formula::polynomial::{Change, Code, Delta, Register, Tap, product, square};
+use fearless_simd::Simd;
+
+use super::packs::Pack;
+use crate::formula::polynomial::{Change, Code, Register, Tap, product, square};
 use crate::number::FloatExp;
 
 /// A code's passes: those of the step, and then those of its tests.
@@ -29,7 +32,7 @@ enum Form {
 
 impl Passes {
     /// The step gives so many of the first `outputs`.
-    pub fn new(code: &Code, outputs: usize) -> Self {
+    pub fn new(code: &Code, outputs: usize, fuses: bool) -> Self {
         let mut readers = vec![0; code.registers()];
         code.outputs.iter().for_each(|&output| readers[output] += 2);
         for change in &code.changes {
@@ -38,7 +41,9 @@ impl Passes {
         let mut passes: Vec<Option<Pass>> = vec![None; code.inputs];
         for (to, &change) in (code.inputs..).zip(&code.changes) {
             let sole = |register: Register| {
-                passes[register].filter(|pass| readers[register] == 1 && pass.addend.is_none()).map(|pass| pass.form)
+                passes[register]
+                    .filter(|pass| fuses && readers[register] == 1 && pass.addend.is_none())
+                    .map(|pass| pass.form)
             };
             let is_fused = |register| sole(register).is_some_and(|form| !matches!(form, Form::Single(_)));
             let (form, addend, absorbed) = match change {
@@ -82,7 +87,7 @@ impl Form {
 impl Pass {
     /// As [`Change::run`].
     #[inline(always)]
-    pub fn run<D: Delta, const WIDTH: usize>(
+    pub fn run<S: Simd, D: Pack<S>, const WIDTH: usize>(
         &self,
         rows: &mut [[D; WIDTH]],
         used: usize,
@@ -112,6 +117,7 @@ impl Pass {
         }
         match self.form {
             Form::Single(change) => change.run(known, row, used, number, tap),
+            _ if D::IS_EXTENDED => unreachable!("a separate exponent costs far more than a load, so nothing is fused"),
             Form::Squares([t, u], [a, b], subtracts) => {
                 let (t, u) = (number(tap(t)), number(tap(u)));
                 pair!(a b, square(t, a), subtracts, square(u, b))

@@ -8,7 +8,7 @@ mod batch;
 mod fused;
 mod packs;
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{Break, Continue};
 
 use batch::{Batch, Event, LANES, PACKS, Sieve};
 use fearless_simd::{dispatch, f64x8, prelude::*};
@@ -22,8 +22,7 @@ use crate::cpu::Job;
 use crate::cpu::buckets::Buckets;
 use crate::engine::Field;
 use crate::engine::deep::BLOCK;
-use crate::engine::iteration::Followed;
-use crate::engine::perturbed::{MEETING, PLAIN_EXPONENTS, Perturbed, Pixel, Reading, Verdict};
+use crate::engine::perturbed::{MEETING, PLAIN_EXPONENTS, Perturbed, Pixel, Reading, Turn, Verdict};
 use crate::formula::tame;
 
 /// A longer run leaves fuller rows for its last orbits.
@@ -33,8 +32,8 @@ pub fn compute(job: Job, kernel: &Perturbed) -> Field {
     let (offsets, observer) = (kernel.offsets(job.grid), &kernel.observer);
     let holder = dispatch!(job.cpu.level, simd => super::single(simd, &observer.program, &observer.environment));
     let outputs = kernel.replaced().count();
-    let passes: Vec<Passes> =
-        kernel.reference.steps.turns.iter().map(|turn| Passes::new(&turn.code, outputs)).collect();
+    let of_turn = |turn: &Turn| [true, false].map(|fuses| Passes::new(&turn.code, outputs, fuses));
+    let passes: Vec<[Passes; 2]> = kernel.reference.steps.turns.iter().map(of_turn).collect();
     super::finish_runs(
         job,
         observer,
@@ -57,8 +56,8 @@ pub fn compute(job: Job, kernel: &Perturbed) -> Field {
 
 struct Sweep<'a> {
     kernel: &'a Perturbed,
-    /// Of each turn.
-    passes: &'a [Passes],
+    /// Of each turn, in doubles and with a separate exponent.
+    passes: &'a [[Passes; 2]],
     pixels: Vec<Pixel>,
     /// The places of those that take doubles, and of those that take a separate exponent.
     waiting: [Buckets<u32>; 2],
@@ -75,7 +74,7 @@ impl Sweep<'_> {
         let (mut plain, mut extended) =
             ((vec![plain; registers], [plain; 2]), (vec![extended; registers], [extended; 2]));
         for place in 0..self.pixels.len() as u32 {
-            self.send_on(place, Continue(()));
+            self.send_on(place, None);
         }
         let mut m = 0;
         while !job.progress.is_cancelled() {
@@ -93,10 +92,11 @@ impl Sweep<'_> {
         }
     }
 
-    /// Lets a pixel leap, unless it has come to an end, and has it wait where it lands.
-    #[inline(always)]
-    fn send_on(&mut self, place: u32, outcome: ControlFlow<Followed>) {
+    /// Takes a pixel from its start, or from the `verdict` of a step, to its end or to where it is to wait.
+    #[inline(never)]
+    fn send_on(&mut self, place: u32, verdict: Option<Verdict>) {
         let pixel = &mut self.pixels[place as usize];
+        let outcome = verdict.map_or(Continue(()), |verdict| self.kernel.conclude(pixel, verdict));
         match if outcome.is_break() { outcome } else { self.kernel.approximate(pixel) } {
             Continue(()) => self.waiting[usize::from(pixel.is_extended)].push(pixel.m, place),
             Break(followed) => self.ends.push_followed(place, &followed),
@@ -113,7 +113,8 @@ impl Sweep<'_> {
         for m in batch.first..stop {
             let (outputs, tests) =
                 reference.steps.turns[turn].code.outputs.split_at(changing * reference.design.columns());
-            let (passes, packs, starts_block) = (&self.passes[turn], batch.packs(), (m as usize).is_multiple_of(BLOCK));
+            let (passes, packs, starts_block) =
+                (&self.passes[turn][usize::from(P::IS_EXTENDED)], batch.packs(), (m as usize).is_multiple_of(BLOCK));
             let demand =
                 (starts_block && kernel.may_skip_steps()).then(|| reference.blas.least_demand(m + 1)).flatten();
             let (mut exponents, mut tests) = (0..0, tests);
@@ -173,8 +174,7 @@ impl Sweep<'_> {
                     .zip(outputs)
                     .for_each(|(input, &output)| pixel.values[input] = batch.get(output, lane));
                 let verdict = Verdict::new(tests.iter().map(|&test| batch.get(test, lane).mantissa < 0.0));
-                let outcome = kernel.conclude(pixel, verdict);
-                self.send_on(batch.places[lane], outcome);
+                self.send_on(batch.places[lane], Some(verdict));
             }
             if events.len() == batch.len {
                 return;

@@ -61,14 +61,14 @@ impl<S: Simd> Pack<S> for f64x8<S> {
 
     #[inline(always)]
     fn exponents(first: &[Self], second: &[Self]) -> Range<i32> {
-        let start = first[0].abs() + second[0].abs();
-        let (mut least, mut most, mut is_nan) = (start, start, start.is_nan());
-        for (a, b) in first.iter().zip(second).skip(1) {
-            let sum = a.abs() + b.abs();
-            (least, most, is_nan) = (least.min(sum), most.max(sum), is_nan | sum.is_nan());
+        let mut total = <Self as SimdBase<S>>::splat(first[0].simd, 0.0);
+        let (mut least, mut most) = (total + f64::INFINITY, total);
+        for place in 0..first.len().min(second.len()) {
+            let sum = first[place].abs() + second[place].abs();
+            (least, most, total) = (least.min(sum), most.max(sum), total + sum);
         }
         let exponent = |size: f64| (size.to_bits() >> 52 & 0x7ff) as i32 - 1023;
-        match is_nan.any_true() {
+        match total.is_nan().any_true() {
             true => i32::MIN..i32::MAX,
             false => exponent(least.reduce_min()) - 1..exponent(most.reduce_max()) + 1,
         }
@@ -189,8 +189,8 @@ impl<S: Simd> Pack<S> for Extended<S> {
     fn exponents(first: &[Self], second: &[Self]) -> Range<i32> {
         let start = first[0].exponent.max(second[0].exponent);
         let (mut least, mut most) = (start, start);
-        for (a, b) in first.iter().zip(second).skip(1) {
-            let larger = a.exponent.max(b.exponent);
+        for place in 1..first.len().min(second.len()) {
+            let larger = first[place].exponent.max(second[place].exponent);
             (least, most) = (least.min(larger), most.max(larger));
         }
         least.reduce_min() as i32..most.reduce_max() as i32 + 1
