@@ -120,15 +120,15 @@ fn rebased(before: Pixel, orbit: u32) -> Pixel {
         if entry.w != NO_OFFSETS {
             delta = extended_add(tap(pixel.m, entry.w + part), delta);
         }
-        repeats &= all(extended_bits(delta) == extended_bits(pixel.mark[part]));
+        let has_merged = max(delta.exponent, pixel.mark[part].exponent) < bitcast<i32>(table[LAYOUT].w);
+        repeats &= has_merged | all(extended_bits(delta) == extended_bits(pixel.mark[part]));
         pixel.values[part] = delta;
         pixel.mark[part] = extended_select(pixel.mark[part], delta, marks);
     }
     pixel.marked_orbit = select(pixel.marked_orbit, orbit, marks);
     pixel.orbit = orbit;
     pixel.m = entry.x;
-    let has_merged = (entry.w == NO_OFFSETS) & (largest_exponent(pixel.values, 0u, CHANGING) < bitcast<i32>(table[LAYOUT].w));
-    pixel.done = SEEKS_CYCLES & (repeats | has_merged);
+    pixel.done = SEEKS_CYCLES & repeats;
     return pixel;
 }
 

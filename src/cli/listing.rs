@@ -76,6 +76,7 @@ impl Colorings {
                 vec![
                     known.name.clone(),
                     known.only.map_or("either", Side::name).into(),
+                    if known.recipe.watches() { "every step" } else { "may skip" }.into(),
                     format!("{}{parameters}", known.summary),
                 ]
             };

@@ -9,6 +9,8 @@ use crate::number::FloatExp;
 const CYCLE_BITS: i32 = 44;
 /// δ is large within so many bits of the variables themselves.
 const LARGE_BITS: i32 = 8;
+/// Sightings are compared in doubles.
+const LEAST_SIGHTED: i32 = -1000;
 
 /// After a pixel's inputs and its δ before the last step, its values are δ at the marked rebase, and then the changing
 /// variables at the sighting.
@@ -21,9 +23,10 @@ pub struct Marks {
     sighted: Option<u32>,
 }
 
-fn is_same(now: impl Iterator<Item = FloatExp>, then: &[FloatExp]) -> bool {
-    let noise = FloatExp::largest_exponent(then) - CYCLE_BITS;
-    now.zip(then).all(|(now, &then)| now == then || (now - then).exponent < noise)
+/// A difference whose exponent is below `least` never counts.
+fn is_same(now: impl Iterator<Item = FloatExp>, then: &[FloatExp], least: i32) -> bool {
+    let noise = (FloatExp::largest_exponent(then) - CYCLE_BITS).max(least);
+    now.zip(then).all(|(now, &then)| (now - then).exponent < noise)
 }
 
 impl Perturbed {
@@ -33,15 +36,14 @@ impl Perturbed {
         let (changing, marks) = (self.map().changing, &mut pixel.marks);
         let (values, mark) = pixel.values.split_at_mut(self.inputs() + changing);
         let (delta, mark) = (&values[..changing], &mut mark[..changing]);
-        let is_in_loop = self.reference.orbits[pixel.orbit as usize].offsets.is_none();
-        let has_merged = is_in_loop && FloatExp::largest_exponent(delta) < self.reference.log2_merged;
-        let repeats = marks.orbit == Some(pixel.orbit) && is_same(delta.iter().copied(), mark);
+        let repeats =
+            marks.orbit == Some(pixel.orbit) && is_same(delta.iter().copied(), mark, self.reference.log2_merged);
         marks.rebases += 1;
         if marks.rebases.is_power_of_two() {
             mark.copy_from_slice(delta);
             marks.orbit = Some(pixel.orbit);
         }
-        (has_merged || repeats) && self.may_skip_cycles
+        repeats && self.may_skip_cycles
     }
 
     /// For a pixel at the start of a block.
@@ -54,7 +56,7 @@ impl Perturbed {
             return false;
         }
         let is_in_turn = |then: u32| map.turn_after(then as usize) == map.turn_after(pixel.n as usize);
-        let has_returned = pixel.marks.sighted.is_some_and(is_in_turn) && is_same(now.clone(), sighting);
+        let has_returned = pixel.marks.sighted.is_some_and(is_in_turn) && is_same(now.clone(), sighting, LEAST_SIGHTED);
         // The longer an orbit has gone on, the longer the cycles that are looked for.
         if pixel.m % MEETING == 1 && pixel.marks.sighted.is_none_or(|then| pixel.n - then > then / 8) {
             sighting.iter_mut().zip(now).for_each(|(then, now)| *then = now);
@@ -67,7 +69,8 @@ impl Perturbed {
     #[inline(always)]
     pub fn sighting(&self, pixel: &Pixel) -> [FloatExp; 2] {
         let sighting = &pixel.values[self.inputs() + 2 * self.map().changing..];
-        let reach = pixel.marks.sighted.map(|_| (FloatExp::largest_exponent(sighting) + 1 - CYCLE_BITS).max(-1000));
+        let reach =
+            pixel.marks.sighted.map(|_| (FloatExp::largest_exponent(sighting) - CYCLE_BITS).max(LEAST_SIGHTED) + 1);
         [sighting[0], reach.map_or(FloatExp::ZERO, |exponent| FloatExp::new(1.0, exponent))]
     }
 }

@@ -57,6 +57,8 @@ struct Tables {
     log2_calm: Vec<i32>,
     blas: BlaTable,
     is_complete: bool,
+    /// No pixel is rebased with an image narrower than 2 to this power, as far as the orbits so far tell.
+    log2_closest: Option<i32>,
 }
 
 impl Reference {
@@ -82,11 +84,24 @@ impl Reference {
             blas: new_blas(),
         };
         let steps = &reference.steps;
-        let mut tables = Tables { records: Vec::new(), log2_calm: Vec::new(), blas: new_blas(), is_complete: true };
+        let mut tables = Tables {
+            records: Vec::new(),
+            log2_calm: Vec::new(),
+            blas: new_blas(),
+            is_complete: true,
+            log2_closest: None,
+        };
         let mut stages: Vec<Stage> =
             steps.turns.iter().map(|turn| Stage::new(turn, steps.has_exact_slopes, places)).collect();
         let mut follow = |turn, anchor| {
-            reference.follow(Walker::new(&reference, anchor, places), turn, &mut stages, &mut tables, progress)
+            let log2_arriving = tables.log2_closest.unwrap_or(request.log2_span.floor() as i32);
+            reference.follow(
+                Walker::new(&reference, anchor, log2_arriving, places),
+                turn,
+                &mut stages,
+                &mut tables,
+                progress,
+            )
         };
         let (mut followed, mut anchored) = (vec![follow(0, None)?], vec![Vec::new(); steps.turns.len()]);
         for (number, turn) in steps.turns.iter().enumerate() {
@@ -128,7 +143,7 @@ impl Reference {
         mut walker: Walker,
         first_turn: usize,
         stages: &mut [Stage],
-        Tables { records, log2_calm, blas, is_complete }: &mut Tables,
+        Tables { records, log2_calm, blas, is_complete, log2_closest }: &mut Tables,
         progress: &Progress,
     ) -> Result<(Orbit, Exit)> {
         let (map, stride) = (&self.design.map, self.stride);
@@ -147,6 +162,11 @@ impl Reference {
             records.resize((m + 1) * stride, FloatExp::ZERO);
 
             let (nearest, distance) = stage.nearest_anchor(map.active);
+            // No pixel is rebased at an orbit's first point.
+            if step > 0 {
+                let log2_size = distance.exponent.max(walker.log2_image()).max(self.request.log2_span.floor() as i32);
+                *log2_closest = Some(log2_closest.unwrap_or(0).min(log2_size));
+            }
             let trial = distance.smaller(FloatExp::ONE).times_pow2(-8);
             let radii = stage.radii(trial, self.design.log2_tolerance);
             // Pixels that are still close to it end too, and the others lose nothing by being rebased.

@@ -36,6 +36,7 @@ pub struct Walker<'a> {
     /// The view's image: how each variable changes across the view's span, along re and along im.
     image: Vec<FloatExp>,
     next_image: Vec<FloatExp>,
+    log2_least: i32,
 }
 
 impl<'a> Stage<'a> {
@@ -117,16 +118,22 @@ impl<'a> Walker<'a> {
     /// So many more are taken, so that a step need seldom be taken again.
     const SPARE_BITS: i32 = 24;
 
-    /// The places that a view may need. A critical point raises its image to the formula's degree.
+    /// The least that becomes of an image which is `2^log2_size` wide, at a critical point that it covers.
+    pub fn log2_least_image(design: &Design, log2_size: i32) -> i32 {
+        /// How much nearer to that point than the image's edge a pixel may be.
+        const PIXEL_BITS: i32 = 16;
+        design.map.degree.max(1) as i32 * (log2_size.min(0) - PIXEL_BITS)
+    }
+
+    /// The places that a view may need.
     pub fn most_places(design: &Design, log2_span: f64) -> usize {
-        /// How much nearer to that point than the view's edge a pixel may be.
-        const PIXEL_BITS: f64 = 16.0;
-        let depth = f64::from(design.map.degree.max(1)) * (PIXEL_BITS - log2_span.min(0.0));
+        let depth = -Self::log2_least_image(design, log2_span.floor() as i32);
         (depth as usize + Self::GUARD_BITS as usize).next_multiple_of(64)
     }
 
-    /// From the centre's start, or from an `anchor` in its place.
-    pub fn new(reference: &'a Reference, anchor: Option<&[IBig]>, most_places: usize) -> Self {
+    /// From the centre's start, or from an `anchor` in its place. Pixels come to a critical point in an image that
+    /// is at least `2^log2_arriving` wide.
+    pub fn new(reference: &'a Reference, anchor: Option<&[IBig]>, log2_arriving: i32, most_places: usize) -> Self {
         let Reference { design, steps, request, .. } = reference;
         let mut state = steps.started.clone();
         let span = request.log2_span.floor() as i32;
@@ -135,7 +142,8 @@ impl<'a> Walker<'a> {
             state[..anchor.len()].clone_from_slice(anchor);
             image[..2 * anchor.len()].fill(FloatExp::ZERO);
         }
-        Self { design, steps, most_places, state, places: most_places, next_image: image.clone(), image }
+        let log2_least = Self::log2_least_image(design, log2_arriving);
+        Self { design, steps, most_places, log2_least, state, places: most_places, next_image: image.clone(), image }
     }
 
     /// The exponent of the image's narrow side.
@@ -178,6 +186,12 @@ impl<'a> Walker<'a> {
                     *part = FloatExp::dot(row.iter().zip(self.image[axis..].iter().step_by(2)));
                 }
             }
+            // The linear image vanishes at a critical point, where the true one only becomes this small.
+            let active = self.design.map.active;
+            if FloatExp::largest_exponent(&self.next_image[..2 * active]) < self.log2_least {
+                self.next_image[..2 * active].fill(FloatExp::ZERO);
+                (0..active.min(2)).for_each(|part| self.next_image[3 * part] = FloatExp::new(1.0, self.log2_least));
+            }
             let needed = self.places_for(self.log2_width(&self.next_image));
             if needed <= self.places {
                 return;
@@ -192,10 +206,5 @@ impl<'a> Walker<'a> {
             value.clone_from(&stage.big[output]);
         }
         self.image.copy_from_slice(&self.next_image);
-        // The linear image vanishes at a critical point, where the true one only becomes this small.
-        let (least, active) = (Self::GUARD_BITS - self.most_places as i32, self.design.map.active);
-        if FloatExp::largest_exponent(&self.image[..2 * active]) < least {
-            (0..active.min(2)).for_each(|part| self.image[3 * part] = FloatExp::new(1.0, least));
-        }
     }
 }

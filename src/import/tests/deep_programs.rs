@@ -130,7 +130,7 @@ fn every_polynomial_type_takes_its_step_and_zooms() {
 
 fn hybrid(formula: &str) -> crate::error::Result<Scene> {
     let formula = formula.replace('_', ";0,0,0,0,0,0,0;0");
-    load("a.kfr", format!("UseHybridFormula: 1\nHybridFormula: {formula}")).map(|loaded| loaded.scene)
+    load("a.kfr", format!("UseHybridFormula: 1\nHybridFormula: {formula}\nRe: 0")).map(|loaded| loaded.scene)
 }
 
 #[test]
