@@ -1,22 +1,22 @@
 // Perturbation in f32 for any polynomial formula. Twin of src/engine/perturbed/mod.rs.
 //
 // The host writes the rest from the formula (src/gpu/formula/perturbed.rs): State, which holds the readings and what
-// the colourings have gathered, and the functions load_constants, start, plain_step, extended_step, with_readings,
+// the colourings have gathered, and the functions load_constants, start, plain_turn, extended_turn, with_readings,
 // watch, load_watched, store_watched and put_state.
 // A step is tried in plain floats, and taken again with a separate exponent if δ leaves their range.
 // Imports: tile, number/constants, number/extended, number/native, formula/single, engine/offsets
 
 // The constants of the ending and the watcher. Then, from LAYOUT on: where the records and the BLAs begin in
-// `numbers`, how many blocks there are, and the exponent of a δ that has merged; the picture's two axes; and each
-// orbit's first and last point, the orbit that follows it, and where a record has the offsets from its anchor.
+// `numbers`, how many blocks there are, and the exponent of a δ that has merged; the picture's two axes; the
+// orbit of each anchor of each turn; and each orbit's first and last point, the orbit that follows it, and where a
+// record has the offsets from its anchor.
 @group(0) @binding(5) var<storage, read> table: array<vec4<u32>>;
 // The steps' constants, the records, and the BLAs.
 @group(0) @binding(6) var<storage, read> numbers: array<Extended>;
 
 const INPUTS = VARIABLES * COLUMNS;
 const BLA_WIDTH = 2u + CHANGING * VARIABLES;
-const NO_ORBIT = 0xffffffffu;
-const NO_OFFSETS = 0xffffffffu;
+const NONE = 0xffffffffu;
 // The square of the least plain δ does not underflow, nor does the fourth power of the largest overflow.
 const LEAST_PLAIN_EXPONENT = -48;
 const MOST_PLAIN_EXPONENT = 29;
@@ -26,7 +26,7 @@ alias Values = array<Extended, INPUTS>;
 struct Step {
     values: Values,
     has_ended: bool,
-    // The orbit to be rebased on, if the pixel has come too near to its anchor.
+    // The anchor that the pixel has come too near to, if any.
     glitch: u32,
 }
 
@@ -56,7 +56,7 @@ fn tap(m: u32, index: u32) -> Extended {
 }
 
 fn orbit_entry(orbit: u32) -> vec4<u32> {
-    return table[LAYOUT + 3u + orbit];
+    return table[LAYOUT + 3u + (LEAD + TURNS) * ANCHORS + orbit];
 }
 
 fn largest_exponent(given: Values, first: u32, end: u32) -> i32 {
@@ -68,12 +68,13 @@ fn largest_exponent(given: Values, first: u32, end: u32) -> i32 {
     return most;
 }
 
-fn is_plain(size: i32) -> bool {
-    return (size >= LEAST_PLAIN_EXPONENT) & (size <= MOST_PLAIN_EXPONENT);
+fn is_plain(values: Values) -> bool {
+    return (largest_exponent(values, 0u, ACTIVE) >= LEAST_PLAIN_EXPONENT) & (largest_exponent(values, 0u, CHANGING) <= MOST_PLAIN_EXPONENT);
 }
 
 // The place in `numbers` of the longest BLA that holds, and its steps: 0 if there is none.
-fn longest_bla(pixel: Pixel, size: i32) -> vec2<u32> {
+fn longest_bla(pixel: Pixel) -> vec2<u32> {
+    let size = largest_exponent(pixel.values, 0u, CHANGING);
     let offset = largest_exponent(pixel.values, CHANGING, VARIABLES);
     var found = vec2(0u);
     var level_start = 0u;
@@ -117,7 +118,7 @@ fn rebased(before: Pixel, orbit: u32) -> Pixel {
     let marks = (pixel.rebases & (pixel.rebases - 1u)) == 0u;
     for (var part = 0u; part < CHANGING; part++) {
         var delta = pixel.values[part];
-        if entry.w != NO_OFFSETS {
+        if entry.w != NONE {
             delta = extended_add(tap(pixel.m, entry.w + part), delta);
         }
         let has_merged = max(delta.exponent, pixel.mark[part].exponent) < bitcast<i32>(table[LAYOUT].w);
@@ -137,8 +138,9 @@ fn turn_after(steps: u32) -> u32 {
 }
 
 // Ends a pixel that has come back to where it was sighted. Z + δ tells where it is only if δ is large.
-fn sighted(before: Pixel, size: i32) -> Pixel {
+fn sighted(before: Pixel) -> Pixel {
     var pixel = before;
+    let size = largest_exponent(pixel.values, 0u, ACTIVE);
     var now: array<Extended, CHANGING>;
     var is_large = true;
     var repeats = (pixel.sighted != 0u) & (turn_after(pixel.sighted) == turn_after(pixel.n));
@@ -157,9 +159,8 @@ fn sighted(before: Pixel, size: i32) -> Pixel {
 
 fn advance(before: Pixel) -> Pixel {
     var pixel = before;
-    let size = largest_exponent(pixel.values, 0u, CHANGING);
     if !WATCHES {
-        let found = longest_bla(pixel, size);
+        let found = longest_bla(pixel);
         if found.y != 0u {
             pixel.values = through_bla(pixel.values, found.x);
             pixel.m += found.y;
@@ -168,7 +169,7 @@ fn advance(before: Pixel) -> Pixel {
         }
     }
     if SEEKS_CYCLES && pixel.m % BLOCK == 1u {
-        pixel = sighted(pixel, size);
+        pixel = sighted(pixel);
         if pixel.done {
             return pixel;
         }
@@ -176,12 +177,12 @@ fn advance(before: Pixel) -> Pixel {
     let turn = turn_after(pixel.n);
     var taken: Step;
     var is_taken = false;
-    if is_plain(size) {
-        taken = plain_step(pixel.values, pixel.m, turn);
-        is_taken = is_plain(largest_exponent(taken.values, 0u, CHANGING));
+    if is_plain(pixel.values) {
+        taken = plain_turn(pixel.values, pixel.m, turn);
+        is_taken = is_plain(taken.values);
     }
     if !is_taken {
-        taken = extended_step(pixel.values, pixel.m, turn);
+        taken = extended_turn(pixel.values, pixel.m, turn);
     }
     pixel.before = pixel.values;
     pixel.values = taken.values;
@@ -192,8 +193,11 @@ fn advance(before: Pixel) -> Pixel {
         pixel.state = watch(with_readings(pixel), pixel.n);
     }
     let entry = orbit_entry(pixel.orbit);
-    let orbit = select(taken.glitch, entry.z, (taken.glitch == NO_ORBIT) & (pixel.m == entry.y));
-    if orbit != NO_ORBIT && !taken.has_ended {
+    var orbit = select(NONE, entry.z, pixel.m == entry.y);
+    if taken.glitch != NONE {
+        orbit = table[LAYOUT + 3u + turn_after(pixel.n) * ANCHORS + taken.glitch].x;
+    }
+    if orbit != NONE && !taken.has_ended {
         pixel = rebased(pixel, orbit);
     }
     return pixel;
@@ -219,7 +223,7 @@ fn begin(index: u32) -> Pixel {
         extended(offset.mantissa.x, offset.exponent), extended(offset.mantissa.y, offset.exponent),
         across[0], across[1], down[0], down[1],
     ));
-    pixel.marked_orbit = NO_ORBIT;
+    pixel.marked_orbit = NONE;
     pixel.index = index;
     if WATCHES {
         pixel.state = watch(with_readings(pixel), 0u);

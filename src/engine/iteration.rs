@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::escape::Escape;
 use super::{Channel, Count, Field, Grid, Kernel, Points, Target, Tile, Values};
 use crate::error::Result;
-use crate::formula::{Block, Colorings, Ending, Environment, Given, Interpreter, Program, Watcher, tame};
+use crate::formula::{Block, Colorings, Ending, Environment, Given, Interpreter, Op, Program, Watcher, tame};
 use crate::number::{Format, Native, Raw, Rng, System, with_scalar};
+use crate::progress::Progress;
 use crate::scene::{Engine, Quadratic, Scene};
 
 #[derive(Clone, Debug)]
@@ -241,6 +242,29 @@ impl Iteration {
                 outputs: program.outputs.iter().map(|&slot| orbit.slot(slot)).collect(),
                 watched: watched.collect(),
             }
+        })
+    }
+
+    /// Whether a sample's orbit overflows before its last step, or ends for want of an answer, as it does where a
+    /// divisor has underflowed. Only its first steps are looked at.
+    pub fn leaves_range(&self, [re, im]: [Raw; 2], [column, row]: [Raw; 2], progress: &Progress) -> bool {
+        const MAX_STEPS: u32 = 10_000;
+        with_scalar!(self.system(), self.environment.limit, |arithmetic| {
+            let mut orbit = Interpreter::new(arithmetic, &self.plain, [re, im, column, row], Rng::default());
+            for step in (0..=self.iterations.min(MAX_STEPS)).take_while(|_| !progress.is_cancelled()) {
+                let block = self.plain.block(step);
+                if orbit.run(block, &self.environment, step) {
+                    return match block.op(block.ends) {
+                        Op::Or(fails, _) if block.ends != block.test => orbit.held(fails),
+                        _ => block.ends != block.test,
+                    };
+                }
+                let is_taken = |&id: &usize| block.nodes[id].guard.is_none_or(|guard| orbit.held(guard));
+                if (0..block.nodes.len()).filter(is_taken).any(|id| orbit.outcome(id).1) {
+                    return true;
+                }
+            }
+            false
         })
     }
 

@@ -1,5 +1,7 @@
 //! What `auto` comes to in the escape engine at each depth, and where it has run out.
 
+use rayon::prelude::*;
+
 use super::method::{Choice, Circumstances, calls_functions, direct};
 use super::references::References;
 use crate::cpu::Cpu;
@@ -94,11 +96,10 @@ pub fn is_too_skewed(format: Format, grid: &Grid) -> bool {
 impl<'a> Depth<'a> {
     fn new(scene: &'a Scene, grid: &'a Grid) -> Result<Self> {
         let mut depth = Self { scene, grid, log2_detail: grid.log2_step() };
-        let may_be_julia = scene.escape.julia.is_some() || scene.has_program();
-        if may_be_julia
+        let may_shrink = scene.escape.julia.is_some() || scene.has_program();
+        if may_shrink
             && depth.suits(false)
             && let Some(Derivation { map, .. }) = Derivation::of(&scene.without_colorings())?
-            && map.is_julia()
         {
             let center = scene.view.center.each_ref().map(Real::to_floatexp);
             depth.log2_detail += map.log2_shrinkage(center, scene.view.span.to_floatexp());
@@ -146,7 +147,7 @@ impl<'a> Depth<'a> {
             let doubles = if given.on_gpu { Format::Float(FloatLayout::DOUBLE) } else { Format::F64 };
             match (!self.suits(false)).then(|| self.wide_system(given.progress)).transpose()? {
                 None => (System::of(doubles), None),
-                Some(Some(wide)) => (wide, run_out(wide.format, "only polynomial formulas zoom without limit")),
+                Some(Some(wide)) => (wide, run_out(wide.format, "only polynomials of z zoom without limit")),
                 Some(None) => (System::of(doubles), run_out(doubles, "no wider format has this formula's range")),
             }
         };
@@ -154,9 +155,11 @@ impl<'a> Depth<'a> {
     }
 
     /// Only fixed point is wider than doubles. Its spare bits are shared between range and fineness, and it will do
-    /// if another sharing gives the same counts.
+    /// if orbits stay within both, and another sharing gives the same counts.
     fn wide_system(&self, progress: &Progress) -> Result<Option<System>> {
         const LEAST_INTEGER_BITS: u32 = 16;
+        const SIZE: [u32; 2] = [9, 7];
+        const SLACK: usize = 3;
         let spare = f64::from(FixedLayout::MAX_BITS) + self.log2_detail - WIDE_MARGIN;
         let range = 2.0 * self.scene.escape.bailout.log2().max(self.grid.log2_reach()) + 2.0;
         let even = ((spare / 2.0).max(range) as u32).max(LEAST_INTEGER_BITS);
@@ -165,7 +168,13 @@ impl<'a> Depth<'a> {
             System { rounding: Rounding::NearestUp, overflow: Overflow::Saturate, ..System::of(format) }
         };
         for integer in [even, even + 16, even + 32].into_iter().take_while(|&integer| integer <= 72) {
-            if self.agree([system(integer), system(integer + 4)], [9, 7], 3, progress)? {
+            let (iteration, probe) = (Iteration::of_last_z(self.scene, system(integer))?, self.probe(SIZE));
+            let points = iteration.points(&probe, probe.whole());
+            let leaves_range =
+                |&index: &usize| iteration.leaves_range(points.get(index), points.place(index), progress);
+            if (0..probe.whole().len()).into_par_iter().filter(leaves_range).count() <= SLACK
+                && self.agree([system(integer), system(integer + 4)], SIZE, SLACK, progress)?
+            {
                 return Ok(Some(system(integer)));
             }
         }
@@ -177,13 +186,18 @@ impl<'a> Depth<'a> {
         self.agree([Format::F32, Format::F64].map(System::of), [31, 29], 9, progress)
     }
 
-    /// Whether the counts of a `size` of samples, spread over the whole picture, differ in at most `slack`. Near any
-    /// boundary, a few are too chaotic for either system.
-    fn agree(&self, systems: [System; 2], size: [u32; 2], slack: usize, progress: &Progress) -> Result<bool> {
+    /// Its samples are spread over the whole picture, whatever its shape.
+    fn probe(&self, size: [u32; 2]) -> Grid {
         let grid = self.grid;
         let scaled =
             |side: usize| grid.axes[side].each_ref().map(|part| part * &Real::ratio(grid.size[side], size[side]));
-        let probe = Grid { size, axes: [scaled(0), scaled(1)], ..grid.clone() };
+        Grid { size, axes: [scaled(0), scaled(1)], ..grid.clone() }
+    }
+
+    /// Whether the counts of a probe of this `size` differ in at most `slack`. Near any
+    /// boundary, a few are too chaotic for either system.
+    fn agree(&self, systems: [System; 2], size: [u32; 2], slack: usize, progress: &Progress) -> Result<bool> {
+        let probe = self.probe(size);
         let [one, other] = systems.map(|system| {
             let kernel = Kernel::Iteration(Iteration::new(&self.scene.without_colorings(), system)?.into());
             Cpu::new().compute(&kernel, &probe, probe.whole(), &progress.uncounted())

@@ -154,6 +154,8 @@ fn a_formula_that_is_no_polynomial_goes_on_in_a_wider_format() {
     let folder = Folder::new();
     let report = folder.messages(&format!("{line} --backend cpu -o a.png --data auto.npy"), 0);
     assert!(report.contains("run out"), "its orbits leave every format's range: {report}");
+    let line = "render --formula newton --center 0,0 --span 1e-10 --size 8x6 --backend cpu -o a.png";
+    assert!(folder.messages(line, 0).contains(" in f64 "), "beside the pole, only floats have the range");
 
     let line = "render --formula barnsley --julia 1,1 --center 0,0.3 --size 8x6 --backend cpu -o a.png --span 1e-19";
     let report = folder.messages(&format!("{line} --data auto.npy"), 0);

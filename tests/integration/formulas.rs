@@ -90,7 +90,7 @@ fn notes_say_what_will_spoil_a_picture() {
         ("--formula magnet --number q8.24", "10000 is beyond the range of q8.24"),
         ("--formula phoenix --set parameters.kk=1", "no formula reads the parameter kk"),
         ("--formula sine --center 0.4,0.6 --span 1e-20", "run out of bits at a pixel size of 3e-14, in f64"),
-        ("--formula newton --center 0.4,0.6 --span 1e-40", "only polynomial formulas zoom without limit"),
+        ("--formula barnsley --center 0.4,0.6 --span 1e-40", "only polynomials of z zoom without limit"),
     ] {
         let messages = folder.messages(&format!("render {flags} --size 8x8 --backend cpu -o a.png"), 0);
         assert!(messages.contains(note), "{flags}: {messages}");

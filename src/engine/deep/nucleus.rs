@@ -34,15 +34,13 @@ impl Family {
         const PLACES: usize = 128 + 48 * PolynomialMap::MAX_DEGREE as usize;
         let derivation = (scene.engine == Engine::Escape).then(|| Derivation::of(&scene.without_colorings()));
         let Some(Derivation { map, .. }) = derivation.transpose()?.flatten() else {
-            return Err(refusal("the formula is not a polynomial"));
+            return Err(refusal("the formula is not a polynomial of z"));
         };
         map.check_degree()?;
-        if map.is_julia() || map.active != 2 {
-            return Err(refusal(if map.is_julia() {
-                "a Julia set has none"
-            } else {
-                "the formula changes more than z"
-            }));
+        if map.active != 2 {
+            return Err(refusal("the formula does not iterate just one complex variable"));
+        } else if map.is_julia() {
+            return Err(refusal("a Julia set has none"));
         }
         let started = start(&map, &scene.view.center, PLACES).0;
         let (turn, ring) = (&map.turns[0], Exact::new(&map.turns[0].graph, PLACES));

@@ -30,6 +30,12 @@ pub struct Radii {
     pub arriving: FloatExp,
     /// For the step from there to be linear too.
     pub leaving: FloatExp,
+    /// Likewise for δc, which may have to be smaller.
+    pub offset: FloatExp,
+}
+
+impl Radii {
+    pub const NONE: Self = Self { arriving: FloatExp::ZERO, leaving: FloatExp::ZERO, offset: FloatExp::ZERO };
 }
 
 impl BlaTable {
@@ -50,15 +56,15 @@ impl BlaTable {
         if m % BLOCK == 1 {
             self.close(m / BLOCK, radii.arriving);
         }
-        let bound = FloatExp::ONE / radii.leaving;
-        if radii.leaving.mantissa == 0.0 {
+        let bounds = [radii.leaving, radii.offset].map(|radius| FloatExp::ONE / radius);
+        if radii.offset.mantissa == 0.0 {
             self.open.clear();
         } else if m % BLOCK == 1 {
-            self.open.extend([bound; 2].iter().chain(jacobian));
+            self.open.extend(bounds.iter().chain(jacobian));
         } else if !self.open.is_empty() {
             let mut joined = std::mem::take(&mut self.scratch);
             joined.clear();
-            self.join(&self.open, [bound; 2], jacobian, &mut joined);
+            self.join(&self.open, bounds, jacobian, &mut joined);
             self.scratch = std::mem::replace(&mut self.open, joined);
         }
     }

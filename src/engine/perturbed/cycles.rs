@@ -2,6 +2,8 @@
 //!
 //! Near an anchor, δ alone says where a pixel is, to any depth. Elsewhere Z + δ says so only if δ is large.
 
+use std::ops::Range;
+
 use super::{MEETING, Perturbed, Pixel};
 use crate::number::FloatExp;
 
@@ -36,8 +38,11 @@ impl Perturbed {
         let (changing, marks) = (self.map().changing, &mut pixel.marks);
         let (values, mark) = pixel.values.split_at_mut(self.inputs() + changing);
         let (delta, mark) = (&values[..changing], &mut mark[..changing]);
-        let repeats =
-            marks.orbit == Some(pixel.orbit) && is_same(delta.iter().copied(), mark, self.reference.log2_merged);
+        let is_same_in =
+            |part: Range<usize>| is_same(delta[part.clone()].iter().copied(), &mark[part], self.reference.log2_merged);
+        let repeats = marks.orbit == Some(pixel.orbit)
+            && is_same_in(0..self.map().active)
+            && is_same_in(self.map().active..changing);
         marks.rebases += 1;
         if marks.rebases.is_power_of_two() {
             mark.copy_from_slice(delta);
@@ -49,7 +54,7 @@ impl Perturbed {
     /// For a pixel at the start of a block.
     #[inline(always)]
     pub(super) fn has_returned(&self, pixel: &mut Pixel) -> bool {
-        let (map, size) = (self.map(), FloatExp::largest_exponent(&pixel.values[..self.map().changing]));
+        let (map, size) = (self.map(), self.active_size(pixel));
         let (values, sighting) = pixel.values.split_at_mut(self.inputs() + 2 * map.changing);
         let now = (0..map.changing).map(|index| self.reference.variable(pixel.m, index) + values[index]);
         if !self.may_skip_cycles || pixel.is_extended || now.clone().any(|part| part.exponent > size + LARGE_BITS) {

@@ -77,7 +77,7 @@ impl Derivation {
 
     pub fn design(&self, is_single: bool, log2_stretch: f64) -> Design {
         // An error along a stretched view's long side must not show on its short one.
-        let log2_tolerance = (-20 - (2.0 * log2_stretch) as i32).clamp(-53, -28);
+        let log2_tolerance = if is_single { -26 } else { (-22 - (2.0 * log2_stretch) as i32).clamp(-53, -30) };
         let has_tangents = self.readings.iter().any(|reading| matches!(reading, Reading::Tangent(_)));
         Design { map: self.map.clone(), has_tangents, is_single, log2_tolerance }
     }

@@ -28,7 +28,7 @@ use crate::formula::tame;
 use crate::number::{ComplexExp, FloatExp, pow2};
 use crate::scene::Scene;
 
-/// Doubles serve while the exponent of δ's largest part is within this.
+/// Doubles serve while no part of δ has an exponent above these, and some active part has one among them.
 pub const PLAIN_EXPONENTS: Range<i32> = PLAIN_EXPONENT..200;
 /// At the point after each multiple of this, a pixel may be sighted anew. Vectors set all of theirs down there, so
 /// that thin rows merge.
@@ -171,10 +171,16 @@ impl Perturbed {
             }
         }
         if starts_block || pixel.m == reference.orbits[pixel.orbit as usize].first {
-            pixel.is_extended = !PLAIN_EXPONENTS.contains(&size(pixel));
+            pixel.is_extended = size(pixel) >= PLAIN_EXPONENTS.end || self.active_size(pixel) < PLAIN_EXPONENTS.start;
         }
         let is_inside = pixel.n == self.observer.iterations || (starts_block && self.has_returned(pixel));
         if is_inside { Break(self.end(pixel, 0)) } else { Continue(()) }
+    }
+
+    /// The exponent of δ's largest part among the active variables. After a rebase, the others' may be far larger.
+    #[inline(always)]
+    fn active_size(&self, pixel: &Pixel) -> i32 {
+        FloatExp::largest_exponent(&pixel.values[..self.map().active])
     }
 
     /// A step in doubles is taken again if δ leaves their range.
@@ -186,7 +192,7 @@ impl Perturbed {
             let outputs = code.apply(&doubles, tap);
             let sizes = outputs[..changing].iter().map(|delta| delta.abs());
             let is_in_range = sizes.clone().all(|size| size < pow2(PLAIN_EXPONENTS.end))
-                && !sizes.clone().all(|size| size < pow2(PLAIN_EXPONENTS.start));
+                && !sizes.take(self.map().active).all(|size| size < pow2(PLAIN_EXPONENTS.start));
             is_in_range.then(|| outputs.into_iter().map(FloatExp::from).collect())
         };
         let plain: Option<Vec<FloatExp>> = if pixel.is_extended { None } else { in_doubles() };

@@ -64,7 +64,8 @@ struct Tables {
 impl Reference {
     /// Of the records and the BLAs together.
     pub const MAX_BYTES: usize = 1 << 30;
-    /// An orbit that has grown beyond 2 to this power is not followed further.
+    /// An orbit that has grown beyond 2 to this power is not followed further. A variable that only gathers may
+    /// grow to the square of that power.
     const MAX_EXPONENT: i32 = 256;
 
     pub fn compute(request: &Request, design: &Design, progress: &Progress) -> Result<Self> {
@@ -158,7 +159,9 @@ impl Reference {
             walker.evaluate(stage);
             records.resize(m * stride, FloatExp::ZERO);
             records.extend(stage.turn.taps.iter().map(|&id| stage.values[id]));
-            let size = FloatExp::largest_exponent(&records[m * stride..][..map.changing]);
+            let [size, size_of_all] =
+                [map.active, map.changing].map(|len| FloatExp::largest_exponent(&records[m * stride..][..len]));
+            let is_huge = size > Self::MAX_EXPONENT || size_of_all > Self::MAX_EXPONENT.pow(2);
             records.resize((m + 1) * stride, FloatExp::ZERO);
 
             let (nearest, distance) = stage.nearest_anchor(map.active);
@@ -170,14 +173,12 @@ impl Reference {
             let trial = distance.smaller(FloatExp::ONE).times_pow2(-8);
             let radii = stage.radii(trial, self.design.log2_tolerance);
             // Pixels that are still close to it end too, and the others lose nothing by being rebased.
-            let is_over =
-                (stage.has_ended() && radii.arriving.exponent + 8 >= trial.exponent) || size > Self::MAX_EXPONENT;
+            let is_over = (stage.has_ended() && radii.arriving.exponent + 8 >= trial.exponent) || is_huge;
             // Nor do they once the view's image covers an anchor.
             let is_cut = step >= MIN_CUT_STEPS && distance.exponent + 3 < walker.log2_image();
             let repeated = recurrence.since(step, &walker.state).map(|then| Exit::Loop(first as u32 + then));
             let is_last = step > 0 && (is_over || is_cut || repeated.is_some() || step >= self.request.iterations);
-            let none = Radii { arriving: FloatExp::ZERO, leaving: FloatExp::ZERO };
-            let radii = if is_last || stage.has_ended() { none } else { radii };
+            let radii = if is_last || stage.has_ended() { Radii::NONE } else { radii };
             blas.push(m, radii, &stage.jacobian);
             log2_calm.resize(m, i32::MIN);
             log2_calm.push(radii.arriving.exponent - 1);

@@ -56,14 +56,21 @@ impl Steps {
         let mut constants: Vec<FloatExp> = map.start.outputs.iter().map(rough).collect();
 
         let points: Vec<_> = (0..map.turns.len()).map(|turn| map.critical_points(turn, &started, places)).collect();
-        let has_exact_slopes = (points.iter().enumerate())
-            .any(|(turn, points)| points.iter().any(|point| map.cancels_at(turn, point, &constants)));
         let mut turns: Vec<Turn> = map
             .turns
             .iter()
             .zip(points)
             .map(|(turn, points)| Turn::new(design, turn, &points, &started, places))
             .collect();
+
+        let cancels = |(number, turn): (usize, &Turn)| {
+            let states = turn.anchors.iter().map(|anchor| [&anchor.state, &started[map.changing..]].concat());
+            let groups = [0..map.changing, map.changing..map.variables];
+            states
+                .chain([started.clone()])
+                .any(|state| groups.iter().any(|inputs| map.cancels(number, inputs.clone(), &state, places)))
+        };
+        let has_exact_slopes = turns.iter().enumerate().any(cancels);
 
         let mut constant = |value: FloatExp| {
             let known = constants.iter().position(|&known| known == value);

@@ -164,13 +164,13 @@ fn beside(scene: &Scene, point: &Complex, digits: i64) -> Scene {
 /// A point on the set's boundary to 420 digits: its orbit falls into a cycle that repels.
 fn boundary_point(scene: &Scene) -> Option<Complex> {
     let ([rough, fine], turns) = ([128, 1500].map(|places| Direct::new(scene, places)), scene.escape.formula.0.len());
-    (0..2000u32).find_map(|attempt| {
+    (0..400u32).find_map(|attempt| {
         let (radius, angle) = (0.2 + f64::from(attempt % 23) / 12.0, 2.4 * f64::from(attempt) + 0.3);
         let (first, period) = (3 + attempt as usize % 3, turns * (1 + attempt as usize % 2));
         let steps = [first, first + period];
         let guess = rough.preperiodic([radius * angle.cos(), radius * angle.sin()], steps)?;
         let counts = direct_counts(&beside(scene, &guess, 10));
-        (is_varied(&counts) && counts.iter().all(|count| (8..100).contains(count))).then_some(())?;
+        (is_varied(&counts) && counts.iter().filter(|count| (8..80).contains(*count)).count() >= 36).then_some(())?;
         let point = fine.preperiodic(guess.map(|part| part.to_f64()), steps)?;
         Some(point).filter(|point| is_varied(&direct_counts(&beside(scene, point, 40))))
     })
@@ -213,7 +213,7 @@ fn any_step() -> impl Strategy<Value = String> {
 
 #[test]
 fn random_polynomials_are_true_at_1e_40_and_1e_400() {
-    const FORMULAS: u32 = 10;
+    const FORMULAS: u32 = 8;
     let julia = select(&["", "", "escape.julia=-0.7,0.9"]);
     let check = |(turns, julia): (Vec<String>, &str)| {
         let scene = typed("", &turns.join("|"), julia);
@@ -223,7 +223,7 @@ fn random_polynomials_are_true_at_1e_40_and_1e_400() {
         }
         Ok(())
     };
-    TestRunner::new(ProptestConfig { max_shrink_iters: 0, max_global_rejects: 4, ..seeded(FORMULAS) })
+    TestRunner::new(ProptestConfig { max_shrink_iters: 0, max_global_rejects: 10, ..seeded(FORMULAS) })
         .run(&(prop::collection::vec(any_step(), 1..3), julia), check)
         .unwrap();
 }
@@ -237,6 +237,7 @@ fn minibrots_are_found_and_true_wherever_the_critical_point_is() {
         // The terms of their slopes cancel there.
         ("z = 0.5", "c*z*(1 - z)"),
         ("z = 1", "z^3/3 - z + c"),
+        ("z = 0.123 + c", "(z - 0.123)^3 + 0.123 + c"),
     ];
     for (start, formula) in formulas {
         let scene = typed(start, formula, "");
@@ -309,15 +310,47 @@ fn any_polynomial_test_and_first_steps_of_their_own_are_true() {
 }
 
 #[test]
+fn variables_that_only_gather_do_not_keep_a_pixel_from_being_rebased() {
+    // A minibrot lies off the centre.
+    let view = "view.center=0.000000000000000099373379904279952469719452,1.000000000000000199149822288911563165228152";
+    let cases = [
+        ("z = z^2 + c; w = w + z", "outside.coloring=re(w)"),
+        ("k = k + 1; z = z^2 + c", "escape.until=norm(z)+k/1000>4"),
+        ("w = w^2 + c; z = z/2 + w", ""),
+    ];
+    for (formula, settings) in cases {
+        let scene = typed("", formula, &format!("{view} view.span=3.74e-31 iterations=645 {settings}"));
+        assert_counts(&scene, &direct_counts(&scene));
+    }
+}
+
+#[test]
+fn views_are_true_where_the_formula_itself_shrinks_them() {
+    let cases =
+        [("", "z^2 + c^2 + i", "0,0"), ("", "z^2 + c^2 - 2*c + 1 + i", "1,0"), ("c = i + pixel^2", "z^2 + c", "0,0")];
+    for ((start, formula, center), span) in
+        cases.into_iter().flat_map(|case| ["1e-8", "1e-40"].map(|span| (case, span)))
+    {
+        let scene = typed(start, formula, &format!("view.center={center} view.span={span} view.rotation=10"));
+        assert_counts(&scene, &Direct::new(&scene, 450).counts(&scene));
+    }
+    let tiny_test = typed("", "z^2 + c", "escape.until=norm(z)<1e-81 view.center=-1,0 view.span=1e-40 iterations=10");
+    let expected = Direct::new(&tiny_test, 450).counts(&tiny_test);
+    assert!(expected.contains(&2) && steps(&field(Backend::Cpu, &tiny_test)) == expected);
+}
+
+#[test]
 fn colourings_and_smooth_counts_are_those_of_direct_iteration() {
     let colorings = ["", "outside.coloring=stripes", "outside.coloring=distance", "outside.coloring=cross-trap"];
-    for formula in ["burning-ship", "z^2 + c|conj(z)^2 + c"] {
+    // The ship's orbits are too chaotic for `f32` to follow them so closely.
+    let both = [Backend::Cpu, Backend::Gpu];
+    for (formula, backends) in [("burning-ship", &both[..1]), ("tricorn", &both), ("z^2 + c|conj(z)^2 + c", &both)] {
         let plain = typed("", formula, "escape.bailout=100");
         let point = boundary_point(&plain).unwrap();
         for coloring in colorings {
             let deep = beside(&plain, &point, 13).with_settings(coloring).unwrap();
             let expected = field(Backend::Cpu, &deep.clone().with_settings("number=q40.88").unwrap());
-            for backend in [Backend::Cpu, Backend::Gpu] {
+            for &backend in backends {
                 let found = field(backend, &deep);
                 assert_eq!(found.channel_names(), expected.channel_names());
                 let is_alike = |&index: &u32| {

@@ -1,5 +1,7 @@
 //! One orbit in big numbers, with just the places that each step needs.
 
+use std::ops::Range;
+
 use dashu_int::IBig;
 
 use super::bla::Radii;
@@ -19,6 +21,8 @@ pub struct Stage<'a> {
     rounded_ids: Vec<Id>,
     /// Those of the step and the test.
     bounded_ids: Vec<Id>,
+    /// Whether the step has higher terms in the variables that do not change.
+    is_curved_in_offset: bool,
     big: Vec<IBig>,
     pub values: Vec<FloatExp>,
     bounds: Vec<Majorant>,
@@ -54,6 +58,7 @@ impl<'a> Stage<'a> {
             exact_ids,
             rounded_ids,
             bounded_ids: graph.needed(own),
+            is_curved_in_offset: graph.degree(&polynomial.outputs, |input| input >= polynomial.outputs.len()) > 1,
             big: vec![IBig::ZERO; graph.nodes.len()],
             values: vec![FloatExp::ZERO; graph.nodes.len()],
             bounds: vec![Majorant::ZERO; graph.nodes.len()],
@@ -69,6 +74,15 @@ impl<'a> Stage<'a> {
         polynomial.graph.evaluate(&self.rounded, &self.rounded_ids, &[], &mut self.values);
         self.jacobian.clear();
         self.jacobian.extend(polynomial.jacobian.iter().map(|&id| self.values[id]));
+    }
+
+    /// The exponent of the least gap between the two sides of a comparison.
+    fn log2_closest_call(&self) -> i32 {
+        let gap = |&id: &Id| match self.turn.polynomial.graph.nodes[id] {
+            Node::IsNegative(gap) | Node::IsPositive(gap) => Some(self.values[gap].exponent),
+            _ => None,
+        };
+        self.bounded_ids.iter().filter_map(gap).min().unwrap_or(0)
     }
 
     pub fn has_ended(&self) -> bool {
@@ -92,6 +106,7 @@ impl<'a> Stage<'a> {
             true => radius,
             false => radius.smaller(trial * room / taken),
         };
+        let (changing, variables) = (polynomial.outputs.len(), polynomial.inputs());
         let (mut arriving, mut leaving) = (trial, trial);
         for &id in &self.bounded_ids {
             match polynomial.graph.nodes[id] {
@@ -103,12 +118,22 @@ impl<'a> Stage<'a> {
                 _ => {}
             }
         }
-        let rows = self.jacobian.chunks(self.jacobian.len() / polynomial.outputs.len());
-        for (&output, row) in polynomial.outputs.iter().zip(rows) {
-            let linear = trial * row.iter().copied().fold(FloatExp::ZERO, FloatExp::larger);
-            leaving = within(leaving, linear.times_pow2(log2_tolerance), self.bounds[output].rest);
+        // δ and δc may differ by any factor, so the higher terms of each are set against its own slopes.
+        let linear_within = |mut radius: FloatExp, bounds: &[Majorant], inputs: Range<usize>| {
+            for (&output, row) in polynomial.outputs.iter().zip(self.jacobian.chunks(variables)) {
+                let linear = trial * row[inputs.clone()].iter().copied().fold(FloatExp::ZERO, FloatExp::larger);
+                radius = within(radius, linear.times_pow2(log2_tolerance), bounds[output].rest);
+            }
+            radius
+        };
+        let leaving = linear_within(leaving.smaller(arriving), &self.bounds, 0..changing);
+        let mut offset = leaving;
+        if self.is_curved_in_offset {
+            let radius = |input| if input < changing { FloatExp::ZERO } else { trial };
+            polynomial.graph.bound(&self.rounded, &self.bounded_ids, &self.values, radius, &mut self.bounds);
+            offset = linear_within(offset, &self.bounds, changing..variables);
         }
-        Radii { arriving, leaving: leaving.smaller(arriving) }
+        Radii { arriving, leaving, offset }
     }
 }
 
@@ -176,7 +201,8 @@ impl<'a> Walker<'a> {
         self.places = places;
     }
 
-    /// Works out `stage` at this point. An error only has to be far below the image, before the step and after it.
+    /// Works out `stage` at this point. An error only has to be far below the image, before the step and after it,
+    /// and far below what decides the test.
     pub fn evaluate(&mut self, stage: &mut Stage) {
         self.set_places(self.places_for(self.log2_image() - Self::SPARE_BITS));
         loop {
@@ -192,7 +218,7 @@ impl<'a> Walker<'a> {
                 self.next_image[..2 * active].fill(FloatExp::ZERO);
                 (0..active.min(2)).for_each(|part| self.next_image[3 * part] = FloatExp::new(1.0, self.log2_least));
             }
-            let needed = self.places_for(self.log2_width(&self.next_image));
+            let needed = self.places_for(self.log2_width(&self.next_image).min(stage.log2_closest_call()));
             if needed <= self.places {
                 return;
             }

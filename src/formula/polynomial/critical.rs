@@ -1,8 +1,10 @@
 //! The critical points of a step: where its whole derivative by z is zero, and neighbours are drawn together.
 
+use std::ops::Range;
+
 use dashu_int::IBig;
 
-use super::{Exact, Majorant, Polynomial, PolynomialMap, Rounded};
+use super::{Exact, Majorant, Node, Polynomial, PolynomialMap, Rounded};
 use crate::formula::Id;
 use crate::number::{BigFixed, Complex, FloatExp, Real};
 
@@ -23,7 +25,9 @@ impl PolynomialMap {
             let (radius, angle) = ([0.4, 1.1, 3.0][k % 3], 0.27 * k as f64 + 0.1);
             search.settled([radius * libm::cos(angle), radius * libm::sin(angle)])
         });
-        let exact = [[IBig::ZERO; 2], [started[0].clone(), started[1].clone()]].map(|z| search.exact(&z));
+        let [xs, ys] = [0, 1].map(|part| search.shifts(part));
+        let shifted = xs.iter().flat_map(|x| ys.iter().map(move |y| [x.clone(), y.clone()]));
+        let exact = shifted.chain([[started[0].clone(), started[1].clone()]]).map(|z| search.exact(&z));
         let mut add = |rough: [f64; 2], point: &dyn Fn() -> Option<Complex>| {
             let is_near = |known: &Complex| (0..2).all(|part| (known[part].to_f64() - rough[part]).abs() < 2e-3);
             if points.len() < MAX_POINTS && !points.iter().any(is_near) {
@@ -37,16 +41,21 @@ impl PolynomialMap {
         points
     }
 
-    /// Whether the derivative at `point` is zero only because its terms cancel.
-    pub fn cancels_at(&self, turn: usize, point: &Complex, started: &[FloatExp]) -> bool {
-        let (polynomial, mut inputs) = (&self.turns[turn], started.to_vec());
-        inputs[..2].copy_from_slice(&point.each_ref().map(Real::to_floatexp));
-        let (graph, outputs) = (&polynomial.graph, &polynomial.outputs[..2]);
-        let (ring, ids) = (Rounded::new(graph), graph.needed(outputs.iter().copied()));
-        let values = polynomial.values(&ring, outputs.iter().copied(), &inputs);
-        let mut bounds = vec![Majorant::ZERO; values.len()];
-        graph.bound(&ring, &ids, &values, |input| if input < 2 { FloatExp::ONE } else { FloatExp::ZERO }, &mut bounds);
-        outputs.iter().any(|&output| bounds[output].linear.exponent > -30)
+    /// Whether the active variables' slopes by these `inputs` are far smaller than their terms, which cancel. `state`
+    /// has every variable, to so many `places`.
+    pub fn cancels(&self, turn: usize, inputs: Range<usize>, state: &[IBig], places: usize) -> bool {
+        const LOST_BITS: i32 = 8;
+        let (polynomial, graph) = (&self.turns[turn], &self.turns[turn].graph);
+        let roots = polynomial.outputs.iter().chain(&polynomial.jacobian).copied();
+        let values = polynomial.values(&Exact::new(graph, places), roots, state);
+        let values: Vec<FloatExp> = values.iter().map(|value| FloatExp::of_fixed(value, places)).collect();
+        let (outputs, mut bounds) = (&polynomial.outputs[..self.active], vec![Majorant::ZERO; values.len()]);
+        let radius = |input| if inputs.contains(&input) { FloatExp::ONE } else { FloatExp::ZERO };
+        graph.bound(&Rounded::new(graph), &graph.needed(outputs.iter().copied()), &values, radius, &mut bounds);
+        outputs.iter().zip(polynomial.jacobian.chunks(self.variables)).any(|(&output, row)| {
+            let slope = row[inputs.clone()].iter().map(|&id| values[id].exponent).fold(-30, i32::max);
+            bounds[output].linear.exponent > slope + LOST_BITS
+        })
     }
 }
 
@@ -68,6 +77,21 @@ impl<'a> Search<'a> {
 
     fn exact(&self, z: &[IBig; 2]) -> Complex {
         z.each_ref().map(|part| Real::dyadic(part.clone(), -(self.exact.places as i64)))
+    }
+
+    /// Zero, and each a for which the step takes this part of z less a. A power of that has a multiple zero.
+    fn shifts(&self, part: usize) -> Vec<IBig> {
+        let graph = &self.polynomial.graph;
+        let is_shift = |own: Id, other: Id| {
+            graph.nodes[own] == Node::Input(part) && graph.inputs_of([other]).all(|input| input >= 2)
+        };
+        let value = |id: Id| self.polynomial.at(&self.exact, &[id], self.started).remove(0);
+        let shift = |&node: &Node| match node {
+            Node::Sub(a, b) | Node::Sub(b, a) if is_shift(a, b) => Some(value(b)),
+            Node::Add(a, b) | Node::Add(b, a) if is_shift(a, b) => Some(-value(b)),
+            _ => None,
+        };
+        [IBig::ZERO].into_iter().chain(graph.nodes.iter().filter_map(shift)).take(MAX_POINTS).collect()
     }
 
     fn rough_slopes(&self, z: [f64; 2]) -> [f64; 4] {

@@ -202,12 +202,12 @@ impl Graph {
         self.needed(roots).into_iter().filter_map(input)
     }
 
-    /// The highest degree among the roots, in all inputs together.
-    pub fn degree(&self, roots: &[Id]) -> u32 {
+    /// The highest degree among the roots, in those inputs together that count.
+    pub fn degree(&self, roots: &[Id], counts: impl Fn(usize) -> bool) -> u32 {
         let mut degrees: Vec<u32> = Vec::new();
         for &node in &self.nodes {
             degrees.push(match node {
-                Node::Input(_) => 1,
+                Node::Input(index) => counts(index).into(),
                 Node::Mul(a, b) => degrees[a].saturating_add(degrees[b]),
                 _ => node.operands().map(|id| degrees[id]).max().unwrap_or(0),
             });

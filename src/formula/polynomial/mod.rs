@@ -9,7 +9,7 @@ mod rings;
 mod shrinkage;
 
 use std::cmp::Ordering;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub use code::{Change, Code, Delta, Register, Tap, product, square};
 use dashu_int::ops::BitTest;
@@ -48,7 +48,7 @@ pub struct PolynomialMap {
     pub variables: usize,
     /// So many of the first are changed by steps,
     pub changing: usize,
-    /// and so many of those are read by steps too.
+    /// and so many of those drive the rest, which only gather or remember what these do.
     pub active: usize,
     pub degree: u32,
     /// What stands for each of the program's slots that is needed.
@@ -84,20 +84,16 @@ impl PolynomialMap {
         let is_variable = |slot: &usize| matches!(slots[*slot], Some(Slot::Variable(_)));
         let mut needed: BTreeSet<usize> = wanted.filter(is_variable).collect();
         needed.extend(turns.iter().flat_map(|turn| turn.graph.inputs_of([turn.test])));
-        let mut active = BTreeSet::new();
-        for _ in 0..=Self::MAX_VARIABLES {
-            for turn in &turns {
-                let outputs: Option<Vec<Id>> = needed.iter().map(|&slot| turn.slots[slot]).collect();
-                active.extend(turn.graph.inputs_of(outputs?));
-            }
-            needed.extend(&active);
-        }
+        let read = sources(&turns, &needed)?;
+        needed.extend(&read);
+        (needed.len() <= Self::MAX_VARIABLES).then_some(())?;
+        let active = Some(core(&turns, &needed)?).filter(|core| !core.is_empty()).unwrap_or(read);
 
         let mut order: Vec<usize> = needed.into_iter().collect();
         order.sort_by_key(|slot| (!changing.contains(slot), !active.contains(slot)));
         let (variables, changing) = (order.len(), order.iter().filter(|slot| changing.contains(slot)).count());
         let active = order[..changing].iter().filter(|slot| active.contains(slot)).count();
-        (active > 0 && variables <= Self::MAX_VARIABLES).then_some(())?;
+        (active > 0).then_some(())?;
         for (slot, place) in slots.iter_mut().enumerate().filter(|(_, place)| matches!(place, Some(Slot::Variable(_))))
         {
             *place = order.iter().position(|&other| other == slot).map(Slot::Variable);
@@ -152,7 +148,7 @@ impl Polynomial {
 
     /// A test is mostly of a norm, so half of its degree counts.
     fn degree(&self) -> u32 {
-        self.graph.degree(&self.outputs).max(self.graph.degree(&[self.test]).div_ceil(2))
+        self.graph.degree(&self.outputs, |_| true).max(self.graph.degree(&[self.test], |_| true).div_ceil(2))
     }
 
     /// The value of each node that the `roots` need.
@@ -198,6 +194,32 @@ struct Translated {
     /// What each slot holds after the turn, if that is a polynomial.
     slots: Vec<Option<Id>>,
     test: Id,
+}
+
+/// The slots that these are worked out from, in any number of steps. `None` if any is no polynomial.
+fn sources(turns: &[Translated], slots: &BTreeSet<usize>) -> Option<BTreeSet<usize>> {
+    let mut sources = BTreeSet::new();
+    loop {
+        let known = sources.len();
+        for turn in turns {
+            let outputs: Option<Vec<Id>> = slots.union(&sources).map(|&slot| turn.slots[slot]).collect();
+            sources.extend(turn.graph.inputs_of(outputs?));
+        }
+        if sources.len() == known {
+            return Some(sources);
+        }
+    }
+}
+
+/// Those of the `slots` that feed back into themselves by more than the first degree, and their sources.
+fn core(turns: &[Translated], slots: &BTreeSet<usize>) -> Option<BTreeSet<usize>> {
+    let all: BTreeMap<usize, BTreeSet<usize>> =
+        slots.iter().map(|&slot| Some((slot, sources(turns, &[slot].into())?))).collect::<Option<_>>()?;
+    let is_nonlinear = |slot: usize| {
+        let feeds_back = |input| all.get(&input).is_some_and(|sources| sources.contains(&slot));
+        turns.iter().any(|turn| turn.graph.degree(turn.slots[slot].as_slice(), feeds_back) > 1)
+    };
+    Some(all.iter().filter(|(slot, _)| is_nonlinear(**slot)).flat_map(|(_, sources)| sources).copied().collect())
 }
 
 impl Translator<'_> {

@@ -1,5 +1,5 @@
-//! How far a Julia set's view shrinks along its orbits. A step near a critical point draws neighbours together, and
-//! no c sets them apart again.
+//! How far a view shrinks along its orbits. A step near a critical point draws neighbours together. In a Julia set no c
+//! sets them apart again, and elsewhere only by as much as c's own first step does.
 
 use super::{Code, Differences, Polynomial, PolynomialMap, Rounded, Tap, Wanted};
 use crate::number::FloatExp;
@@ -14,16 +14,17 @@ impl PolynomialMap {
         let turns: Vec<Stepper> = self.turns.iter().map(Stepper::new).collect();
         let mut pair = [center.to_vec(), [0.4, 0.3].map(|part| span * part.into()).to_vec()];
         Stepper::new(&self.start).step(&mut pair);
-        let first = span.exponent - 2;
+        let (first, is_julia) = (span.exponent - 2, self.is_julia());
         let (mut least, mut size) = (first, first);
         let steps = MAX_OPERATIONS / self.turns.iter().map(|turn| turn.graph.nodes.len()).max().unwrap_or(1);
         for step in 0..steps {
             let had_ended = turns[self.turn_after(step)].step(&mut pair) && step > 0;
             size = FloatExp::largest_exponent(&pair[1][..self.active]);
-            least = least.min(size);
-            if had_ended || size >= 0 {
+            let has_parted = pair[1][..self.active].iter().any(|part| part.mantissa != 0.0);
+            least = if has_parted { least.min(size) } else { least };
+            if had_ended || size >= 0 || (has_parted && !is_julia) {
                 return f64::from(least - first);
-            } else if size < LOG2_TRAPPED {
+            } else if has_parted && size < LOG2_TRAPPED {
                 return 0.0;
             }
         }

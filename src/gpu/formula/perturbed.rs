@@ -19,9 +19,10 @@ const CHANGE_WEIGHT: usize = 60;
 pub fn add_perturbed(shader: &mut Shader, kernel: &Perturbed, tuning: Tuning, max_table: usize) -> Result<u32> {
     let (reference, observer, map) = (&*kernel.reference, &kernel.observer, kernel.map());
     let numbers = [&reference.steps.constants, &reference.records, &reference.blas.entries];
-    let changes: usize = reference.steps.turns.iter().map(|turn| turn.code.changes.len()).sum();
+    let changes: usize = distinct_codes(kernel).iter().map(|known| known.0.changes.len()).sum();
+    let anchors = reference.anchored.iter().map(Vec::len).max().unwrap_or(0);
     // Each pass may climb every level of the BLA table, multiply by a matrix, and go through the values.
-    let passes = 32 + kernel.inputs() * (map.changing + 6);
+    let passes = 32 + kernel.inputs() * (map.changing + 10);
     if numbers.iter().map(|part| part.len()).sum::<usize>() > max_table / size_of::<Extended>() {
         let steps = reference.records.len() / reference.stride;
         return Err(bad_input!(
@@ -50,6 +51,8 @@ pub fn add_perturbed(shader: &mut Shader, kernel: &Perturbed, tuning: Tuning, ma
         ("TURNS", map.turns.len() - map.lead),
         ("VARIABLES", map.variables),
         ("CHANGING", map.changing),
+        ("ACTIVE", map.active),
+        ("ANCHORS", anchors),
         ("COLUMNS", reference.design.columns()),
     ];
     counts.into_iter().for_each(|(name, count)| source.define(name, format_args!("{count}u")));
@@ -65,6 +68,9 @@ pub fn add_perturbed(shader: &mut Shader, kernel: &Perturbed, tuning: Tuning, ma
     let [constants, records, _] = numbers.map(|part| part.len() as u32);
     table.push([constants, constants + records, reference.blas.blocks as u32, reference.log2_merged as u32]);
     table.extend(kernel.axes.map(|axis| cast::<_, [u32; 4]>(axis.map(Extended::from))));
+    let padded =
+        |orbits: &[u32]| (0..anchors).map(|anchor| [orbits.get(anchor).copied().unwrap_or(0); 4]).collect::<Vec<_>>();
+    table.extend(reference.anchored.iter().flat_map(|orbits| padded(orbits)));
     let offsets = |first: Option<usize>| first.map_or(u32::MAX, |first| first as u32);
     table.extend(reference.orbits.iter().map(|orbit| [orbit.first, orbit.last, orbit.next, offsets(orbit.offsets)]));
     shader.constants = bytes_of(&super::uniforms(observer, &table)).into();
@@ -98,34 +104,44 @@ fn write_readings(source: &mut Wgsl, kernel: &Perturbed, state: &State, table: &
 }
 
 fn write_steps(source: &mut Wgsl, kernel: &Perturbed) {
-    let (steps, anchored) = (&kernel.reference.steps, &kernel.reference.anchored);
+    let steps = &kernel.reference.steps;
     source.line("fn start(values: array<Extended, 6>) -> Values {");
     write_code(source, "extended", &steps.start);
     let outputs: Vec<String> = steps.start.outputs.iter().map(|output| format!("r{output}")).collect();
     source.line(format_args!("    return Values({});\n}}", outputs.join(", ")));
     for form in ["plain", "extended"] {
-        for (number, turn) in steps.turns.iter().enumerate() {
-            source.line(format_args!("fn {form}_turn_{number}(values: Values, m: u32) -> Step {{"));
-            write_code(source, form, &turn.code);
+        source.line(format_args!("fn {form}_turn(values: Values, m: u32, turn: u32) -> Step {{"));
+        for (place, (code, turns)) in distinct_codes(kernel).into_iter().enumerate().rev() {
+            let tests: Vec<String> = turns.iter().map(|number| format!("(turn == {number}u)")).collect();
+            source.line(if place == 0 { String::new() } else { format!("if {} {{", tests.join(" | ")) });
+            write_code(source, form, code);
             let mut values: Vec<String> = (0..kernel.inputs()).map(|input| format!("values[{input}]")).collect();
-            let mut outputs = turn.code.outputs.iter();
+            let mut outputs = code.outputs.iter();
             kernel
                 .replaced()
                 .zip(&mut outputs)
                 .for_each(|(input, output)| values[input] = format!("{form}_kept(r{output})"));
             let mut tests = outputs.map(|test| format!("{form}_is_negative(r{test})"));
             let has_ended = tests.next().unwrap_or_default();
-            let glitches = tests.zip(&anchored[kernel.map().turn_after(number + 1)]).rev();
-            let glitch =
-                glitches.fold("NO_ORBIT".into(), |later, (test, orbit)| format!("select({later}, {orbit}u, {test})"));
+            let glitch = tests
+                .enumerate()
+                .rev()
+                .fold("NONE".into(), |later, (anchor, test)| format!("select({later}, {anchor}u, {test})"));
             source.line(format_args!("    return Step(Values({}), {has_ended}, {glitch});\n}}", values.join(", ")));
         }
-        source.line(format_args!("fn {form}_step(values: Values, m: u32, turn: u32) -> Step {{"));
-        for number in 1..steps.turns.len() {
-            source.line(format_args!("    if turn == {number}u {{ return {form}_turn_{number}(values, m); }}"));
-        }
-        source.line(format_args!("    return {form}_turn_0(values, m);\n}}"));
     }
+}
+
+/// Each with the turns that have it. A driver takes long over every copy.
+fn distinct_codes(kernel: &Perturbed) -> Vec<(&Code, Vec<usize>)> {
+    let mut codes: Vec<(&Code, Vec<usize>)> = Vec::new();
+    for (number, turn) in kernel.reference.steps.turns.iter().enumerate() {
+        match codes.iter_mut().find(|known| *known.0 == turn.code) {
+            Some(known) => known.1.push(number),
+            None => codes.push((&turn.code, vec![number])),
+        }
+    }
+    codes
 }
 
 fn spell_tap(tap: Tap) -> String {

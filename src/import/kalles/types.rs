@@ -4,9 +4,11 @@ use crate::error::Result;
 use crate::import::fields::Fields;
 use crate::scene::Quadratic;
 
+type TypeAndPower = (u32, u32);
+
 /// The steps `complex(re, im) + c`: the parts, and the types with their powers. With X + Yi = z^p, each part is X or
 /// Y, perhaps between bars, and perhaps times the signs a of x and b of y. A power of 0 is the file's own.
-const PARTS: &[([&str; 2], &[(u32, u32)])] = &[
+const PARTS: &[([&str; 2], &[TypeAndPower])] = &[
     (["|X|", "Y"], &[(3, 0)]),
     (["aX", "Y"], &[(11, 3), (27, 5)]),
     (["|X|", "-Y"], &[(5, 2), (22, 4), (29, 5)]),

@@ -79,7 +79,7 @@ fn our_scene_wins_and_a_comment_in_words_is_no_location() {
 
 #[test]
 fn a_refused_location_is_named_and_still_lends_its_colours() {
-    let png = png_with(&[("Comment", "Re: 0\nIm: 0\nPower: 3\nColors: 1,2,3,")]);
+    let png = png_with(&[("Comment", "Re: 0\nIm: 0\nPower: 13\nColors: 1,2,3,")]);
     assert_refused(load("a.png", &png), &["a.png: the scene inside: line 3: Power"]);
     assert_eq!(spelled(&palette("a.png", png).unwrap()), ["#030201"]);
 }

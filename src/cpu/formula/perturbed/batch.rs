@@ -27,6 +27,8 @@ pub struct Batch<'a, P> {
 /// What to look for in the results of a step.
 pub struct Sieve<'a> {
     pub deltas: &'a [Register],
+    /// So many of those are of active variables.
+    pub active: usize,
     /// None of them holds where they have not been worked out.
     pub tests: &'a [Register],
     /// Whether δ's size may call for anything in some lane.
@@ -83,15 +85,15 @@ impl<P> Batch<'_, P> {
         }
     }
 
-    /// Bounds on the exponent of δ's largest part, in all lanes together.
+    /// In all lanes together: a lower bound on the exponent of δ's largest `active` part, and an upper one on all.
     #[inline(always)]
-    pub fn exponents<S: Simd>(&self, deltas: &[Register]) -> Range<i32>
+    pub fn exponents<S: Simd>(&self, deltas: &[Register], active: usize) -> Range<i32>
     where
         P: Pack<S>,
     {
-        let (first, second) = (&self.rows[deltas[0]], &self.rows[deltas[deltas.len().min(2) - 1]]);
+        let (first, second) = (&self.rows[deltas[0]], &self.rows[deltas[active.min(2) - 1]]);
         let mut bounds = P::exponents(&first[..self.packs()], &second[..self.packs()]);
-        for &delta in &deltas[deltas.len().min(2)..] {
+        for &delta in &deltas[active.min(2)..] {
             let row = &self.rows[delta][..self.packs()];
             bounds.end = bounds.end.max(P::exponents(row, row).end);
         }
@@ -106,11 +108,12 @@ impl<P> Batch<'_, P> {
     {
         let rows = &*self.rows;
         let none = fearless_simd::mask64x8::splat(simd, false);
+        #[expect(clippy::needless_range_loop, reason = "the pack indexes within several rows")]
         for pack in 0..self.packs() {
             macro_rules! all_below {
-                ($exponent:expr) => {{
+                ($deltas:expr, $exponent:expr) => {{
                     let mut all = !none;
-                    for &delta in sieve.deltas {
+                    for &delta in $deltas {
                         all &= rows[delta][pack].is_below($exponent);
                     }
                     all
@@ -126,9 +129,10 @@ impl<P> Batch<'_, P> {
             }
             if sieve.checks_size {
                 if let Some(demand) = sieve.demand {
-                    eventful |= all_below!(demand);
+                    eventful |= all_below!(sieve.deltas, demand);
                 }
-                let is_plain = all_below!(PLAIN_EXPONENTS.end) & !all_below!(PLAIN_EXPONENTS.start);
+                let is_plain = all_below!(sieve.deltas, PLAIN_EXPONENTS.end)
+                    & !all_below!(&sieve.deltas[..sieve.active], PLAIN_EXPONENTS.start);
                 if !P::IS_EXTENDED {
                     failed = !is_plain;
                 } else if sieve.starts_block {

@@ -109,7 +109,7 @@ impl Sweep<'_> {
         let (kernel, reference) = (self.kernel, &*self.kernel.reference);
         let (inputs, changing, stop) = (kernel.inputs(), kernel.map().changing, self.load(&mut batch));
         let mut turn = kernel.map().turn_after(self.pixels[batch.places[0] as usize].n as usize);
-        let mut events = Vec::new();
+        let (active, mut events) = (kernel.map().active, Vec::new());
         for m in batch.first..stop {
             let (outputs, tests) =
                 reference.steps.turns[turn].code.outputs.split_at(changing * reference.design.columns());
@@ -120,7 +120,7 @@ impl Sweep<'_> {
             let (mut exponents, mut tests) = (0..0, tests);
             for (are_tests, passes) in [(false, &passes.step), (true, &passes.tests)] {
                 if are_tests {
-                    exponents = batch.exponents(&outputs[..changing]);
+                    exponents = batch.exponents(&outputs[..changing], active);
                     if exponents.end <= reference.log2_calm[m as usize + 1] {
                         tests = &[];
                         break;
@@ -147,7 +147,7 @@ impl Sweep<'_> {
             if checks_size || !tests.is_empty() || base.is_some() {
                 batch.sift(
                     simd,
-                    Sieve { deltas: &outputs[..changing], tests, checks_size, starts_block, demand, base },
+                    Sieve { deltas: &outputs[..changing], active, tests, checks_size, starts_block, demand, base },
                     &mut events,
                 );
             }
