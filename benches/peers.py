@@ -7,13 +7,17 @@ It needs ImageMagick. XaoS and FractalNow are the Debian packages `xaos` and `fr
 """
 import argparse
 import bisect
+import itertools
+import math
 import os
 import shutil
 import statistics
+import struct
 import subprocess
 import sys
 import tempfile
 import time
+import zlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -95,6 +99,29 @@ def run(command, folder):
     return result.stdout
 
 
+def as_gray(exr):
+    """A picture of Fraktaler 3's counts, which ImageMagick cannot read: two channels, zipped 16 rows at a time."""
+    raw, at, attributes = exr.read_bytes(), 8, {}
+    while raw[at]:
+        name, kind, _ = raw[at : at + 512].split(b"\0", 2)
+        at += len(name) + len(kind) + 6
+        (size,) = struct.unpack_from("<i", raw, at - 4)
+        attributes[name], at = raw[at : at + size], at + size
+    width, height = (last + 1 for last in struct.unpack("<4i", attributes[b"dataWindow"])[2:])
+    counts = []
+    for start in struct.unpack_from(f"<{math.ceil(height / 16)}Q", raw, at + 1):
+        (size,) = struct.unpack_from("<i", raw, start + 4)
+        halves = bytes(itertools.accumulate(zlib.decompress(raw[start + 8 :][:size]), lambda a, b: (a + b - 128) % 256))
+        rows = bytearray(len(halves))
+        rows[::2], rows[1::2] = halves[: len(rows) // 2], halves[len(rows) // 2 :]
+        for row in struct.iter_unpack(f"<{width}I{width}f", rows):
+            counts += [whole + fraction for whole, fraction in zip(row[:width], row[width:])]
+    least, picture = min(counts), exr.with_suffix(".pgm")
+    levels = (int(2800 * math.log1p(count - least)) for count in counts)
+    picture.write_bytes(f"P5 {width} {height} 65535\n".encode() + struct.pack(f">{len(counts)}H", *levels))
+    return picture
+
+
 def detail(picture):
     """For each cell, how much sharper its edges are than its neighbours'.
 
@@ -124,10 +151,11 @@ def check_pictures(scene, programs, size, folder):
         pictures = list(folder.glob(program.picture))
         if len(pictures) != 1:
             sys.exit(f"{scene}: {name} wrote {len(pictures)} pictures, not one")
-        found = run(["identify", "-ping", "-format", "%wx%h", pictures[0]], folder).decode()
+        picture = as_gray(pictures[0]) if pictures[0].suffix == ".exr" else pictures[0]
+        found = run(["identify", "-ping", "-format", "%wx%h", picture], folder).decode()
         if found != size:
             sys.exit(f"{scene}: {name} drew {found} pixels, not {size}")
-        details[name] = detail(pictures[0])
+        details[name] = detail(picture)
     first, *others = details
     for name in others:
         score = likeness(details[first], details[name])

@@ -13,6 +13,7 @@ use crate::formula::MAX_TURNS;
 use crate::number::Real;
 use crate::scene::{MAX_SIDE, Scene, parse_toml};
 
+const MAX_OPCODES: usize = 256;
 const FLAGS: [&str; 4] = ["abs_x", "abs_y", "neg_x", "neg_y"];
 
 const TOP_LEVEL: [&str; 14] = [
@@ -120,6 +121,9 @@ impl Block {
             return Err(field.refusal("an unknown change to the formula"));
         } else if let Some(field) = self.fields.get("opcodes").filter(|field| !field.value.is_empty()) {
             let words: Vec<&str> = field.value.split_whitespace().collect();
+            if words.len() > MAX_OPCODES {
+                return Err(field.error(format!("a formula has at most {MAX_OPCODES} opcodes; remove some")));
+            }
             let words = words.strip_suffix(&["add"]).ok_or_else(|| field.error("the last opcode must be add"))?;
             let known = "absx, absy, negx, negy, sqr, store, mul or rot{degrees}, and add only at the end";
             let unknown = |word| field.error(format!("expected {known}, not {}", quoted(word)));

@@ -10,6 +10,9 @@ use crate::import::fields::Field;
 use crate::import::quadratic::{Step, Variant};
 use crate::import::term::Term;
 
+/// The stanzas that come once are written into every turn, so the translation may be hundreds of times as long.
+const MAX_BYTES: usize = 1 << 13;
+
 pub struct Hybrid {
     stanzas: Vec<Stanza>,
     /// The one that follows the last.
@@ -35,6 +38,9 @@ struct Monomial {
 
 impl Hybrid {
     pub fn read(field: &Field) -> Result<Self> {
+        if field.value.len() > MAX_BYTES {
+            return Err(field.error(format!("a hybrid has at most {MAX_BYTES} bytes; remove some stanzas")));
+        }
         let form = "expected loop/repeats|term;term;operation, where a term is absx,absy,negx,negy,power,re,im";
         let hybrid = Self::parse(&field.value)
             .ok_or_else(|| field.error(format!("{form}, with a power up to {MAX_POWER}; save the file again")))?;

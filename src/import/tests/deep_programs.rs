@@ -151,6 +151,11 @@ fn stanzas_repeat_and_loop() {
         assert_refused(hybrid(damaged), &["line 2: HybridFormula", "expected loop/"]);
     }
     assert_refused(hybrid("0/300|0,0,0,0,2,1,0_/1|0,0,0,0,3,1,0_"), &["more than 256 steps"]);
+    assert_refused(hybrid(&format!("0{}", "/1|0,0,0,0,3,1,0_".repeat(300))), &["at most 8192 bytes"]);
+    assert_refused(
+        load("a.f3.toml", format!("[[formula]]\nopcodes = '{}add'", "mul ".repeat(256))),
+        &["at most 256 opcodes"],
+    );
 }
 
 #[test]

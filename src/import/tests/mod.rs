@@ -17,10 +17,12 @@ use crate::error::{Error, Result};
 use crate::scene::Palette;
 
 /// Other programs' locations, with something for each part of each reader.
-const SCENES: [&str; 13] = [
+const SCENES: [&str; 15] = [
     "valley.kfr",
     "kf-plain-hybrid.kfr",
+    "hybrid.kfr",
     "valley.f3.toml",
+    "hybrid.f3.toml",
     "rust-fractal.toml",
     "valley.xpf",
     "palettecolors.xpf",

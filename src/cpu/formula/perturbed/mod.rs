@@ -109,7 +109,7 @@ impl Sweep<'_> {
         let (kernel, reference) = (self.kernel, &*self.kernel.reference);
         let (inputs, changing, stop) = (kernel.inputs(), kernel.map().changing, self.load(&mut batch));
         let mut turn = kernel.map().turn_after(self.pixels[batch.places[0] as usize].n as usize);
-        let (active, mut events) = (kernel.map().active, Vec::new());
+        let (active, mut events, mut due) = (kernel.map().active, Vec::new(), self.first_due(&batch));
         for m in batch.first..stop {
             let (outputs, tests) =
                 reference.steps.turns[turn].code.outputs.split_at(changing * reference.design.columns());
@@ -151,10 +151,13 @@ impl Sweep<'_> {
                     &mut events,
                 );
             }
-            if m + 1 == stop {
-                let failed: Vec<usize> =
-                    events.drain(..).filter(|event| event.has_failed).map(|event| event.lane).collect();
-                events.extend((0..batch.len).map(|lane| Event { lane, has_failed: failed.contains(&lane) }));
+            if m + 1 == stop || m + 1 == due {
+                let mut known = std::mem::take(&mut events).into_iter().peekable();
+                let must_leave = |lane: usize| m + 1 == stop || m + 1 == self.last_point(&batch, lane);
+                let leaving = |lane| must_leave(lane).then_some(Event { lane, has_failed: false });
+                events.extend(
+                    (0..batch.len).filter_map(|lane| known.next_if(|event| event.lane == lane).or(leaving(lane))),
+                );
             }
 
             for &Event { lane, .. } in events.iter().filter(|event| event.has_failed) {
@@ -188,14 +191,26 @@ impl Sweep<'_> {
                 events.iter().rev().for_each(|event| self.vacate(&mut batch, event.lane));
                 batch.pad(inputs);
             }
+            if m + 1 == due {
+                due = self.first_due(&batch);
+            }
             turn = if turn + 1 == self.passes.len() { kernel.map().lead } else { turn + 1 };
         }
+    }
+
+    /// The point at which a lane's pixel runs out of iterations.
+    fn last_point<P>(&self, batch: &Batch<P>, lane: usize) -> u32 {
+        batch.first + (self.kernel.observer.iterations - self.pixels[batch.places[lane] as usize].n)
+    }
+
+    fn first_due<P>(&self, batch: &Batch<P>) -> u32 {
+        (0..batch.len).map(|lane| self.last_point(batch, lane)).min().unwrap_or(0)
     }
 
     /// Fills the rows, and gives the point at which all must be set down.
     #[inline(always)]
     fn load<S: Simd, P: Pack<S>>(&mut self, batch: &mut Batch<P>) -> u32 {
-        let (kernel, mut latest) = (self.kernel, 0);
+        let kernel = self.kernel;
         for (lane, &place) in batch.places.iter().enumerate() {
             let pixel = &self.pixels[place as usize];
             for (row, &value) in batch.rows.iter_mut().zip(&pixel.values[..kernel.inputs()]) {
@@ -207,12 +222,11 @@ impl Sweep<'_> {
             for (row, value) in batch.sighting.iter_mut().zip(kernel.sighting(pixel)) {
                 row[lane / PACK].set(lane % PACK, value);
             }
-            latest = latest.max(pixel.n);
         }
         batch.pad(kernel.inputs());
         let last = kernel.reference.orbits[self.pixels[batch.places[0] as usize].orbit as usize].last;
         let meeting = batch.first.next_multiple_of(MEETING) + 1;
-        last.min(meeting).min(batch.first + (kernel.observer.iterations - latest))
+        last.min(meeting)
     }
 
     /// Sets a lane's pixel down at point `m`, with its watcher's slots.

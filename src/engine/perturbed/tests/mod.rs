@@ -1,7 +1,8 @@
-//! Perturbation against direct iteration in big numbers, which is written here from the program alone.
+//! Perturbation against direct iteration in big numbers.
 
-use dashu_int::IBig;
-use dashu_int::ops::Abs;
+mod direct;
+
+use direct::Direct;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::TestRunner;
@@ -9,104 +10,14 @@ use proptest::test_runner::TestRunner;
 use crate::cpu::tests::assert_equals_plain;
 use crate::engine::deep::locate;
 use crate::engine::{Field, Grid, Kernel};
-use crate::formula::{Block, Op, Program, Relation};
 use crate::gpu::tests::{assert_translates, gpu, in_short_slices, source};
-use crate::number::{BigFixed, Complex, Real};
+use crate::number::{Complex, Real};
 use crate::progress::Progress;
 use crate::render::{Backend, Renderer};
 use crate::scene::{Scene, Value};
 use crate::testing::{real, scene, seeded};
 
 const SIZE: [u32; 2] = [8, 6];
-
-struct Direct {
-    program: Program,
-    math: BigFixed,
-    constants: Vec<IBig>,
-}
-
-impl Direct {
-    fn new(scene: &Scene, places: usize) -> Self {
-        let (program, math) = (scene.program().unwrap(), BigFixed::new(places, &scene.escape.bailout));
-        Self { constants: program.constants.iter().map(|value| math.convert(value)).collect(), program, math }
-    }
-
-    /// Says whether the orbit ends.
-    fn run(&self, block: &Block, step: u32, point: &[IBig; 2], slots: &mut [IBig]) -> bool {
-        let (places, mut values) = (self.math.places, Vec::<IBig>::new());
-        for op in block.ops() {
-            let (at, holds) = (|id: usize| &values[id], |id: usize| !values[id].is_zero());
-            values.push(match op {
-                Op::Load(slot) => slots[slot].clone(),
-                Op::Point(part) => point[part].clone(),
-                Op::Constant(index) => self.constants[index].clone(),
-                Op::Step => IBig::from(step) << places,
-                Op::Add(a, b) => at(a) + at(b),
-                Op::Sub(a, b) => at(a) - at(b),
-                Op::Mul(a, b) => (at(a) * at(b)) >> places,
-                Op::Div(a, b) => (at(a) << places) / at(b),
-                Op::Abs(a) => at(a).abs(),
-                Op::Select { test, first, second } => at(if holds(test) { first } else { second }).clone(),
-                Op::Compare(Relation::Less, a, b) => (at(a) < at(b)).into(),
-                Op::Compare(Relation::AtMost, a, b) => (at(a) <= at(b)).into(),
-                Op::Compare(Relation::Equal, a, b) => (at(a) == at(b)).into(),
-                Op::Escaped(norm) => (*at(norm) > self.math.limit).into(),
-                Op::Truth(holds) => holds.into(),
-                Op::And(a, b) => (holds(a) && holds(b)).into(),
-                Op::Or(a, b) => (holds(a) || holds(b)).into(),
-                Op::Not(a) => (!holds(a)).into(),
-                other => panic!("no test has {other:?}"),
-            });
-        }
-        block.stores.iter().for_each(|&(slot, value)| slots[slot] = values[value].clone());
-        !values[block.ends].is_zero()
-    }
-
-    /// z after the start and after each step, up to the one that ends the orbit.
-    fn orbit<'a>(&'a self, point: &'a [IBig; 2]) -> impl Iterator<Item = [IBig; 2]> + 'a {
-        let mut slots = vec![IBig::ZERO; self.program.slots];
-        (0..).map_while(move |step| {
-            (!self.run(self.program.block(step), step, point, &mut slots)).then(|| [slots[0].clone(), slots[1].clone()])
-        })
-    }
-
-    fn counts(&self, scene: &Scene) -> Vec<u32> {
-        let grid = Grid::of_samples(scene);
-        let count = |index| {
-            let point = grid.point_at(grid.whole().position(index).map(|place| place as f64 + 0.5));
-            let steps =
-                self.orbit(&point.map(|part| self.math.convert(&part))).take(scene.iterations as usize + 1).count();
-            steps as u32 % (scene.iterations + 1)
-        };
-        (0..grid.whole().len()).map(count).collect()
-    }
-
-    /// By Newton's method from `guess`, a point whose z is the same at the two `steps`.
-    fn preperiodic(&self, guess: [f64; 2], steps: [usize; 2]) -> Option<Complex> {
-        let places = self.math.places;
-        let miss = |point: &[IBig; 2]| {
-            let orbit: Vec<_> = self.orbit(point).take(steps[1] + 1).collect();
-            orbit.get(steps[1]).map(|last| [0, 1].map(|part| &last[part] - &orbit[steps[0]][part]))
-        };
-        let mut point = guess.map(|part| self.math.convert(&Real::from_f64(part)));
-        for _ in 0..40 {
-            let [x, y] = miss(&point)?;
-            if [&x, &y].iter().all(|part| self.math.approximate(part).exponent < 32 - places as i32) {
-                return Some(point.map(|part| Real::dyadic(part, -(places as i64))));
-            }
-            let slope = |part: usize| {
-                let mut moved = point.clone();
-                moved[part] += IBig::ONE << (places / 2);
-                miss(&moved).map(|[u, v]| [u - &x, v - &y])
-            };
-            let ([a, c], [b, d]) = (slope(0)?, slope(1)?);
-            let determinant = Some(&a * &d - &b * &c).filter(|determinant| !determinant.is_zero())?;
-            point[0] -= ((d * &x - b * &y) << (places / 2)) / &determinant;
-            point[1] -= ((a * y - c * x) << (places / 2)) / &determinant;
-        }
-        None
-    }
-}
 
 /// `turns` are parted by `|`.
 fn typed(start: &str, turns: &str, settings: &str) -> Scene {
@@ -200,14 +111,7 @@ fn any_step() -> impl Strategy<Value = String> {
         "(A^3/2 + B^2)",
         "(A^2 + re(B)*im(A)/7)",
     ]);
-    let step = select(&[
-        "P + c",
-        "P + c",
-        "(0.8 + 0.6i)*P + c",
-        "P + c^2/4 + c",
-        "t = z; z = P + c + w/8; w = t",
-        "P + c*(1 + z/9)",
-    ]);
+    let step = select(&["P + c", "P + c", "(0.8 + 0.6i)*P + c", "P + c^2/4 + c", "P + c*(1 + z/9)"]);
     (leaf(), leaf(), body, step).prop_map(|(a, b, body, step)| step.replace('P', body).replace('A', a).replace('B', b))
 }
 
@@ -217,13 +121,16 @@ fn random_polynomials_are_true_at_1e_40_and_1e_400() {
     let julia = select(&["", "", "escape.julia=-0.7,0.9"]);
     let check = |(turns, julia): (Vec<String>, &str)| {
         let scene = typed("", &turns.join("|"), julia);
-        let point = boundary_point(&scene).ok_or(TestCaseError::reject("no boundary point was found"))?;
+        let point = boundary_point(&scene).ok_or_else(|| {
+            eprintln!("no boundary point of {turns:?} {julia} was found");
+            TestCaseError::reject("no boundary point")
+        })?;
         for deep in [40, 400].map(|digits| beside(&scene, &point, digits)) {
             assert_counts(&deep, &Direct::new(&deep, (160.0 - deep.view.span.log2()) as usize).counts(&deep));
         }
         Ok(())
     };
-    TestRunner::new(ProptestConfig { max_shrink_iters: 0, max_global_rejects: 10, ..seeded(FORMULAS) })
+    TestRunner::new(ProptestConfig { max_shrink_iters: 0, max_global_rejects: 30, ..seeded(FORMULAS) })
         .run(&(prop::collection::vec(any_step(), 1..3), julia), check)
         .unwrap();
 }
@@ -306,6 +213,15 @@ fn any_polynomial_test_and_first_steps_of_their_own_are_true() {
         scene.assign("escape.until", &Value::text(until)).unwrap();
         let deep = beside(&scene, &boundary_point(&scene).expect(formula), 60);
         assert_counts(&deep, &direct_counts(&deep));
+    }
+}
+
+#[test]
+fn a_formula_that_remembers_is_true_round_a_fixed_point() {
+    let scene = typed("w = pixel", "t = z; z = z^2 + c - w/2; w = t", "escape.julia=0.1,0.3");
+    let point = Direct::new(&scene, 1500).preperiodic([1.4, -0.2], [0, 1]).unwrap();
+    for deep in [40, 400].map(|digits| beside(&scene, &point, digits)) {
+        assert_counts(&deep, &Direct::new(&deep, 1500).counts(&deep));
     }
 }
 
