@@ -83,6 +83,7 @@ render.exr_channels = ["N0", "NF"]
 # Pictures are compared on a grid of this many cells a side.
 CELLS = 125
 LEAST_LIKENESS = 0.2
+LEAST_LIKENESS_OF_COUNTS = 0.95
 
 
 class Program(NamedTuple):
@@ -99,8 +100,8 @@ def run(command, folder):
     return result.stdout
 
 
-def as_gray(exr):
-    """A picture of Fraktaler 3's counts, which ImageMagick cannot read: two channels, zipped 16 rows at a time."""
+def fraktaler_counts(exr):
+    """From a file that ImageMagick cannot read: two channels, zipped 16 rows at a time."""
     raw, at, attributes = exr.read_bytes(), 8, {}
     while raw[at]:
         name, kind, _ = raw[at : at + 512].split(b"\0", 2)
@@ -115,11 +116,8 @@ def as_gray(exr):
         rows = bytearray(len(halves))
         rows[::2], rows[1::2] = halves[: len(rows) // 2], halves[len(rows) // 2 :]
         for row in struct.iter_unpack(f"<{width}I{width}f", rows):
-            counts += [whole + fraction for whole, fraction in zip(row[:width], row[width:])]
-    least, picture = min(counts), exr.with_suffix(".pgm")
-    levels = (int(2800 * math.log1p(count - least)) for count in counts)
-    picture.write_bytes(f"P5 {width} {height} 65535\n".encode() + struct.pack(f">{len(counts)}H", *levels))
-    return picture
+            counts += row[:width]
+    return counts
 
 
 def detail(picture):
@@ -151,11 +149,10 @@ def check_pictures(scene, programs, size, folder):
         pictures = list(folder.glob(program.picture))
         if len(pictures) != 1:
             sys.exit(f"{scene}: {name} wrote {len(pictures)} pictures, not one")
-        picture = as_gray(pictures[0]) if pictures[0].suffix == ".exr" else pictures[0]
-        found = run(["identify", "-ping", "-format", "%wx%h", picture], folder).decode()
+        found = run(["identify", "-ping", "-format", "%wx%h", pictures[0]], folder).decode()
         if found != size:
             sys.exit(f"{scene}: {name} drew {found} pixels, not {size}")
-        details[name] = detail(picture)
+        details[name] = detail(pictures[0])
     first, *others = details
     for name in others:
         score = likeness(details[first], details[name])
@@ -163,6 +160,29 @@ def check_pictures(scene, programs, size, folder):
         if score < LEAST_LIKENESS:
             sys.exit(f"{finding}, and {LEAST_LIKENESS} is needed. They drew different pictures, so they are not timed.")
         print(finding, file=sys.stderr)
+
+
+def check_counts(scene, ours, theirs, folder):
+    """Stops unless roundoff and Fraktaler 3 have like counts in each cell of 8 by 8 pixels.
+
+    Fraktaler 3 jitters its samples, so where detail is finer than a pixel, edges would not match.
+    """
+    width, height = DEEP_FORMULA_SIZE
+    run([*ours, "--data", "ours.npy"], folder)
+    run(theirs, folder)
+    own = struct.unpack(f"<{width * height}I", (folder / "ours.npy").read_bytes()[-4 * width * height :])
+
+    def ranks(counts):
+        corners = (y * width + x for y in range(0, height, 8) for x in range(0, width, 8))
+        cells = [min(counts[at + y * width + x] or 2**32 - 1 for y in range(8) for x in range(8)) for at in corners]
+        ordered = sorted(cells)
+        return [bisect.bisect(ordered, cell) for cell in cells]
+
+    score = likeness(ranks(own), ranks(fraktaler_counts(folder / "theirs.exr")))
+    finding = f"{scene}: the likeness of Fraktaler 3's counts to roundoff's is {score:.3f}"
+    if score < LEAST_LIKENESS_OF_COUNTS:
+        sys.exit(f"{finding}, and {LEAST_LIKENESS_OF_COUNTS} is needed. They are not timed.")
+    print(finding, file=sys.stderr)
 
 
 def median_seconds(scene, programs, size, runs, folder):
@@ -277,11 +297,10 @@ def deep_formulas(args, folder):
     for location in args.locations:
         name = location.name.removesuffix(".f3.toml")
         ours = [args.roundoff, "render", location, "--size", size, "--backend", "cpu", "--threads", args.threads]
-        programs = {
-            "roundoff": Program([*ours, "-o", "ours.png"], "ours.png"),
-            "Fraktaler 3": Program([args.fraktaler, "-P", "-q", "-b", location, "small.f3.toml"], "theirs.exr"),
-        }
-        ours, theirs = median_seconds(name, programs, size, args.runs, folder)
+        ours, theirs = [*ours, "-o", "ours.png"], [args.fraktaler, "-P", "-q", "-b", location, "small.f3.toml"]
+        check_counts(name, ours, theirs, folder)
+        programs = {"roundoff": Program(ours, "ours.png"), "Fraktaler 3": Program(theirs, "theirs.exr")}
+        ours, theirs = medians_in_turn(programs, args.runs, folder)
         ratios.append(theirs / ours)
         print(f"| {name} | {ours:.2f} s | {theirs:.1f} s | {ratios[-1]:.1f}× |", flush=True)
     print(f"| geometric mean | | | {statistics.geometric_mean(ratios):.1f}× |")
