@@ -58,7 +58,7 @@ pub const CHECKS: &[Check] = &[
     rough("mandelbrot", "view.center=0,1 view.span=1e-400 iterations=2000"),
     rough(
         "burning-ship",
-        "view.center=-1.7397907221387996412042880298994821829358599154211612,-0.023467471778540753324171580486847245175387368977903816 view.span=1e-45",
+        "view.center=-1.5436890126920763615708559718017479865252032976509839352408,0 view.span=3e-45",
     ),
     rough("julia", "escape.julia=0,1 view.center=0,0 view.span=1e-60 iterations=1000 outside.coloring=distance"),
 ];
