@@ -5,7 +5,9 @@ use crate::engine::iteration::{Iteration, LastState};
 use crate::engine::{Channel, Grid, Points, Values, compute_plain};
 use crate::error::Result;
 use crate::gpu::{Gpu, Program};
-use crate::number::{Arithmetic, Definition, Raw, Rng, Scalar, System, with_scalar};
+use crate::number::{
+    Arithmetic, Definition, FloatEncoding, Overflow, Raw, Rng, Scalar, Storage, Subnormals, System, pow2, with_scalar,
+};
 use crate::progress::Progress;
 use crate::render::{Backend, Renderer};
 use crate::scene::Scene;
@@ -42,7 +44,11 @@ pub const CHECKS: &[Check] = &[
     exact("f32-cells", "number=e8m23 rounding=stochastic"),
     exact("julia", "number=e11m52"),
     exact("mandelbrot", "number=e11m52 rounding=stochastic iterations=100"),
+    exact("float8", "number=e4m3fnuz subnormals=flush"),
+    exact("float8", "number=e3m2fn rounding=stochastic"),
+    exact("julia", "number=posit32 iterations=200"),
     exact("newton-f16", "iterations=30"),
+    exact("newton-f16", "number=posit12e1 iterations=30"),
     exact("newton-fixed", "rounding=stochastic iterations=30"),
     exact("mandelbrot", "escape.formula=phoenix number=fixed32 iterations=100"),
     exact("lattice-henon", "iterations=200"),
@@ -125,7 +131,7 @@ impl Check {
 }
 
 /// What a formula can ask of a format that the escape loop does not.
-const FORMULA_OPERATIONS: &str = "complex(x / y, max(fma(x, y, floor(x)), cast(y, 'e4m3')))";
+const FORMULA_OPERATIONS: &str = "complex(x / y, max(fma(x, y, floor(x)), cast(y, 'e4m3fn')))";
 
 /// One step that takes the point's parts x and y to `expression`.
 pub fn formula_operations(system: System, expression: &str) -> Result<Iteration> {
@@ -148,15 +154,15 @@ pub fn is_same(system: System, a: LastState, b: LastState) -> bool {
     a.steps == b.steps && is_same_part(0) && is_same_part(1)
 }
 
-/// The twin of [`Program::operations`]. Results have only the format's own bits.
-pub fn scalar_operations(escape: &Escape, operands: &[[Raw; 2]]) -> Vec<[Raw; 4]> {
-    let mask = Raw::MAX >> (Raw::BITS - escape.system.format.bits());
+/// The twin of [`Program::operations`]: `a + b`, `a − b`, `a·b`, `a / b` and `|a|`. Results have only the format's own bits.
+pub fn scalar_operations(escape: &Escape, operands: &[[Raw; 2]]) -> Vec<[Raw; 5]> {
     with_scalar!(escape.system, escape.limit, |arithmetic| {
         let results = |(column, pair): (i64, &[Raw; 2])| {
             let (mut math, [a, b]) =
                 (arithmetic.with_rng(escape.rng([column, 0])), pair.map(|raw| arithmetic.decode(raw)));
             math.begin_step(0);
-            [math.add(&a, &b), math.sub(&a, &b), math.mul(&a, &b), math.abs(&a)].map(|value| math.encode(value) & mask)
+            [math.add(&a, &b), math.sub(&a, &b), math.mul(&a, &b), math.div(a, b), math.abs(&a)]
+                .map(|value| escape.system.own_bits(math.encode(value)))
         };
         (0..).zip(operands).map(results).collect()
     })
@@ -178,5 +184,13 @@ pub fn awkward_operands(system: System, count: usize) -> Vec<[Raw; 2]> {
         let b = if below(4) == 0 { a ^ (b & Raw::MAX >> (Raw::BITS - 1 - below(bits))) } else { b };
         [a, b].map(|raw| system.normalized(raw))
     };
-    (0..count).map(pair).collect()
+    (0..).map(pair).filter(|pair| pair.iter().all(|&raw| can_arise(system, raw))).take(count).collect()
+}
+
+/// Under some rules, no result is ever infinite, NaN or subnormal. The back ends need not agree on such operands.
+pub fn can_arise(system: System, raw: Raw) -> bool {
+    let Storage::Float(FloatEncoding { layout, overflow, subnormals, .. }) = system.storage() else { return true };
+    let size = system.to_f64(raw).abs();
+    let is_flushed = subnormals == Subnormals::Flush && size > 0.0 && size < pow2(1 - layout.bias());
+    !is_flushed && (size.is_finite() || overflow != Overflow::Saturate)
 }

@@ -54,7 +54,7 @@ pub use compare::Comparison;
 pub use engine::Field;
 pub use error::Error;
 pub use formula::Measure;
-pub use number::{Overflow, Rounding};
+pub use number::{Overflow, Rounding, Subnormals};
 pub use progress::Progress;
 pub use render::{Backend, Renderer};
 pub use scene::{Engine, ExactNumber, NumberFormat, Scene, SceneBuilder};

@@ -11,8 +11,8 @@ pub trait Named: Copy + PartialEq + 'static {
     fn name(self) -> &'static str;
 
     fn parse(text: &str) -> Result<Self> {
-        let choices = Self::ALL.iter().copied();
-        (choices.clone().find(|choice| choice.name().eq_ignore_ascii_case(text.trim())))
+        let (choices, name) = (Self::ALL.iter().copied(), listed(ALIASES, Self::KIND, text).unwrap_or(text.trim()));
+        (choices.clone().find(|choice| choice.name().eq_ignore_ascii_case(name)))
             .ok_or_else(|| unknown(Self::KIND, text, choices.map(Self::name)))
     }
 }
@@ -43,31 +43,40 @@ macro_rules! named_enum {
 pub(crate) use named_enum;
 
 /// A kind of thing, one of our names for it, and what others call the very same.
-const SYNONYMS: [(&str, &str, &str); 15] = [
-    ("number format", "f64", "double float64 fp64 binary64"),
-    ("number format", "f32", "single float32 fp32 binary32"),
-    ("number format", "f16", "half float16 fp16 binary16"),
-    ("number format", "bf16", "bfloat16"),
-    ("number format", "e8m10", "tf32"),
-    ("rounding rule", "down", "floor"),
-    ("rounding rule", "up", "ceil ceiling"),
-    ("rounding rule", "toward-zero", "trunc truncate"),
-    ("rounding rule", "nearest-even", "half-even ties-to-even"),
-    ("rounding rule", "nearest-away", "half-away ties-to-away"),
-    ("overflow rule", "saturate", "clamp saturating"),
+type Synonyms = &'static [(&'static str, &'static str, &'static str)];
+
+/// These are taken as ours.
+const ALIASES: Synonyms = &[
+    ("rounding rule", "down", "floor rdn rtn"),
+    ("rounding rule", "up", "ceil ceiling rup rtp"),
+    ("rounding rule", "toward-zero", "trunc truncate rtz towards-zero"),
+    ("rounding rule", "nearest-even", "rne half-even ties-to-even convergent"),
+    ("rounding rule", "nearest-away", "rna rmm half-away ties-to-away"),
+    ("overflow rule", "saturate", "clamp sat saturating"),
     ("overflow rule", "wrap", "wrapping"),
+    ("rule for subnormals", "flush", "ftz flush-to-zero"),
+];
+
+/// These only get a hint.
+const SYNONYMS: Synonyms = &[
     ("formula", "tricorn", "mandelbar"),
     ("key", "view.rotation", "view.angle view.rotate"),
     ("key", "iterations", "maxiter"),
+    ("key", "subnormals", "denormals"),
 ];
+
+fn listed(synonyms: Synonyms, kind: &str, given: &str) -> Option<&'static str> {
+    let given = words(given);
+    let is_given = |others: &str| others.split(' ').any(|other| words(other) == given);
+    synonyms.iter().find(|synonym| synonym.0 == kind && is_given(synonym.2)).map(|synonym| synonym.1)
+}
 
 /// The name that `given` must stand for. A name that only looks alike would draw another picture.
 pub fn meant<'a>(kind: &str, given: &str, choices: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let given = words(given);
-    let mut synonyms = SYNONYMS.iter().filter(|synonym| synonym.0 == kind);
-    if let Some((_, ours, _)) = synonyms.find(|synonym| synonym.2.split(' ').any(|other| words(other) == given)) {
+    if let Some(ours) = listed(SYNONYMS, kind, given) {
         return Some(ours);
     }
+    let given = words(given);
     let mut close = choices.filter(|choice| is_typo(&given, &words(choice)));
     let first = close.next()?;
     close.all(|other| other == first).then_some(first)

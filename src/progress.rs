@@ -13,6 +13,8 @@ pub enum Stage {
     /// Counted in samples.
     #[default]
     Pixels,
+    /// Counted in the pixels that are followed for their ranges.
+    Ranges,
     Frames,
     /// Of the benchmark.
     Kernels,

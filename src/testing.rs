@@ -22,8 +22,7 @@ pub fn scene(preset: &str, settings: &str) -> Scene {
 }
 
 pub fn in_system(scene: Scene, system: System) -> Scene {
-    let overflow = system.format.is_fixed_point().then_some(system.overflow);
-    Scene { number: Number::Named(system.format), rounding: Some(system.rounding), overflow, ..scene }
+    scene.with_rules(Number::Named(system.format), system.rules())
 }
 
 /// A small picture of `preset`, with one setting from each list.

@@ -1,57 +1,29 @@
 // The operations that pass through a value's exact form. Twin of src/number/exact.rs.
 //
-// A format is a value here, so that one `cast` serves every target. The host defines `own_format`, and
-// picks a Word that holds each format, and at least 64 bits where one has a divisor.
+// The host defines `own_format`, and POSITS, which is 1 if any format is a posit. It picks a Word that holds each
+// format, and at least 64 bits where one has a divisor.
 // Needs: Word, Num, num_mul
-// Imports: number/word, number/double_word, number/rng, number/rounding, formula/division
-
-struct Format {
-    is_float: bool,
-    // A float's exponent and mantissa bits; else the bits in all, and those after the point.
-    outer: u32,
-    inner: u32,
-    // fixed32's s², else 1.
-    divisor: u32,
-    rule: u32,
-    saturates: bool,
-}
-
-// ±magnitude · 2^exponent, in units of its format's divisor.
-struct Exact {
-    negative: bool,
-    magnitude: DoubleWord,
-    exponent: i32,
-}
-
-// As src/gpu/layout.rs packs it.
-fn format_from(words: vec4<u32>) -> Format {
-    return Format((words.x & 1u) != 0u, words.y, words.z, words.w, words.x >> 2u, (words.x & 2u) != 0u);
-}
-
-fn sign_of(format: Format) -> Word { return word_bit(select(format.outer - 1u, format.outer + format.inner, format.is_float)); }
-fn infinity_of(format: Format) -> Word { return word_sub(sign_of(format), word_bit(format.inner)); }
-fn least_exponent_of(format: Format) -> i32 { return 2 - (1i << ((format.outer - 1u) & 15u)) - i32(format.inner); }
+// Imports: number/word, number/double_word, number/rng, number/rounding, number/division, number/format
+// Imports: number/integer#storage, number/float#storage, number/posit#storage
 
 fn is_finite(bits: Word, format: Format) -> bool {
-    return !format.is_float | word_less(bits & ~sign_of(format), infinity_of(format));
+    if POSITS > 0u { if format.stored_as == POSIT_STORAGE { return any(bits != not_a_real(format)); } }
+    return (format.stored_as == INTEGER_STORAGE) | float_is_finite(bits, format);
 }
 
-// What lies beyond the range: an infinity, or the extreme.
-fn beyond(negative: bool, format: Format) -> Word {
-    let sign_bit = sign_of(format);
-    return select(word_sub(sign_bit, word(u32(!negative))), infinity_of(format) | select(Word(), sign_bit, negative), format.is_float);
+// What stands for an infinity or NaN. Fixed point takes its extreme, or zero.
+fn special(is_nan: bool, negative: bool, format: Format) -> Word {
+    if POSITS > 0u { if format.stored_as == POSIT_STORAGE { return not_a_real(format); } }
+    let integer = select(integer_extreme(negative, format), Word(), is_nan);
+    return select(integer, float_special(is_nan, negative, format), format.stored_as == FLOAT_STORAGE);
 }
 
 fn unpack(bits: Word, format: Format) -> Exact {
-    let negative = !word_is_zero(bits & sign_of(format));
-    if format.is_float {
-        let magnitude = bits & ~sign_of(format);
-        let above_least = max(word_limbs(word_down(magnitude, format.inner)).x, 1u) - 1u;
-        let significand = word_sub(magnitude, word_up(word(above_least), format.inner));
-        return Exact(negative, double_word(significand), least_exponent_of(format) + i32(above_least));
+    if POSITS > 0u { if format.stored_as == POSIT_STORAGE { return posit_unpack(bits, format); } }
+    if format.stored_as == FLOAT_STORAGE {
+        return float_unpack(bits, format);
     }
-    let spare = WORD_BITS - format.outer;
-    return Exact(negative, double_word(word_down(word_signed(word_up(bits, spare), negative), spare)), -i32(format.inner));
+    return integer_unpack(bits, format);
 }
 
 // The magnitude in units of 2^unit, by the rule. Bits beyond its top are lost.
@@ -67,22 +39,15 @@ fn in_units(exact: Exact, unit: i32, rule: u32) -> DoubleWord {
 }
 
 fn pack(exact: Exact, format: Format) -> Word {
-    let is_zero = double_is_zero(exact.magnitude);
     let top = exact.exponent + i32(DOUBLE_BITS - 1u - double_leading_zeros(exact.magnitude));
-    let least = least_exponent_of(format);
-    let unit = select(-i32(format.inner), max(top - i32(format.inner), least), format.is_float);
+    if POSITS > 0u { if format.stored_as == POSIT_STORAGE { return posit_pack(exact, top, format); } }
+    let is_float = format.stored_as == FLOAT_STORAGE;
+    let unit = select(-i32(format.inner), max(top - i32(format.inner), float_least_exponent(format)), is_float);
     let units = in_units(exact, unit, format.rule).low;
-    if format.is_float {
-        // The hidden bit, and a carry out of the significand, add to the exponent field.
-        let field = select(min(u32(unit - least), (1u << (format.outer & 15u)) - 2u), 0u, is_zero);
-        let magnitude = word_add(word_up(word(field), format.inner), units);
-        let stays_finite = (format.rule == TOWARD_ZERO) | (format.rule == select(u32(DOWN), u32(UP), exact.negative));
-        let largest = word_sub(infinity_of(format), word(u32(stays_finite)));
-        return select(largest, magnitude, word_less(magnitude, largest)) | select(Word(), sign_of(format), exact.negative);
+    if is_float {
+        return float_pack(exact, unit, units, format);
     }
-    // At a magnitude of just the sign bit, a negative result is the extreme anyway.
-    let outside = !is_zero & ((top - unit >= i32(format.outer) - 1) | !word_less(units, sign_of(format)));
-    return select(word_signed(units, exact.negative), beyond(exact.negative, format), format.saturates & outside);
+    return integer_pack(exact, top, units, format);
 }
 
 // With the magnitude's first bit so far below the top.
@@ -146,6 +111,6 @@ fn num_cast(a: Num, narrow: Format, rng_back: u32) -> Num {
     let there = pack(rescaled(exact, narrow.divisor, own.divisor), narrow);
     rng_state = rng_back;
     let back = pack(rescaled(unpack(there, narrow), own.divisor, narrow.divisor), own);
-    let bits = select(beyond(exact.negative, own), back, is_finite(there, narrow));
+    let bits = select(special(narrow.specials != IEEE_SPECIALS, exact.negative, own), back, is_finite(there, narrow));
     return select(a, num_from(word_limbs(bits)), is_finite(bits_of(a), own));
 }

@@ -1,6 +1,6 @@
 // qI.F. Twin of src/number/fixed.rs. The host defines PLACES, which is F.
 // Needs: Word
-// Imports: number/word, number/integer, number/rounding
+// Imports: number/word, number/integer, number/rounding, number/division
 
 fn magnitude_of(a: Num) -> Word {
     return word_down(word_signed(a, word_is_negative(a)), SPARE);
@@ -28,4 +28,8 @@ fn num_mul(a: Num, b: Num) -> Num {
     // At a magnitude of just 2^(WIDTH - 1), a negative result is the extreme anyway.
     let outside = word_down(product.high, PLACES) | word_down(whole | rounded, WIDTH - 1u);
     return select(wrapped, extreme(negative), SATURATES & !word_is_zero(outside));
+}
+
+fn num_div(a: Num, b: Num) -> Num {
+    return quotient_of(divide_on(Division(), size_of(a), WIDTH + PLACES, magnitude_of(b)), a, b);
 }

@@ -3,7 +3,7 @@
 // s is in a buffer, so that dragging it compiles nothing, unless the host defines a KNOWN_SCALE. With
 // ESTIMATES, the quotient is first guessed in floats, and integers then make it exact.
 // Needs: Word
-// Imports: tile, number/word, number/integer, number/rounding
+// Imports: tile, number/limb, number/word, number/integer, number/rounding, number/division
 
 fn scale() -> u32 {
     return select(KNOWN_SCALE, constants.scale, KNOWN_SCALE == 0u);
@@ -36,4 +36,11 @@ fn num_mul(a: Num, b: Num) -> Num {
     // The top bit shows a product from 2^31 to 2^32, and the roughest float product any beyond.
     let outside = (f32(left) * f32(right) > 3e9) | (left * right >= 0x80000000u);
     return select(word_signed(word_up(word(left * right), SPARE), negative), extreme(negative), SATURATES & outside);
+}
+
+fn num_div(a: Num, b: Num) -> Num {
+    let dividend = limb_product(word_top(size_of(a)), scale() * scale());
+    let divisor = word_down(size_of(b), SPARE);
+    let upper = divide_on(Division(), word_up(word(dividend.y), SPARE), 32u, divisor);
+    return quotient_of(divide_on(upper, word_up(word(dividend.x), SPARE), 32u, divisor), a, b);
 }

@@ -1,25 +1,97 @@
-// eEmM, from integers alone. Twin of src/number/float.rs.
-//
-// The host defines EXPONENT_BITS and MANTISSA_BITS, and picks a Word with room below the significand
-// for every bit that the rounding rule looks at. Nothing branches: special values are selected last.
+// eEmM and its variants, from integers alone. Twin of src/number/float.rs and floating.rs.
 // Needs: Word
-// Imports: tile, number/constants, number/word, number/rounding
+// Imports: number/word, number/double_word, number/format
+
+fn float_sign(format: Format) -> Word { return word_bit(format.outer + format.inner); }
+
+fn float_signed(negative: bool, magnitude: Word, format: Format) -> Word {
+    let has_sign = negative & !((format.specials == UNSIGNED_ZERO) & word_is_zero(magnitude));
+    return magnitude | select(Word(), float_sign(format), has_sign);
+}
+
+// The code after that of the largest value: infinity, or else NaN, where the format has one.
+fn float_end(format: Format) -> Word {
+    return word_sub(float_sign(format), select(word(u32(format.specials == TOP_NAN)), word_bit(format.inner), format.specials == IEEE_SPECIALS));
+}
+
+fn float_least_exponent(format: Format) -> i32 {
+    return 2 - (1i << ((format.outer - 1u) & 15u)) - i32(format.specials == UNSIGNED_ZERO) - i32(format.inner);
+}
+
+fn float_is_finite(bits: Word, format: Format) -> bool {
+    return word_less(bits & ~float_sign(format), float_end(format)) & !((format.specials == UNSIGNED_ZERO) & all(bits == float_sign(format)));
+}
+
+// What stands for an infinity or NaN.
+fn float_special(is_nan: bool, negative: bool, format: Format) -> Word {
+    let is_ieee = format.specials == IEEE_SPECIALS;
+    let special = float_end(format) | word(u32(is_nan & is_ieee));
+    let magnitude = select(special, word_sub(float_end(format), word(1u)), format.saturates);
+    return float_signed(negative & !is_nan & (is_ieee | format.saturates), magnitude, format);
+}
+
+fn float_unpack(bits: Word, format: Format) -> Exact {
+    let magnitude = bits & ~float_sign(format);
+    let above_least = max(word_limbs(word_down(magnitude, format.inner)).x, 1u) - 1u;
+    let significand = word_sub(magnitude, word_up(word(above_least), format.inner));
+    return Exact(any(bits != magnitude), double_word(significand), float_least_exponent(format) + i32(above_least));
+}
+
+// `units` is the number in those of 2^unit.
+fn float_pack(exact: Exact, unit: i32, units: Word, format: Format) -> Word {
+    // The hidden bit, and a carry out of the significand, add to the exponent field.
+    let field = min(u32(unit - float_least_exponent(format)), (1u << (format.outer & 15u)) - 1u);
+    let magnitude = word_add(word_up(word(field), format.inner), units);
+    let vanishes = double_is_zero(exact.magnitude) | (format.flushes & word_less(magnitude, word_bit(format.inner)));
+    var capped = format;
+    capped.saturates |= (format.rule == TOWARD_ZERO) | (format.rule == select(u32(DOWN), u32(UP), exact.negative));
+    let fitted = float_signed(exact.negative, select(magnitude, Word(), vanishes), format);
+    return select(float_special(false, exact.negative, capped), fitted, vanishes | word_less(magnitude, float_end(format)));
+}
+
+// Arithmetic:
+// The host defines EXPONENT_BITS, MANTISSA_BITS, SPECIALS, SATURATES and FLUSHES, and picks a Word with room below the
+// significand for every bit that the rounding rule looks at. Nothing branches: special values are selected last.
+//
+// A format without infinities keeps its NaN where infinity would be, just after the largest magnitude.
+// Needs: Word
+// Imports: tile, number/constants, number/word, number/rounding, number/division
 
 alias Num = Word;
+const IS_IEEE = SPECIALS == IEEE_SPECIALS;
 const GUARD = WORD_BITS - 1u - MANTISSA_BITS;
-const SIGN_PLACE = EXPONENT_BITS + MANTISSA_BITS;
-const TOP_FIELD = (1u << EXPONENT_BITS) - 1u;
-const BIAS = i32(TOP_FIELD >> 1u);
+const STORED_SIGN_PLACE = EXPONENT_BITS + MANTISSA_BITS;
+const SIGN_PLACE = STORED_SIGN_PLACE + u32(!IS_IEEE);
+// That of the first magnitude with no value.
+const TOP_FIELD = (1u << EXPONENT_BITS) - u32(IS_IEEE);
+const BIAS = (1i << (EXPONENT_BITS - 1u)) - i32(SPECIALS != UNSIGNED_ZERO);
 
-fn num_from(limbs: vec4<u32>) -> Num { return word_from(limbs); }
-fn num_limbs(a: Num) -> vec4<u32> { return word_limbs(a); }
+fn num_from(limbs: vec4<u32>) -> Num {
+    if IS_IEEE {
+        return word_from(limbs);
+    }
+    let sign_bit = limbs.x & (1u << (STORED_SIGN_PLACE % 32u));
+    return word(select(limbs.x + sign_bit, limbs.x, (SPECIALS == UNSIGNED_ZERO) & (limbs.x == sign_bit)));
+}
+
+fn num_limbs(a: Num) -> vec4<u32> {
+    if IS_IEEE {
+        return word_limbs(a);
+    }
+    let has_sign = is_negative(a) & is_number(a) & !((SPECIALS == UNSIGNED_ZERO) & word_is_zero(num_abs(a)));
+    return word_limbs(num_abs(a) | word_up(word(u32(has_sign)), STORED_SIGN_PLACE));
+}
+
 fn num_abs(a: Num) -> Num { return a & word_sub(word_bit(SIGN_PLACE), word(1u)); }
 fn num_sub(a: Num, b: Num) -> Num { return num_add(a, b ^ word_bit(SIGN_PLACE)); }
-fn num_escaped(norm: Num) -> bool { return word_less(num_from(constants.limit), num_abs(norm)); }
+fn num_escaped(norm: Num) -> bool { return word_less(word_from(constants.limit), num_abs(norm)); }
 
 fn is_negative(a: Num) -> bool { return !word_is_zero(a & word_bit(SIGN_PLACE)); }
-fn infinity() -> Num { return word_up(word(TOP_FIELD), MANTISSA_BITS); }
-fn not_a_number() -> Num { return infinity() | word_bit(MANTISSA_BITS - 1u); }
+fn infinity() -> Num { return word_sub(word_up(word(TOP_FIELD), MANTISSA_BITS), word(u32(SPECIALS == TOP_NAN))); }
+fn not_a_number() -> Num { return infinity() | word_up(word(u32(IS_IEEE)), MANTISSA_BITS - 1u); }
+
+// No value of a format that saturates is special.
+fn is_ordinary(magnitude: Word) -> bool { return SATURATES | word_less(magnitude, infinity()); }
 
 // A magnitude's biased exponent, which is 1 for subnormals too.
 fn exponent_of(magnitude: Word) -> u32 {
@@ -45,9 +117,10 @@ fn rounded(negative: bool, exponent: u32, significand: Word) -> Num {
     // The hidden bit, and a carry out of the significand, add to the exponent field.
     let field = select(min(exponent, TOP_FIELD) - 1u, 0u, word_is_zero(significand));
     let magnitude = word_add(word_up(word(field), MANTISSA_BITS), word_add(whole, word(u32(away))));
-    let stays_finite = (RULE == TOWARD_ZERO) | ((RULE == DOWN) & !negative) | ((RULE == UP) & negative);
+    let stays_finite = SATURATES | (RULE == TOWARD_ZERO) | ((RULE == DOWN) & !negative) | ((RULE == UP) & negative);
     let largest = word_sub(infinity(), word(u32(stays_finite)));
-    return select(largest, magnitude, word_less(magnitude, largest)) | word_up(word(u32(negative)), SIGN_PLACE);
+    let fitted = select(largest, magnitude, word_less(magnitude, largest));
+    return select(fitted, Word(), FLUSHES & word_less(magnitude, word_bit(MANTISSA_BITS))) | word_up(word(u32(negative)), SIGN_PLACE);
 }
 
 fn num_add(a: Num, b: Num) -> Num {
@@ -65,7 +138,7 @@ fn num_add(a: Num, b: Num) -> Num {
     let finite = rounded(negative, exponent_of(high) + 1u - shift, word_up(sum, shift));
 
     let undefined = word_less(infinity(), high) | (opposed & all(low == high));
-    return select(select(large, not_a_number(), undefined), finite, word_less(high, infinity()));
+    return select(select(large, not_a_number(), undefined & IS_IEEE), finite, is_ordinary(high));
 }
 
 fn num_mul(a: Num, b: Num) -> Num {
@@ -89,5 +162,36 @@ fn num_mul(a: Num, b: Num) -> Num {
     let high = select(left, right, word_less(left, right));
     let undefined = word_less(infinity(), high) | word_is_zero(left) | word_is_zero(right);
     let infinite = infinity() | ((a ^ b) & word_bit(SIGN_PLACE));
-    return select(select(infinite, not_a_number(), undefined), finite, word_less(high, infinity()));
+    return select(select(infinite, not_a_number(), undefined | !IS_IEEE), finite, is_ordinary(high));
+}
+
+fn num_is_finite(a: Num) -> bool { return word_less(num_abs(a), infinity()); }
+fn is_number(a: Num) -> bool { return word_less(num_abs(a), word_add(infinity(), word(u32(IS_IEEE)))); }
+
+// In the order of the values, and the same for both zeros.
+fn ordinal(a: Num) -> Word { return word_signed(num_abs(a), is_negative(a)) ^ word_bit(WORD_BITS - 1u); }
+
+fn num_less(a: Num, b: Num) -> bool { return is_number(a) & is_number(b) & word_less(ordinal(a), ordinal(b)); }
+fn num_at_most(a: Num, b: Num) -> bool { return is_number(a) & is_number(b) & !word_less(ordinal(b), ordinal(a)); }
+fn num_equal(a: Num, b: Num) -> bool { return is_number(a) & all(ordinal(a) == ordinal(b)); }
+
+fn num_div(a: Num, b: Num) -> Num {
+    let left = num_abs(a);
+    let right = num_abs(b);
+    // The dividend is put one bit lower than the divisor, so the quotient is between a quarter and one.
+    let left_zeros = word_leading_zeros(significand_of(left) | word(1u));
+    let right_zeros = word_leading_zeros(significand_of(right) | word(1u));
+    let dividend = Division(Word(), word_up(significand_of(left), left_zeros - 2u), false);
+    const COUNT = MANTISSA_BITS + 2u + RULE_BITS;
+    let division = divide_on(dividend, Word(), COUNT, word_up(significand_of(right), right_zeros - 1u));
+    let quotient = word_up(division.quotient, WORD_BITS - COUNT) | word(u32(!word_is_zero(division.remainder)));
+    let exponent = i32(exponent_of(left) + right_zeros) - i32(exponent_of(right) + left_zeros) + BIAS;
+    let shift = min(i32(!word_is_negative(quotient)), exponent - 1);
+    let significand = word_down_sticky(word_up(quotient, u32(max(shift, 0))), u32(max(-shift, 0)));
+    let finite = rounded(is_negative(a ^ b), u32(exponent - shift), significand);
+
+    let is_infinite = all(left == infinity());
+    let undefined = !is_number(a) | !is_number(b) | (is_infinite & all(right == left));
+    let special = select(select(Word(), infinity(), is_infinite) | ((a ^ b) & word_bit(SIGN_PLACE)), not_a_number(), undefined);
+    return select(select(special, finite, word_less(left, infinity()) & word_less(right, infinity())), Word(), word_is_zero(right));
 }

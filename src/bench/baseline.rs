@@ -143,14 +143,14 @@ fn minsky(lattice: &Lattice, point: [Raw; 2]) -> Count {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bench::CASES;
+    use crate::bench::KERNELS;
     use crate::progress::Progress;
     use crate::render::{Backend, Renderer};
     use crate::scene::Scene;
 
     #[test]
     fn each_baseline_gives_the_values_of_the_definition() {
-        for case in CASES.iter().filter(|case| case.with_baselines) {
+        for case in KERNELS.iter().filter(|case| case.with_baselines) {
             let scene = Scene { size: [23, 19], ..case.scene().unwrap() };
             let plan = Renderer::new(Backend::Cpu).plan(&scene, &Progress::default()).unwrap();
             let grid = Grid::of_samples(&scene);

@@ -2,13 +2,16 @@
 
 mod baseline;
 
+use std::borrow::Cow;
 use std::sync::PoisonError;
 use std::time::Instant;
 
 use crate::cpu::Cpu;
 use crate::engine::{Field, Grid, Kernel};
-use crate::error::Result;
+use crate::error::{Result, bad_input};
 use crate::gpu::{Gpu, Tally, Tuning};
+use crate::names::{self, Named};
+use crate::number::{Number, Overflow, Subnormals};
 use crate::progress::Progress;
 use crate::render::{Backend, Executor, Renderer};
 use crate::scene::{Engine, Scene};
@@ -17,10 +20,11 @@ use crate::scene::{Engine, Scene};
 const LARGEST_SIDE: u32 = 2000;
 const RUNS: usize = 3;
 
+#[derive(Clone)]
 pub struct Case {
-    pub name: &'static str,
+    pub name: Cow<'static, str>,
     preset: &'static str,
-    settings: &'static str,
+    settings: Cow<'static, str>,
     /// Whether it is also timed by its plain versions.
     pub with_baselines: bool,
     /// Whether it is drawn once, at its own size and with every shortcut, as `render` would.
@@ -28,10 +32,21 @@ pub struct Case {
 }
 
 const fn case(name: &'static str, preset: &'static str, settings: &'static str, with_baselines: bool) -> Case {
-    Case { name, preset, settings, with_baselines, is_whole_picture: false }
+    Case {
+        name: Cow::Borrowed(name),
+        preset,
+        settings: Cow::Borrowed(settings),
+        with_baselines,
+        is_whole_picture: false,
+    }
 }
 
-pub const CASES: &[Case] = &[
+const fn whole_picture(mut case: Case) -> Case {
+    case.is_whole_picture = true;
+    case
+}
+
+const KERNELS: &[Case] = &[
     case("fixed32", "drift", "", true),
     case("f32", "drift", "number=f32", true),
     case("f64", "drift", "number=f64", true),
@@ -45,23 +60,12 @@ pub const CASES: &[Case] = &[
     case("lattice-stars", "lattice-stars", "image.size=600x600", true),
     case("minsky", "minsky", "image.size=400x400", true),
     case("perturbation", "deep-spirals", "", false),
-    Case { is_whole_picture: true, ..case("mandelbrot", "mandelbrot", "image.size=3840x2160 iterations=1e6", false) },
-    case("q4.12", "drift", "number=q4.12", false),
-    case("q6.26", "drift", "number=q6.26", false),
-    case("q6.26 saturate", "drift", "number=q6.26 overflow=saturate", false),
-    case("q6.26 stochastic", "drift", "number=q6.26 rounding=stochastic", false),
-    case("q8.56", "drift", "number=q8.56", false),
-    case("q8.120", "drift", "number=q8.120", false),
-    case("e4m3", "drift", "number=e4m3", false),
-    case("bf16", "drift", "number=bf16", false),
-    case("f16", "drift", "number=f16", false),
-    case("f16 stochastic", "drift", "number=f16 rounding=stochastic", false),
-    case("e8m23", "drift", "number=e8m23", false),
-    case("e8m23 down", "drift", "number=e8m23 rounding=down", false),
-    case("e8m23 stochastic", "drift", "number=e8m23 rounding=stochastic", false),
-    case("e11m20", "drift", "number=e11m20", false),
-    case("e11m52", "drift", "number=e11m52", false),
+    whole_picture(case("mandelbrot", "mandelbrot", "image.size=3840x2160 iterations=1e6", false)),
 ];
+
+/// The formats that are timed where none is named.
+const FORMATS: &str = "q4.12, q6.26, q6.26 saturate, q6.26 stochastic, q8.56, q8.120, e2m1fn, e3m2fn, e4m3fn, e4m3, bf16, \
+    f16, f16 stochastic, e8m23, e8m23 down, e8m23 stochastic, e11m20, e11m40, e11m52, posit8, posit16, posit32";
 
 /// One way to run a kernel.
 #[derive(Clone)]
@@ -94,8 +98,35 @@ impl Path {
 }
 
 impl Case {
+    pub fn all() -> Result<Vec<Self>> {
+        KERNELS.iter().cloned().map(Ok).chain(FORMATS.split(", ").map(Self::named)).collect()
+    }
+
+    /// A kernel's name, or a format's followed by any of its rules. `formula` before it times the typed z² + c.
+    pub fn named(name: &str) -> Result<Self> {
+        if let Some(kernel) = KERNELS.iter().find(|kernel| kernel.name.eq_ignore_ascii_case(name.trim())) {
+            return Ok(kernel.clone());
+        }
+        let mut words = name.split_whitespace().peekable();
+        let formula = words.next_if_eq(&"formula").map_or("", |_| "escape.formula=z^2+c");
+        let format = words.next().unwrap_or_default().parse::<Number>().map_err(|error| {
+            let kernels = KERNELS.iter().map(|kernel| &*kernel.name);
+            match names::meant("kernel", name, kernels.clone()) {
+                Some(_) => names::unknown("kernel", name, kernels),
+                None => bad_input!("{error}. The other kernels are {}", kernels.collect::<Vec<_>>().join(", ")),
+            }
+        })?;
+        let mut settings = format!("{formula} number={format}");
+        for rule in words {
+            let keys = [("overflow", Overflow::parse(rule).is_ok()), ("subnormals", Subnormals::parse(rule).is_ok())];
+            settings += &format!(" {}={rule}", keys.iter().find(|key| key.1).map_or("rounding", |key| key.0));
+        }
+        let case = Self { name: name.to_owned().into(), settings: settings.into(), ..case("", "drift", "", false) };
+        case.scene()?.check().map(|()| case)
+    }
+
     pub fn scene(&self) -> Result<Scene> {
-        Ok(Scene { samples: 1, ..Scene::preset(self.preset)?.with_settings(self.settings)? })
+        Ok(Scene { samples: 1, ..Scene::preset(self.preset)?.with_settings(&self.settings)? })
     }
 
     /// The median of a few runs, on a picture large enough to take about `seconds`.

@@ -5,16 +5,16 @@ use serde_json::json;
 
 use super::backend::AdapterOption;
 use super::terminal;
-use crate::bench::{CASES, Case, Path, Speed};
+use crate::bench::{Case, Path, Speed};
 use crate::cpu::Cpu;
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Tally, Tuning};
 use crate::number::{Format, Number};
-use crate::{names, progress::Stage};
+use crate::progress::Stage;
 
 #[derive(Args)]
 pub struct Bench {
-    /// Time only these kernels, such as f32 or "round f64" [default: all]
+    /// Time only these kernels, such as "round f64", or any format with its rules, such as posit16 or "f16 down flush" [default: all]
     #[arg(value_name = "KERNEL")]
     kernels: Vec<String>,
     /// About how long one run takes, in milliseconds. Each figure is the median of three
@@ -29,18 +29,14 @@ pub struct Bench {
 
 impl Bench {
     pub fn run(self) -> Result<()> {
-        let known = CASES.iter().map(|case| case.name);
-        if let Some(name) = self.kernels.iter().find(|name| !known.clone().any(|known| known == *name)) {
-            return Err(names::unknown("kernel", name, known));
-        }
+        let named = self.kernels.iter().map(|name| Case::named(name)).collect();
+        let cases = if self.kernels.is_empty() { Case::all() } else { named }?;
         let gpu = match Gpu::open(&self.adapter.get()) {
             Err(error @ Error::BadInput(_)) => return Err(error),
             opened => opened.inspect_err(|error| terminal::note(error)).ok(),
         };
         let mut jobs = Vec::new();
-        for case in
-            CASES.iter().filter(|case| self.kernels.is_empty() || self.kernels.iter().any(|name| name == case.name))
-        {
+        for case in &cases {
             jobs.extend(paths(case, gpu.as_ref())?.into_iter().map(|(name, path)| (case, name, path)));
         }
         let speeds = terminal::with_progress(|progress| {
@@ -109,7 +105,7 @@ fn as_json(case: &Case, path: &str, speed: &Speed) -> serde_json::Value {
 
 fn as_row(case: &Case, path: &str, speed: &Speed) -> Vec<String> {
     let timing = [
-        case.name.into(),
+        case.name.to_string(),
         path.into(),
         format!("{}x{}", speed.size[0], speed.size[1]),
         format!("{:.3}", speed.pixels_per_second / 1e6),

@@ -1,5 +1,6 @@
-//! `roundoff compare` and `roundoff sweep`
+//! `roundoff compare`
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -7,12 +8,14 @@ use serde_json::{Value, json};
 
 use super::backend::BackendOption;
 use super::options::SceneArguments;
+use super::ranges::{self, EffortOption};
 use super::terminal;
 use crate::compare::failure::{Failure, FailureMap};
+use crate::compare::ranges::Ranges;
 use crate::compare::sheet::{self, percent};
-use crate::compare::{self, Comparison, Side, sweep};
+use crate::compare::{self, Comparison, Side};
 use crate::error::{Error, Result, bad_input};
-use crate::number::{Number, Real};
+use crate::number::Real;
 use crate::output::PendingFile;
 use crate::scene::Scene;
 
@@ -34,12 +37,14 @@ pub struct Compare {
     #[arg(long, value_name = "SHARE", value_parser = share, allow_hyphen_values = true)]
     max_mismatch: Option<f64>,
     #[command(flatten)]
+    effort: EffortOption,
+    #[command(flatten)]
     backend: BackendOption,
     #[command(flatten)]
     scene: SceneArguments,
 }
 
-fn share(text: &str) -> Result<f64> {
+pub fn share(text: &str) -> Result<f64> {
     let share = match text.trim().strip_suffix('%') {
         Some(hundredths) => &hundredths.parse::<Real>()? / &Real::from(100),
         None => text.parse()?,
@@ -49,11 +54,14 @@ fn share(text: &str) -> Result<f64> {
         .ok_or_else(|| bad_input!("a share is from 0 to 1, or 0% to 100%"))
 }
 
-fn sheet_file(path: &Path) -> Result<PendingFile> {
+pub fn sheet_file(path: &Path) -> Result<PendingFile> {
     PendingFile::of_kind(path, "a sheet", "png")
 }
 
 impl Compare {
+    /// What each side's ranges may take.
+    const OPERATIONS: u64 = 60_000_000;
+
     pub fn run(self) -> Result<()> {
         let scene = self.scene.load()?;
         let against = self.against.as_deref().map_or(Ok(compare::default_reference(&scene)), str::parse)?;
@@ -62,20 +70,23 @@ impl Compare {
         }
         let mut renderer = self.backend.renderer();
         renderer.favours_gpu = true;
-        let comparison = terminal::with_progress(|progress| {
+        let (comparison, ranges) = terminal::with_progress(|progress| {
             let file = self.output.as_deref().map(sheet_file).transpose()?;
             let comparison = Comparison::watched(&mut renderer, &scene, against, progress)?;
             if let Some(file) = file {
                 sheet::of_comparison(&comparison, self.maps, progress)?.save(file, &comparison.subject.scene)?;
             }
-            Ok::<_, Error>(comparison)
+            let measure =
+                |side: &Side| Ranges::measure(&side.scene, self.effort.or_operations(Self::OPERATIONS), progress);
+            let ranges = [measure(&comparison.subject)?, measure(&comparison.reference)?];
+            Ok::<_, Error>((comparison, ranges))
         })?;
         renderer.notes().iter().for_each(terminal::note);
 
         let share = comparison.mismatched() as f64 / comparison.pixels() as f64;
         terminal::print(|out| match self.json {
-            true => writeln!(out, "{:#}", as_json(&comparison, share)),
-            false => terminal::write_table(out, &as_table(&comparison, share)),
+            true => writeln!(out, "{:#}", as_json(&comparison, share, &ranges)),
+            false => write_tables(out, &comparison, share, &ranges),
         })?;
         match self.max_mismatch {
             Some(most) if share > most => Err(Error::Failed(format!(
@@ -88,7 +99,7 @@ impl Compare {
     }
 }
 
-fn as_json(comparison: &Comparison, share: f64) -> Value {
+fn as_json(comparison: &Comparison, share: f64, ranges: &[Option<Ranges>; 2]) -> Value {
     let side = |side: &Side| json!({ "number": side.scene.number.to_string(), "method": side.plan.method, "backend": side.plan.backend(), "pixels_per_second": side.pixels_per_second });
     let differences = &comparison.differences;
     json!({
@@ -100,9 +111,26 @@ fn as_json(comparison: &Comparison, share: f64) -> Value {
         "max_difference": differences.largest,
         "drift": comparison.drift(),
         "cell_pixels": comparison.cell_pixels(),
+        "overflow_share": ranges[0].as_ref().map(Ranges::overflow_share),
+        "ranges": ranges::as_json(ranges[0].as_ref()),
+        "reference_ranges": ranges::as_json(ranges[1].as_ref()),
         "subject": side(&comparison.subject),
         "reference": side(&comparison.reference),
     })
+}
+
+fn write_tables(
+    out: &mut dyn Write,
+    comparison: &Comparison,
+    share: f64,
+    ranges: &[Option<Ranges>; 2],
+) -> io::Result<()> {
+    let mut rows = as_table(comparison, share);
+    let [Some(subject), Some(reference)] = ranges else { return terminal::write_table(out, &rows) };
+    rows.push(vec!["overflow".into(), format!("{} of {}", percent(subject.overflow_share()), ranges::scope(subject))]);
+    terminal::write_table(out, &rows)?;
+    writeln!(out)?;
+    terminal::write_table(out, &ranges::table(Some(subject), reference))
 }
 
 fn as_table(comparison: &Comparison, share: f64) -> Vec<Vec<String>> {
@@ -136,81 +164,4 @@ fn as_table(comparison: &Comparison, share: f64) -> Vec<Vec<String>> {
         ("cell", format!("{width:.1} x {height:.1} pixels")),
     ];
     rows.into_iter().map(|(name, value)| vec![name.into(), value]).collect()
-}
-
-#[derive(Args)]
-pub struct Sweep {
-    /// A list of formats and ranges, such as f16,f32,q4.8..q4.40
-    #[arg(long, value_name = "LIST")]
-    formats: String,
-    /// Take every Nth format of a range
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
-    step: u32,
-    /// The reference, computed on the CPU
-    #[arg(long, value_name = "FORMAT", default_value = "auto")]
-    against: String,
-    /// Write a labelled contact sheet, with a plot of mismatch against bits
-    #[arg(short, long, value_name = "SHEET.png")]
-    output: Option<PathBuf>,
-    /// Print JSON in place of the table
-    #[arg(long)]
-    json: bool,
-    /// Name the narrowest format with at most this share of pixels wrong; exit with 1 if there is none
-    #[arg(long, value_name = "SHARE", value_parser = share, allow_hyphen_values = true)]
-    max_mismatch: Option<f64>,
-    #[command(flatten)]
-    backend: BackendOption,
-    #[command(flatten)]
-    scene: SceneArguments,
-}
-
-impl Sweep {
-    /// A share of pixels hardly depends on their number, so a sweep is small unless `--size` says.
-    const DEFAULT_SIDE: u32 = 640;
-
-    pub fn run(self) -> Result<()> {
-        let (formats, against) = (sweep::parse_formats(&self.formats, self.step)?, self.against.parse::<Number>()?);
-        let mut scene = self.scene.load()?;
-        if !self.scene.options.sets_size() {
-            let shrinkage = scene.size[0].max(scene.size[1]).div_ceil(Self::DEFAULT_SIDE);
-            scene.size = scene.size.map(|side| side.div_ceil(shrinkage));
-        }
-        let sweep = terminal::with_progress(|progress| {
-            let file = self.output.as_deref().map(sheet_file).transpose()?;
-            let sweep = sweep::Sweep::run(&mut self.backend.renderer(), &scene, &formats, against, progress)?;
-            file.map_or(Ok(()), |file| sweep.sheet(self.max_mismatch).save(file, &scene.as_reference(against)))
-                .map(|()| sweep)
-        })?;
-        sweep.notes.iter().for_each(terminal::note);
-
-        let narrowest =
-            self.max_mismatch.and_then(|most| sweep.narrowest(most)).map(|outcome| outcome.format.to_string());
-        terminal::print(|out| {
-            if self.json {
-                let result = |outcome: &sweep::Outcome| json!({ "number": outcome.format.to_string(), "method": outcome.method, "bits": outcome.format.bits(), "mismatched": outcome.mismatched, "mismatch_share": outcome.share });
-                let results: Vec<Value> = sweep.results.iter().map(result).collect();
-                return writeln!(
-                    out,
-                    "{:#}",
-                    json!({ "pixels": sweep.pixels, "reference": sweep.reference, "formats": results, "narrowest": narrowest })
-                );
-            }
-            let mut rows = vec![vec![
-                "format".into(),
-                "bits".into(),
-                format!("of {} pixels, differ from {}", sweep.pixels, sweep.reference),
-            ]];
-            rows.extend(sweep.results.iter().map(|outcome| {
-                vec![outcome.method.clone(), outcome.format.bits().to_string(), percent(outcome.share)]
-            }));
-            terminal::write_table(out, &rows)?;
-            narrowest.iter().try_for_each(|format| writeln!(out, "narrowest: {format}"))
-        })?;
-        match self.max_mismatch {
-            Some(most) if narrowest.is_none() => {
-                Err(Error::Failed(format!("no format is within {}; sweep wider ones", percent(most))))
-            }
-            _ => Ok(()),
-        }
-    }
 }

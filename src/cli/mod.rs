@@ -8,11 +8,14 @@ mod doctor;
 mod escape;
 #[cfg(feature = "window")]
 mod explore;
+mod formats;
 mod list;
 mod listing;
 mod locate;
 mod options;
+mod ranges;
 mod render;
+mod sweep;
 mod terminal;
 mod trace;
 mod wildcards;
@@ -51,9 +54,9 @@ enum Command {
     Render(render::Render),
     /// Set a scene's number format against a reference, and measure how they differ
     Compare(compare::Compare),
-    /// Draw one view in many formats, to find how many bits it needs
-    Sweep(compare::Sweep),
-    /// Follow one point's orbit in two formats, with the raw bits of each step
+    /// Draw one view in many formats or under many rules, to find how many bits it needs
+    Sweep(sweep::Sweep),
+    /// Follow one point's orbit in two formats, with the raw bits of each step, or write test vectors
     Trace(trace::Trace),
     /// Find the nearest minibrot, and print a scene that frames it
     Locate(locate::Locate),
@@ -65,6 +68,8 @@ enum Command {
     Doctor(backend::AdapterOption),
     /// List the built-in scenes, or print any scene as TOML to start from
     Presets(listing::Presets),
+    /// List the number formats, or describe one and how a number is stored in it
+    Formats(formats::Formats),
     /// List the built-in formulas, or print one as a scene to start from
     Formulas(listing::Formulas),
     /// List the built-in colourings, or print one as a scene to start from
@@ -124,6 +129,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Bench(bench) => bench.run(),
         Command::Doctor(adapter) => doctor::run(&adapter.get()),
         Command::Presets(presets) => presets.run(),
+        Command::Formats(formats) => formats.run(),
         Command::Formulas(formulas) => formulas.run(),
         Command::Colorings(colorings) => colorings.run(),
         Command::Palettes => listing::palettes(),

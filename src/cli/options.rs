@@ -64,15 +64,18 @@ pub struct SceneOptions {
     /// Likewise for the orbits that never end
     #[arg(long, value_name = "NAME|TEXT", allow_hyphen_values = true)]
     inside: Option<String>,
-    /// auto, f32, f64, f16, bf16, fixed32:s, qI.F (such as q4.28) or eEmM (such as e4m3)
+    /// auto, or a name from `roundoff formats`, such as f32, f16, q4.28, e4m3fn or posit16
     #[arg(long, value_name = "FORMAT")]
     number: Option<String>,
     /// down, up, toward-zero, nearest-even, nearest-away, nearest-up or stochastic
     #[arg(long, value_name = "RULE")]
-    rounding: Option<String>,
-    /// wrap or saturate, for fixed point
+    pub rounding: Option<String>,
+    /// saturate; or the default, which is wrap for fixed point and ieee for floats
     #[arg(long, value_name = "RULE")]
-    overflow: Option<String>,
+    pub overflow: Option<String>,
+    /// keep or flush, for floats
+    #[arg(long, value_name = "RULE")]
+    pub subnormals: Option<String>,
     /// Average N by N samples a pixel, from 1 to 16
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     pub samples: Option<String>,
@@ -188,6 +191,7 @@ impl SceneOptions {
             ("number", &self.number),
             ("rounding", &self.rounding),
             ("overflow", &self.overflow),
+            ("subnormals", &self.subnormals),
             ("image.samples", &self.samples),
         ];
         for (key, value) in flags {

@@ -82,6 +82,7 @@ pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
                 bar.set_message(match stage {
                     Stage::Orbit => "orbit",
                     Stage::Pixels => "pixels",
+                    Stage::Ranges => "ranges",
                     Stage::Frames => "frames",
                     Stage::Kernels => "kernels",
                 });

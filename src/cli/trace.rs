@@ -1,6 +1,7 @@
 //! `roundoff trace`. Rows are written as they are computed, so a long orbit takes no memory.
 
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::json;
@@ -9,9 +10,11 @@ use super::options::SceneArguments;
 use super::terminal;
 use crate::compare;
 use crate::compare::trace::{self, Entry, Figure, Row, Taken};
+use crate::compare::vectors::{Starts, Vectors};
 use crate::error::Result;
 use crate::number::Number;
-use crate::scene::Value;
+use crate::output::PendingFile;
+use crate::scene::{Scene, Value};
 
 #[derive(Args)]
 pub struct Trace {
@@ -30,16 +33,32 @@ pub struct Trace {
     /// Print JSON in place of the table
     #[arg(long)]
     json: bool,
+    /// Write test vectors for Verilog's $readmemh to this file, in place of the table
+    #[arg(long, value_name = "FILE.hex", conflicts_with_all = ["csv", "json", "operations", "against"])]
+    readmemh: Option<PathBuf>,
+    /// For those, follow the centre of each pixel that the view has at this size
+    #[arg(long, value_name = "WxH", requires = "readmemh", conflicts_with_all = ["point", "size"])]
+    grid: Option<String>,
     #[command(flatten)]
     scene: SceneArguments,
 }
 
 impl Trace {
     pub fn run(self) -> Result<()> {
-        let scene = self.scene.load()?;
+        let mut scene = self.scene.load()?;
         let point =
             self.point.as_deref().map_or(Ok(scene.view.center.clone()), |text| Value::from_setting(text)?.point());
         let point = point.map_err(|error| error.within("--point"))?;
+        if let Some(path) = &self.readmemh {
+            self.grid
+                .iter()
+                .try_for_each(|size| scene.set("image.size", size).map_err(|error| error.within("--grid")))?;
+            return write_vectors(
+                &scene,
+                if self.grid.is_some() { Starts::Grid(scene.size) } else { Starts::Point(point) },
+                path,
+            );
+        }
         let (subject, against) = (compare::subject_of(&scene), self.against.parse()?);
         let trace = trace::Trace::new(&scene, &point, against, self.operations)?;
         let notes = compare::dropped_rules(&scene).into_iter().chain(subject.notes());
@@ -54,6 +73,22 @@ impl Trace {
             _ => write_table(out, trace, &names, if scene.has_program() { "ends" } else { "escapes" }),
         })
     }
+}
+
+fn write_vectors(scene: &Scene, starts: Starts, path: &Path) -> Result<()> {
+    /// What simulators' users call such a file. Another extension may be that of a file worth keeping.
+    const EXTENSIONS: [&str; 6] = ["hex", "mem", "vmem", "memh", "dat", "txt"];
+    let (vectors, extension) = (Vectors::new(scene, starts)?, path.extension());
+    let extension = EXTENSIONS
+        .into_iter()
+        .find(|known| extension.is_some_and(|given| given.eq_ignore_ascii_case(known)))
+        .unwrap_or(EXTENSIONS[0]);
+    compare::dropped_rules(scene).into_iter().chain(compare::subject_of(scene).notes()).for_each(terminal::note);
+    let words = terminal::with_progress(|progress| {
+        vectors.write(PendingFile::of_kind(path, "a list of test vectors", extension)?, progress)
+    })?;
+    terminal::say(format_args!("{}: {words} words in {}", path.display(), vectors.system));
+    Ok(())
 }
 
 fn write_table(out: &mut dyn Write, trace: trace::Trace, names: &[String; 2], ending: &str) -> io::Result<()> {

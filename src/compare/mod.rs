@@ -4,11 +4,12 @@
 mod drift;
 pub(crate) mod failure;
 pub(crate) mod gaps;
-mod plot;
+pub(crate) mod ranges;
 pub(crate) mod sheet;
 pub(crate) mod steps;
 pub(crate) mod sweep;
 pub(crate) mod trace;
+pub(crate) mod vectors;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -87,8 +88,8 @@ pub(crate) fn subject_of(scene: &Scene) -> Scene {
 /// Says so if [`subject_of`] drops a rule or a colouring that the scene names.
 pub(crate) fn dropped_rules(scene: &Scene) -> Option<String> {
     let subject = subject_of(scene);
-    let rules = ((subject.rounding, subject.overflow) != (scene.rounding, scene.overflow)).then_some(
-        "auto is put to the test as f32, which takes no rounding or overflow rule; name a format such as e8m23 or q4.28",
+    let rules = (subject.rules() != scene.rules()).then_some(
+        "auto is put to the test as f32, which takes no rounding or overflow rule, and flushes nothing; name a format such as e8m23 or q4.28",
     );
     let colorings =
         scene.has_colorings().then_some("it is the counts that are compared, so the colourings are left out");

@@ -22,6 +22,7 @@ const LEGEND_HEIGHT: u32 = 40;
 /// Panels are scaled by whole numbers into this range of widths, which their labels need.
 const PANEL_SIDES: [u32; 2] = [360, 960];
 
+#[derive(Clone)]
 pub struct Panel {
     pub title: String,
     pub caption: String,
@@ -139,16 +140,16 @@ pub fn of_comparison(comparison: &Comparison, maps: bool, progress: &Progress) -
     for failure in [Failure::Overflow, Failure::Parting].into_iter().filter(|_| maps) {
         panels.push(Panel::of_failure(comparison, failure, progress)?);
     }
-    Ok(lay_out(&panels.into_iter().map(Panel::fitted).collect::<Vec<_>>(), 3, 0))
+    Ok(lay_out(&panels.into_iter().map(Panel::fitted).collect::<Vec<_>>(), 3))
 }
 
-/// Panels of one size in rows of `columns`, with `room_below` pixels left free.
-pub fn lay_out(panels: &[Panel], columns: u32, room_below: u32) -> Canvas {
+/// Panels of one size in rows of `columns`.
+pub fn lay_out(panels: &[Panel], columns: u32) -> Canvas {
     let [width, height] = panels[0].picture.size;
     let legend_height = if panels.iter().all(|panel| panel.legend.is_empty()) { 0 } else { LEGEND_HEIGHT };
     let pitch = [width.max(PANEL_SIDES[0] * 2 / 3) + MARGIN, LABEL_HEIGHT + height + legend_height.max(MARGIN)];
     let rows = (panels.len() as u32).div_ceil(columns);
-    let mut sheet = Canvas::new([MARGIN + columns * pitch[0], MARGIN + rows * pitch[1] + room_below], PAPER);
+    let mut sheet = Canvas::new([MARGIN + columns * pitch[0], MARGIN + rows * pitch[1]], PAPER);
     for (number, panel) in (0..).zip(panels) {
         let [left, top] = [MARGIN + number % columns * pitch[0], MARGIN + number / columns * pitch[1]];
         sheet.write([left, top], 22.0, INK, &panel.title);

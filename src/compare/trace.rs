@@ -124,7 +124,7 @@ impl Entry {
 impl Figure {
     fn of(raw: Raw, system: System) -> Self {
         let (width, rough) = (system.format.bits(), system.to_f64(raw));
-        let bits = format!("0x{:01$x}", raw & Raw::MAX >> (Raw::BITS - width), width.div_ceil(4) as usize);
+        let bits = format!("0x{}", system.hexadecimal(raw));
         Self { text: spelled(system.exact(raw).as_ref(), width, rough), bits: Some(bits), rough }
     }
 }

@@ -1,15 +1,16 @@
-//! Chooses how a format's escape loop runs: in vectors where it fits them, else one value at a time.
+//! Chooses how a format's escape loop runs: in which vectors, and by which loop.
 
 use fearless_simd::{Simd, dispatch};
 
-use super::Job;
 use super::lanes::{
-    ArticleLanes, Fixed32Lanes, FixedLanes, FloatLanes, FloorLanes, Lanes, NativeLanes, Reciprocal, ShortDoubleLanes,
+    ArticleLanes, Batch, DoubleLanes, Fixed32Lanes, FixedLanes, FloatRounder, FloorLanes, Lanes, NativeLanes,
+    NearestLanes, PositRounder, Vectors, WideLanes,
 };
 use super::wavefront::{Block, Record, Replay, Wavefront};
+use super::{Job, abreast};
 use crate::engine::escape::Escape;
 use crate::engine::{Count, Points};
-use crate::number::{FloatLayout, Format, Overflow, Rounding, Scalar, WideFixed, with_scalar};
+use crate::number::System;
 use crate::scene::Quadratic;
 
 /// Long enough that few lanes idle at the end, short enough for the second-level cache.
@@ -45,6 +46,14 @@ impl Run<'_> {
                 }
             };
         }
+        macro_rules! wide {
+            ($words:literal) => {
+                match system == System::of(system.format) {
+                    true => self.abreast(simd, WideLanes::<S, $words, true>::new(simd, system, limit), counts),
+                    false => self.abreast(simd, WideLanes::<S, $words, false>::new(simd, system, limit), counts),
+                }
+            };
+        }
         // The shorter a step is, the more vectors must be in flight to hide its latency.
         macro_rules! native {
             ($vector:ty) => {
@@ -55,23 +64,30 @@ impl Run<'_> {
                 )
             };
         }
-        let rounds_to_even = system.rounding == Rounding::NearestEven;
-        match system.format {
-            // These two are the processor's own floats, bit for bit.
-            Format::F32 | Format::Float(FloatLayout::SINGLE) if rounds_to_even => native!(S::f32s),
-            Format::F64 | Format::Float(FloatLayout::DOUBLE) if rounds_to_even => native!(S::f64s),
-            _ if let Some(reciprocal) = Reciprocal::of(system) => match reciprocal.is_long() {
+        match Vectors::of(system) {
+            Vectors::Single => native!(S::f32s),
+            Vectors::Double => native!(S::f64s),
+            Vectors::Article(reciprocal) => match reciprocal.is_long() {
                 true => self.truncating(simd, ArticleLanes::<S, true>::new(simd, system, limit, reciprocal), counts),
                 false => self.truncating(simd, ArticleLanes::<S, false>::new(simd, system, limit, reciprocal), counts),
             },
-            _ if FloorLanes::<S>::suits(system) => self.truncating(simd, FloorLanes::new(simd, system, limit), counts),
-            Format::Fixed32 { .. } => emulated!(Fixed32Lanes),
-            Format::Fixed(layout) if layout.bits() <= 32 => emulated!(FixedLanes),
-            Format::Float(layout) if FloatLanes::<S, false>::holds(layout) => emulated!(FloatLanes),
-            Format::Float(layout) if ShortDoubleLanes::<S>::holds(layout) => {
-                self.emulated(simd, ShortDoubleLanes::new(simd, system, limit), counts)
+            Vectors::Floor => self.truncating(simd, FloorLanes::new(simd, system, limit), counts),
+            Vectors::Fixed32 => emulated!(Fixed32Lanes),
+            Vectors::Fixed => emulated!(FixedLanes),
+            Vectors::OneWord => wide!(1),
+            Vectors::TwoWords => wide!(2),
+            Vectors::NearestInSingles(encoding) => {
+                self.emulated(simd, NearestLanes::<S, S::f32s>::new(simd, encoding, limit), counts)
             }
-            _ => self.without_vectors(counts),
+            Vectors::NearestInDoubles(encoding) => {
+                self.emulated(simd, NearestLanes::<S, S::f64s>::new(simd, encoding, limit), counts)
+            }
+            Vectors::Float(encoding) => {
+                self.abreast(simd, DoubleLanes::new(simd, FloatRounder::new(simd, encoding), system, limit), counts)
+            }
+            Vectors::Posit(layout) => {
+                self.abreast(simd, DoubleLanes::new(simd, PositRounder::new(simd, layout), system, limit), counts)
+            }
         }
     }
 
@@ -111,35 +127,11 @@ impl Run<'_> {
         );
     }
 
-    fn without_vectors(self, counts: &mut [Count]) {
-        let Escape { system, limit, .. } = *self.escape;
-        match system.format {
-            Format::Fixed(layout) if system.overflow == Overflow::Wrap && !system.is_stochastic() => {
-                match layout.bits() {
-                    ..=64 => self.one_by_one(WideFixed::<i64>::new(layout, system.rounding, limit), counts),
-                    _ => self.one_by_one(WideFixed::<i128>::new(layout, system.rounding, limit), counts),
-                }
-            }
-            _ => with_scalar!(system, limit, |arithmetic| self.one_by_one(arithmetic, counts)),
-        }
-    }
-
-    fn one_by_one(self, arithmetic: impl Scalar, counts: &mut [Count]) {
-        let Self { job, escape, points, first } = self;
-        let seeks_cycles = job.cpu.shortcuts && !escape.system.is_stochastic();
-        for (index, count) in (first..).zip(counts) {
-            let mut mark = None;
-            let arithmetic = arithmetic.with_rng(escape.rng(job.tile.position(index)));
-            *count = escape.count(arithmetic, points.get(index), |step, z| {
-                if !step.is_multiple_of(8) {
-                    return false;
-                }
-                let repeats = seeks_cycles && mark == Some(*z);
-                if step.is_power_of_two() {
-                    mark = Some(*z);
-                }
-                repeats || job.progress.is_cancelled()
-            });
-        }
+    #[inline(always)]
+    fn abreast<S: Simd, L: Batch<S>>(self, simd: S, lanes: L, counts: &mut [Count]) {
+        simd.vectorize(
+            #[inline(always)]
+            || abreast::fill(self, lanes, counts),
+        );
     }
 }

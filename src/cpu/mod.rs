@@ -3,6 +3,7 @@
 //! It gives the same bits as the scalar definitions in `engine`, whatever the instruction set, the
 //! number of threads or the tile.
 
+mod abreast;
 mod buckets;
 mod deep;
 mod escape;
@@ -18,6 +19,8 @@ mod wavefront;
 use std::ops::Range;
 
 use fearless_simd::Level;
+#[cfg(test)]
+pub use lanes::tests::assert_vectors_give;
 pub use lattice::MAX_SOLVED_WRAP;
 use rayon::prelude::*;
 

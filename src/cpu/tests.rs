@@ -50,7 +50,7 @@ proptest! {
 #[test]
 fn long_orbits_at_the_limits_of_each_vector_format() {
     for name in
-        "fixed32:18918 fixed32:1 fixed32:2 fixed32:16384 q4.12 q4.13 q4.28 e5m21 e8m23 e6m25 e5m26 e3m28 e10m21 e11m25"
+        "fixed32:18918 fixed32:1 fixed32:2 fixed32:16384 q4.12 q4.13 q4.28 e5m21 e8m23 e6m25 e5m26 e3m28 e10m21 e11m25 e11m45 q8.56 q6.70 e4m3fn posit9 posit32"
             .split(' ')
     {
         for system in all_systems(name) {

@@ -8,7 +8,7 @@ use super::syntax::{Expression, Kind, Text};
 use super::value::Value;
 use crate::error::{Error, bad_input};
 use crate::names::Named;
-use crate::number::{Format, Function, Number, Overflow, Rounding, System};
+use crate::number::{Function, Number, Overflow, Rounding, Rules, System};
 
 /// The functions that are no [`Function`], each as it is used.
 const USAGES: [&str; 16] = [
@@ -151,18 +151,20 @@ impl Lowering<'_> {
         let Number::Named(format) = format.map_err(at(0))? else {
             return Err(at(0)(bad_input!("auto rounds nothing; name a format, such as q4.12")));
         };
-        let mut target = System::of(format);
+        let mut rules = Rules::default();
         if arguments.len() > 1 {
-            target.rounding =
-                quoted(1, r#"a rule in quotes, such as "down""#).and_then(Rounding::parse).map_err(at(1))?;
+            rules.rounding =
+                Some(quoted(1, r#"a rule in quotes, such as "down""#).and_then(Rounding::parse).map_err(at(1))?);
         }
         if arguments.len() > 2 {
-            target.overflow =
-                quoted(2, r#""wrap" or "saturate", in quotes"#).and_then(Overflow::parse).map_err(at(2))?;
-            if !Format::is_fixed_point(format) {
-                return Err(at(2)(bad_input!("{format} overflows as IEEE 754 says; remove this rule")));
-            }
+            rules.overflow =
+                Some(quoted(2, r#""wrap" or "saturate", in quotes"#).and_then(Overflow::parse).map_err(at(2))?);
         }
-        Ok(target)
+        // A cast is always emulated, so even one to f32 takes any rounding. It may also spell out a posit's ways.
+        let rounding = rules.rounding.filter(|_| !format.is_native());
+        Rules { rounding, overflow: rules.applied_to(format).rules().overflow, ..rules }.check(format).map_err(
+            |(key, error)| at(if key == "rounding" { 1 } else { 2 })(bad_input!("{error}, or remove this rule")),
+        )?;
+        Ok(rules.applied_to(format))
     }
 }

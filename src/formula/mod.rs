@@ -47,7 +47,7 @@ pub use fault::{EXCERPT_MARGIN, Fault};
 pub use interpret::{Environment, Interpreter, after_products};
 pub use lattice::{IntegerOp, IntegerProgram};
 pub use parameters::{Parameter, Parameters};
-pub use program::{Block, Id, Op, Program, Relation};
+pub use program::{Block, Id, Op, Program, Relation, Variable};
 pub use round::{Measure, RoundRecipe, RoundStep};
 pub use syntax::Text;
 #[cfg(test)]

@@ -7,7 +7,7 @@ use crate::engine::deep::{self, Deep, Offsets, Reference};
 use crate::engine::escape::Escape;
 use crate::engine::lattice::{Lattice, Map};
 use crate::engine::round::{self, Round};
-use crate::number::{ComplexExp, FloatExp, FloatLayout, Format, Overflow, Raw, System, pow2};
+use crate::number::{ComplexExp, FloatExp, Format, Raw, System, pow2};
 use crate::scene::{Fraction, LatticeMap};
 
 /// Declares a struct that is copied to the GPU as it is, and lists its offsets for the test.
@@ -75,21 +75,6 @@ pub fn limbs(raw: Raw) -> [u32; 4] {
 
 fn narrow(pair: [f64; 2]) -> [f32; 2] {
     pair.map(|part| part as f32)
-}
-
-/// A format as `shaders/number/exact.wgsl` takes it.
-pub fn format_words(system: &System) -> [u32; 4] {
-    let float = |layout: FloatLayout| (true, [layout.exponent, layout.mantissa, 1]);
-    let (is_float, [outer, inner, divisor]) = match system.format {
-        Format::F32 => float(FloatLayout::SINGLE),
-        Format::F64 => float(FloatLayout::DOUBLE),
-        Format::Float(layout) => float(layout),
-        Format::Fixed(layout) => (false, [layout.bits(), layout.fraction, 1]),
-        Format::Fixed32 { scale } => (false, [32, 0, scale * scale]),
-    };
-    let flags =
-        u32::from(is_float) | u32::from(system.overflow == Overflow::Saturate) << 1 | (system.rounding as u32) << 2;
-    [flags, outer, inner, divisor]
 }
 
 impl EscapeConstants {

@@ -6,6 +6,7 @@
 mod adapter;
 mod brush;
 mod device;
+mod format;
 mod formula;
 mod input;
 mod layout;

@@ -112,11 +112,11 @@ impl Program {
         Stream::new(self, schedule, pending, self.slice, progress)
     }
 
-    /// `[a + b, a − b, a · b, |a|]` in the format of `escape`, for each pair of operands. Pair `k`
+    /// `[a + b, a − b, a · b, a / b, |a|]` in the format of `escape`, for each pair of operands. Pair `k`
     /// takes the rolls of step 0 in column `k` of row 0.
-    pub fn operations(gpu: &Gpu, escape: &Escape, operands: &[[Raw; 2]]) -> Result<Vec<[Raw; 4]>> {
+    pub fn operations(gpu: &Gpu, escape: &Escape, operands: &[[Raw; 2]]) -> Result<Vec<[Raw; 5]>> {
         let read = |bytes: &[u8]| {
-            cast_slice::<_, [[u32; 4]; 4]>(bytes)
+            cast_slice::<_, [[u32; 4]; 5]>(bytes)
                 .iter()
                 .map(|results| results.map(|limbs| results::raw_of(&limbs)))
                 .collect()

@@ -2,6 +2,7 @@
 
 use bytemuck::{bytes_of, cast_slice};
 
+use super::format::{Profile, refuse_f64};
 use super::layout::{Base, Bla, DeepConstants, EscapeConstants, LatticeConstants, RoundConstants, Spacing};
 use super::schedule::MAX_COHORTS;
 use super::wgsl::Wgsl;
@@ -12,7 +13,7 @@ use crate::engine::escape::Escape;
 use crate::engine::lattice::{Lattice, Map};
 use crate::engine::round::Round;
 use crate::error::{Result, bad_input};
-use crate::number::{Format, Overflow, System};
+use crate::number::{Format, System};
 use crate::scene::Quadratic;
 
 /// Choices that change a kernel's speed and not its results.
@@ -48,15 +49,10 @@ impl Tuning {
         }
     }
 
-    /// Pixels an invocation and steps a pass, for a step as short as z² + c. A long one hides latency by
-    /// itself, and copies of it are slow to compile.
-    pub fn for_short_step(self, format: Format) -> (u32, u32) {
-        match format {
-            Format::F32 => (self.pixels, self.unroll),
-            Format::Fixed32 { .. } => (self.pixels, self.unroll.min(4)),
-            Format::Fixed(layout) if layout.bits() <= 32 => (self.pixels.min(2), self.unroll.min(4)),
-            Format::F64 | Format::Fixed(_) | Format::Float(_) => (1, 1),
-        }
+    /// Pixels an invocation and steps a pass, for a step as short as z² + c.
+    pub fn for_short_step(self, system: System) -> (u32, u32) {
+        let [pixels, unroll] = Profile::of(system).pace;
+        (self.pixels.min(pixels), self.unroll.min(unroll))
     }
 
     /// The baseline of the benchmark: one pixel, one step a loop, and s as a constant.
@@ -107,9 +103,6 @@ impl Shape {
     }
 }
 
-/// Below this s, a quotient has too many bits for an `f32` estimate to be within one of it.
-const LEAST_ESTIMATED_SCALE: u32 = 2048;
-
 impl Shader {
     /// A table may have up to `max_table` bytes. A kernel that no such GPU can run is bad input.
     pub fn of_kernel(kernel: &Kernel, tuning: Tuning, max_table: usize) -> Result<Self> {
@@ -134,9 +127,9 @@ impl Shader {
         Ok(shader.ending_with("driver"))
     }
 
-    /// The kernel that runs each operation of the escape loop once.
+    /// The kernel that runs each basic operation of an emulated format once.
     pub fn of_operations(escape: &Escape, tuning: Tuning) -> Result<Self> {
-        let mut shader = Self::new(16, 1);
+        let mut shader = Self::new(20, 1);
         shader.add_format(escape.system, 0, tuning)?;
         shader.constants = bytes_of(&EscapeConstants::from(escape)).into();
         Ok(shader.ending_with("number/operations"))
@@ -176,7 +169,7 @@ impl Shader {
         self.source.define("SHORTCUTS", tuning.shortcuts);
         self.source.import("engine/escape");
         self.shape.state_vectors = if self.shape.point_limbs == 1 { 1 } else { 3 };
-        (self.shape.pixels, self.unroll) = tuning.for_short_step(escape.system.format);
+        (self.shape.pixels, self.unroll) = tuning.for_short_step(escape.system);
         self.constants = bytes_of(&EscapeConstants::from(escape)).into();
         Ok(escape.iterations)
     }
@@ -233,39 +226,6 @@ impl Shader {
         Ok(lattice.iterations.saturating_mul(4))
     }
 
-    /// Gives the format's `Num`, over a `Word` of at least `least_bits`.
-    pub fn add_format(&mut self, system: System, least_bits: u32, tuning: Tuning) -> Result<()> {
-        refuse_f64(system.format, "e11m52, which has the same bits")?;
-        let (source, mut bits) = (&mut self.source, system.format.bits());
-        source.choose("RULE", system.rounding);
-        if system.format.is_fixed_point() {
-            source.define("WIDTH", format_args!("{bits}u"));
-            source.define("SATURATES", system.overflow == Overflow::Saturate);
-        }
-        match system.format {
-            Format::F32 | Format::F64 => source.import("number/native"),
-            Format::Fixed32 { scale } => {
-                source.define("KNOWN_SCALE", format_args!("{}u", if tuning.reads_scale { 0 } else { scale }));
-                source.define("ESTIMATES", tuning.reads_scale && scale >= LEAST_ESTIMATED_SCALE);
-                source.import("number/fixed32");
-            }
-            Format::Fixed(layout) => {
-                source.define("PLACES", format_args!("{}u", layout.fraction));
-                source.import("number/fixed");
-            }
-            Format::Float(layout) => {
-                source.define("EXPONENT_BITS", format_args!("{}u", layout.exponent));
-                source.define("MANTISSA_BITS", format_args!("{}u", layout.mantissa));
-                source.import("number/float");
-                // A carry, the hidden bit, one bit of cancellation, the rule's bits and a sticky one.
-                bits = bits.max(layout.mantissa + 4 + if system.is_stochastic() { 17 } else { 1 });
-            }
-        }
-        let limbs = self.add_word(bits.max(least_bits));
-        self.shape.point_limbs = if system.format.is_native() { 1 } else { limbs };
-        Ok(())
-    }
-
     /// Adds the narrowest Word of at least `bits`, and gives its limbs.
     pub fn add_word(&mut self, bits: u32) -> usize {
         let (limbs, file) = match bits {
@@ -282,11 +242,4 @@ pub fn bytes_of_each<T: bytemuck::Pod>(items: impl Iterator<Item = T>) -> Vec<u8
     let mut bytes = Vec::with_capacity(items.size_hint().0 * size_of::<T>());
     items.for_each(|item| bytes.extend_from_slice(cast_slice(&[item])));
     bytes
-}
-
-fn refuse_f64(format: Format, instead: &str) -> Result<()> {
-    match format {
-        Format::F64 => Err(bad_input!("f64 runs on the CPU only; use --backend cpu, or {instead}")),
-        _ => Ok(()),
-    }
 }

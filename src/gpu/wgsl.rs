@@ -2,6 +2,9 @@
 //!
 //! A file's heading says what it uses of others. `// Imports:` names files, which come with it.
 //! `// Needs:` names what several files can give, such as a `Word`; the host imports one of those.
+//!
+//! A number format's file may have two parts, each with its heading. The first, `NAME#storage`, says how the format is
+//! stored, which a `cast` from any other format needs too. `NAME` is what follows the line `// Arithmetic:`.
 
 use std::fmt::{Display, Write};
 
@@ -15,11 +18,11 @@ const FILES: &[(&str, &str)] = files![
     "driver" "tile"
     "engine/deep" "engine/escape" "engine/lattice" "engine/lattice_named" "engine/offsets" "engine/round"
     "engine/smooth"
-    "formula/division" "formula/elementary" "formula/fixed" "formula/fixed32" "formula/float" "formula/integer"
-    "formula/iteration" "formula/lattice" "formula/perturbed" "formula/single"
-    "number/complex" "number/constants" "number/rng" "number/double_word" "number/exact" "number/extended"
-    "number/fixed" "number/fixed32" "number/float" "number/floatexp" "number/integer" "number/limb" "number/native"
-    "number/operations" "number/rounding" "number/word" "number/word32" "number/word64" "number/word128"
+    "formula/elementary" "formula/iteration" "formula/lattice" "formula/perturbed" "formula/single"
+    "number/complex" "number/constants" "number/division" "number/double_word" "number/exact" "number/extended"
+    "number/fixed" "number/fixed32" "number/float" "number/floatexp" "number/format" "number/integer" "number/limb"
+    "number/native" "number/operations" "number/posit" "number/rng" "number/rounding" "number/word" "number/word32"
+    "number/word64" "number/word128"
 ];
 
 #[derive(Debug, Default)]
@@ -28,8 +31,12 @@ pub struct Wgsl {
     imported: Vec<&'static str>,
 }
 
+/// A file, or its part.
 fn file(name: &str) -> &'static str {
-    FILES.iter().find(|file| file.0 == name).unwrap_or_else(|| panic!("there is no shaders/{name}.wgsl")).1
+    let path = name.trim_end_matches("#storage");
+    let text = FILES.iter().find(|file| file.0 == path).unwrap_or_else(|| panic!("there is no shaders/{path}.wgsl")).1;
+    let (storage, arithmetic) = text.split_once("// Arithmetic:").unwrap_or(("", text));
+    if path == name { arithmetic } else { storage }
 }
 
 fn listed(text: &'static str, heading: &'static str) -> impl Iterator<Item = &'static str> {
@@ -67,10 +74,14 @@ impl Wgsl {
 
     /// Defines a constant for each variant, such as `NEAREST_EVEN`, and `name` as the chosen one.
     pub fn choose<T: Named>(&mut self, name: &str, chosen: T) {
+        self.enumerate::<T>();
+        self.define(name, constant_for(chosen));
+    }
+
+    pub fn enumerate<T: Named>(&mut self) {
         for (number, &choice) in T::ALL.iter().enumerate() {
             self.define(&constant_for(choice), number);
         }
-        self.define(name, constant_for(chosen));
     }
 }
 
@@ -99,11 +110,13 @@ mod tests {
 
     #[test]
     fn each_file_says_what_it_uses_of_the_others() {
-        for &(name, text) in FILES {
+        let names = FILES.iter().flat_map(|file| [file.0, format!("{}#storage", file.0).leak()]);
+        let parts: Vec<(&str, &str)> = names.map(|name| (name, file(name))).collect();
+        for &(name, text) in &parts {
             let mut whole = Wgsl::default();
             whole.import(name);
             let needs: Vec<_> = listed(text, "// Needs:").collect();
-            FILES
+            parts
                 .iter()
                 .filter(|other| globals(other.1).iter().any(|given| needs.contains(given)))
                 .for_each(|other| whole.text += other.1);
@@ -113,7 +126,7 @@ mod tests {
                     || text.contains(&format!("{word}:"))
             };
             for (other, global) in
-                FILES.iter().flat_map(|other| globals(other.1).into_iter().map(|global| (other.0, global)))
+                parts.iter().flat_map(|other| globals(other.1).into_iter().map(|global| (other.0, global)))
             {
                 let is_sound = !used.contains(&global) || within_reach.contains(&global) || is_local(global);
                 assert!(is_sound, "{name} uses {global}, of {other}");

@@ -3,8 +3,8 @@
 
 use dashu_int::{IBig, UBig};
 
-use super::system::Storage;
-use super::{FloatLayout, Raw, Rounding, System};
+use super::system::{Storage, by_storage, widened};
+use super::{Dyadic, Encoding, Format, Overflow, Raw, Rounding, Subnormals, System};
 
 /// `±magnitude · 2^exponent / divisor`, which every finite value of every format is.
 #[derive(Clone, Copy, Debug)]
@@ -22,10 +22,10 @@ impl System {
     /// `value` as the nearest double.
     #[inline]
     pub fn to_f64(self, value: Raw) -> f64 {
-        match self.storage() {
-            Storage::Float(layout) => layout.to_f64(value as u64),
-            Storage::Integer { .. } => value as i128 as f64 / self.units(),
-        }
+        by_storage!(self.storage(),
+            Integer { .. } => value as i128 as f64 / self.units(),
+            encoding => encoding.to_f64(value as u64),
+        )
     }
 
     /// The integer that stands for 1 in fixed point.
@@ -33,15 +33,20 @@ impl System {
     pub fn units(self) -> f64 {
         match self.storage() {
             Storage::Integer { layout, divisor } => super::pow2(layout.fraction as i32) * f64::from(divisor),
-            Storage::Float(_) => 1.0,
+            Storage::Float(_) | Storage::Posit(_) => 1.0,
         }
     }
 
     /// Rounds a double once. Fixed point takes an infinity to its extreme, and NaN to zero.
     #[inline]
     pub fn convert_f64(self, value: f64, roll: u32) -> Outcome {
-        let double = Self::of(super::Format::F64);
-        self.convert_from(double, value.to_bits().into(), roll)
+        const DOUBLE: System = System {
+            format: Format::F64,
+            rounding: Rounding::NearestEven,
+            overflow: Overflow::Ieee,
+            subnormals: Subnormals::Keep,
+        };
+        self.convert_from(DOUBLE, value.to_bits().into(), roll)
     }
 
     #[inline]
@@ -73,41 +78,40 @@ impl System {
 
     #[inline]
     fn convert_from(self, source: Self, value: Raw, roll: u32) -> Outcome {
-        match (source.unpack(value), self.storage()) {
-            (Ok(exact), _) => self.pack(exact, roll),
-            (Err(special), Storage::Float(layout)) if special.is_nan() => (layout.nan().into(), false),
-            (Err(special), Storage::Float(layout)) => {
-                ((layout.infinity() | if special < 0.0 { layout.sign_bit() } else { 0 }).into(), false)
-            }
-            (Err(special), Storage::Integer { .. }) if special.is_nan() => (0, true),
-            (Err(special), Storage::Integer { layout, .. }) => {
-                (if special < 0.0 { !layout.largest() } else { layout.largest() } as Raw, true)
-            }
-        }
+        let special = match source.unpack(value) {
+            Ok(exact) => return self.pack(exact, roll),
+            Err(special) => special,
+        };
+        by_storage!(self.storage(),
+            Integer { layout, .. } => {
+                let extreme = if special < 0.0 { !layout.largest() } else { layout.largest() };
+                (if special.is_nan() { 0 } else { extreme as Raw }, true)
+            },
+            encoding => (encoding.special(special).into(), false),
+        )
     }
 
     /// An infinity or NaN comes as a double.
     #[inline]
     fn unpack(self, value: Raw) -> Result<Exact, f64> {
-        match self.storage() {
-            Storage::Integer { layout, divisor } => Ok(Exact {
+        by_storage!(self.storage(),
+            Integer { layout, divisor } => Ok(Exact {
                 negative: (value as i128) < 0,
                 magnitude: (value as i128).unsigned_abs(),
                 exponent: -(layout.fraction as i32),
                 divisor,
             }),
-            Storage::Float(layout) => unpack_float(layout, value as u64),
-        }
+            encoding => encoding.unpack(value as u64).map(Exact::from),
+        )
     }
 
     #[inline]
     fn pack(self, exact: Exact, roll: u32) -> Outcome {
         let Exact { negative, magnitude, exponent, divisor } = exact;
+        let dyadic = Dyadic { negative, significand: magnitude, exponent };
         match self.storage() {
-            Storage::Float(layout) if divisor == 1 => {
-                let (bits, overflowed) = layout.round(self.rounding, negative, magnitude, exponent, roll);
-                (bits.into(), overflowed)
-            }
+            Storage::Float(encoding) if divisor == 1 => widened(encoding.round(dyadic, roll)),
+            Storage::Posit(encoding) if divisor == 1 => widened(encoding.round(dyadic, roll)),
             Storage::Integer { layout, divisor: units } if divisor == 1 && magnitude >> 96 == 0 => {
                 let (magnitude, exponent) = (magnitude * u128::from(units), exponent + layout.fraction as i32);
                 let (whole, huge) = match u32::try_from(exponent) {
@@ -126,11 +130,9 @@ impl System {
     }
 }
 
-#[inline]
-fn unpack_float(layout: FloatLayout, bits: u64) -> Result<Exact, f64> {
-    if layout.magnitude(bits) >= layout.infinity() {
-        return Err(layout.to_f64(bits));
+impl From<Dyadic> for Exact {
+    #[inline(always)]
+    fn from(Dyadic { negative, significand, exponent }: Dyadic) -> Self {
+        Self { negative, magnitude: significand, exponent, divisor: 1 }
     }
-    let (significand, exponent) = layout.unpack(bits);
-    Ok(Exact { negative: layout.is_negative(bits), magnitude: significand.into(), exponent, divisor: 1 })
 }

@@ -2,8 +2,37 @@
 
 use dashu_int::{IBig, UBig};
 
+use super::family::{Family, Field, Widths, pair};
 use super::rounding::Remainder;
-use super::{Arithmetic, Definition, Format, Overflow, Raw, Rng, Rounding, Scalar, System, pow2};
+use super::{Arithmetic, Definition, Format, Overflow, Raw, Rng, Rounding, Scalar, Subnormals, System, pow2};
+use crate::error::bad_input;
+
+pub const FAMILY: Family = Family {
+    pattern: "qI.F",
+    title: "fixed point, qI.F",
+    summary: "Two's complement: I integer bits, the sign among them, and F fraction bits; up to 128 in all",
+    first: Format::Fixed(FixedLayout { integer: 4, fraction: 12 }),
+    named: &[],
+    widths: Some(Widths {
+        read: |name| pair(name, "q", '.'),
+        spell: |[integer, fraction]| format!("q{integer}.{fraction}"),
+        format: |[integer, fraction]| match integer.saturating_add(fraction) {
+            _ if integer == 0 => Err(bad_input!("qI.F counts the sign among its I integer bits, so I is at least 1")),
+            ..=FixedLayout::MAX_BITS => Ok(Format::Fixed(FixedLayout { integer, fraction })),
+            _ => Err(bad_input!("qI.F has at most 128 bits in all, as in q8.120; \"auto\" has no limit of precision")),
+        },
+        fields: [
+            Some(Field { label: "Integer", span: |_| [1, 16] }),
+            Some(Field { label: "Fraction", span: |[integer, _]| [0, FixedLayout::MAX_BITS - integer] }),
+        ],
+    }),
+    default_rounding: Rounding::Down,
+    takes_any_rounding: true,
+    default_overflow: Overflow::Wrap,
+    overflows: &[Overflow::Wrap, Overflow::Saturate],
+    can_flush: false,
+    shader: "number/fixed",
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FixedLayout {
@@ -65,7 +94,8 @@ impl Fixed {
     }
 
     fn convert_ratio(&mut self, numerator: IBig, denominator: UBig, roll: u32) -> i128 {
-        let system = System { format: Format::Fixed(self.layout), rounding: self.rounding, overflow: self.overflow };
+        let Self { layout, rounding, overflow, .. } = *self;
+        let system = System { format: Format::Fixed(layout), rounding, overflow, subnormals: Subnormals::Keep };
         let (value, outside) = system.round_ratio(&numerator, &denominator, roll);
         self.overflowed |= outside;
         value as i128

@@ -1,7 +1,32 @@
 //! The crop-circles article's fixed point: 32 bits in units of 1/s², with each factor of a product
 //! divided by s first. Twin of `shaders/number/fixed32.wgsl`.
 
-use super::{Arithmetic, Definition, Overflow, Raw, Rng, Rounding, Scalar};
+use super::family::{Family, Field, Widths, count};
+use super::{Arithmetic, Definition, Format, Overflow, Raw, Rng, Rounding, Scalar, fixed};
+use crate::error::bad_input;
+
+/// The largest s whose square fits 31 bits.
+pub const MAX_SCALE: u32 = 46340;
+
+pub const FAMILY: Family = Family {
+    pattern: "fixed32:s",
+    title: "fixed32:s",
+    summary: "A 32-bit multiple of 1/s², for s from 1 to 46340, whose factors are divided by s",
+    // The article's first choice, √(2³¹/36): nothing overflows within the disc of radius 2.
+    first: Format::Fixed32 { scale: 7723 },
+    widths: Some(Widths {
+        read: |name| Some([0, count(name.strip_prefix("fixed32:")?)?]),
+        spell: |[_, scale]| format!("fixed32:{scale}"),
+        format: |[_, scale]| match scale {
+            1..=MAX_SCALE => Ok(Format::Fixed32 { scale }),
+            _ => Err(bad_input!("fixed32:s takes s from 1 to {MAX_SCALE}; for finer steps use a format such as q4.60")),
+        },
+        fields: [None, Some(Field { label: "Scale s", span: |_| [1, MAX_SCALE] })],
+    }),
+    default_rounding: Rounding::TowardZero,
+    shader: "number/fixed32",
+    ..fixed::FAMILY
+};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fixed32 {
@@ -23,8 +48,8 @@ impl Fixed32 {
     fn fit(&mut self, exact: i64) -> i32 {
         self.overflowed |= i64::from(exact as i32) != exact;
         match self.overflow {
-            Overflow::Wrap => exact as i32,
             Overflow::Saturate => exact.clamp(i32::MIN.into(), i32::MAX.into()) as i32,
+            Overflow::Wrap | Overflow::Ieee => exact as i32,
         }
     }
 

@@ -1,260 +1,238 @@
-//! `eEmM`: IEEE-style floats in integer arithmetic. Twin of `shaders/number/float.wgsl`.
+//! `eEmM` in the style of IEEE 754, and the small floats that spend fewer codes on special values.
+//! Twin of `shaders/number/float.wgsl`.
 
-use super::{Arithmetic, Definition, Raw, Rng, Rounding, Scalar};
+use super::family::{Family, Field, Widths, pair};
+use super::{Dyadic, Encoding, Format, Overflow, Rounding, Subnormals};
+use crate::error::bad_input;
+use crate::names::named_enum;
+
+pub const FAMILY: Family = Family {
+    pattern: "eEmM",
+    title: "floating point, eEmM",
+    summary: "A float in the style of IEEE 754, with E from 2 to 11 and M from 1 to 52",
+    first: Format::Float(FloatLayout::HALF),
+    named: &[("f16", Format::Float(FloatLayout::HALF)), ("bf16", float(8, 7, Specials::Ieee))],
+    widths: Some(Widths {
+        read: |name| pair(name, "e", 'm'),
+        spell: |[exponent, mantissa]| format!("e{exponent}m{mantissa}"),
+        format: |[exponent, mantissa]| match (exponent, mantissa) {
+            (2..=11, 1..=52) => Ok(float(exponent, mantissa, Specials::Ieee)),
+            _ => Err(bad_input!(
+                "eEmM takes E from 2 to 11 and M from 1 to 52; for more precision use q8.120 or \"auto\""
+            )),
+        },
+        fields: [
+            Some(Field { label: "Exponent", span: |_| [2, 11] }),
+            Some(Field { label: "Mantissa", span: |_| [1, 52] }),
+        ],
+    }),
+    default_rounding: Rounding::NearestEven,
+    takes_any_rounding: true,
+    default_overflow: Overflow::Ieee,
+    overflows: &[Overflow::Ieee, Overflow::Saturate],
+    can_flush: true,
+    shader: "number/float",
+};
+
+pub const WITHOUT_INFINITY: Family = Family {
+    pattern: "e4m3fn, e4m3fnuz, e5m2fnuz",
+    title: "FP8 without infinity",
+    summary: "FP8 with no infinities: an overflow is NaN",
+    first: float(4, 3, Specials::TopNan),
+    named: &[
+        ("e4m3fn", float(4, 3, Specials::TopNan)),
+        ("e4m3fnuz", float(4, 3, Specials::UnsignedZero)),
+        ("e5m2fnuz", float(5, 2, Specials::UnsignedZero)),
+    ],
+    widths: None,
+    ..FAMILY
+};
+
+pub const ALWAYS_FINITE: Family = Family {
+    pattern: "e2m3fn, e3m2fn, e2m1fn",
+    title: "FP6 and FP4",
+    summary: "OCP's FP6 and FP4, with no infinities and no NaN",
+    first: float(2, 3, Specials::None),
+    named: &[
+        ("e2m3fn", float(2, 3, Specials::None)),
+        ("e3m2fn", float(3, 2, Specials::None)),
+        ("e2m1fn", float(2, 1, Specials::None)),
+    ],
+    widths: None,
+    default_overflow: Overflow::Saturate,
+    overflows: &[Overflow::Saturate],
+    ..FAMILY
+};
+
+const fn float(exponent: u32, mantissa: u32, specials: Specials) -> Format {
+    Format::Float(FloatLayout { exponent, mantissa, specials })
+}
+
+named_enum! {
+    /// Which codes are not numbers.
+    Specials, "kind of float" {
+        /// The top exponent is for infinities and NaN.
+        Ieee = "ieee-specials",
+        /// Only the top code of each sign, which is NaN.
+        TopNan = "top-nan",
+        /// Only the code of −0, which is NaN. The bias is one more.
+        UnsignedZero = "unsigned-zero",
+        None = "no-specials",
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FloatLayout {
     pub exponent: u32,
     /// Stored bits, without the hidden one.
     pub mantissa: u32,
+    pub specials: Specials,
 }
 
 impl FloatLayout {
-    pub const HALF: Self = Self { exponent: 5, mantissa: 10 };
-    pub const BRAIN: Self = Self { exponent: 8, mantissa: 7 };
-    pub const SINGLE: Self = Self { exponent: 8, mantissa: 23 };
-    pub const DOUBLE: Self = Self { exponent: 11, mantissa: 52 };
+    pub const HALF: Self = Self { exponent: 5, mantissa: 10, specials: Specials::Ieee };
+    pub const SINGLE: Self = Self { exponent: 8, mantissa: 23, specials: Specials::Ieee };
+    pub const DOUBLE: Self = Self { exponent: 11, mantissa: 52, specials: Specials::Ieee };
 
+    #[inline(always)]
     pub fn bits(self) -> u32 {
         1 + self.exponent + self.mantissa
     }
 
+    #[inline(always)]
     pub fn bias(self) -> i32 {
-        (1 << (self.exponent - 1)) - 1
+        (1 << (self.exponent - 1)) - i32::from(self.specials != Specials::UnsignedZero)
     }
 
-    pub fn sign_bit(self) -> u64 {
+    #[inline(always)]
+    fn sign_bit(self) -> u64 {
         1 << (self.bits() - 1)
     }
 
-    pub fn infinity(self) -> u64 {
-        ((1 << self.exponent) - 1) << self.mantissa
+    /// The code of the largest finite value.
+    #[inline(always)]
+    pub fn largest(self) -> u64 {
+        let spent = match self.specials {
+            Specials::Ieee => 1 << self.mantissa,
+            Specials::TopNan => 1,
+            Specials::UnsignedZero | Specials::None => 0,
+        };
+        self.sign_bit() - 1 - spent
     }
 
     /// The one NaN that results take.
     pub fn nan(self) -> u64 {
-        self.infinity() | 1 << (self.mantissa - 1)
+        self.largest() + 1 + if self.specials == Specials::Ieee { 1 << (self.mantissa - 1) } else { 0 }
     }
 
     /// The power of two of the smallest subnormal.
+    #[inline(always)]
     pub fn least_exponent(self) -> i32 {
         1 - self.bias() - self.mantissa as i32
     }
 
+    pub fn log2_spacing(self, size: f64) -> f64 {
+        (size.floor() - f64::from(self.mantissa)).max(self.least_exponent().into())
+    }
+
+    /// Above [`FloatLayout::largest`] for an infinity or NaN.
     #[inline(always)]
-    pub fn magnitude(self, bits: u64) -> u64 {
-        bits & (self.sign_bit() - 1)
+    fn magnitude(self, bits: u64) -> u64 {
+        let is_nan = self.specials == Specials::UnsignedZero && bits == self.sign_bit();
+        if is_nan { bits } else { bits & (self.sign_bit() - 1) }
     }
 
     #[inline(always)]
-    pub fn is_negative(self, bits: u64) -> bool {
-        bits & self.sign_bit() != 0
+    fn is_nan(self, bits: u64) -> bool {
+        self.magnitude(bits) > self.largest() + u64::from(self.specials == Specials::Ieee)
     }
 
-    /// A finite value's magnitude as `significand · 2^exponent`.
     #[inline(always)]
-    pub fn unpack(self, bits: u64) -> (u64, i32) {
-        let above_least = (self.magnitude(bits) >> self.mantissa).saturating_sub(1);
-        (self.magnitude(bits) - (above_least << self.mantissa), self.least_exponent() + above_least as i32)
+    fn signed(self, negative: bool, magnitude: u64) -> u64 {
+        let has_sign = negative && (magnitude != 0 || self.specials != Specials::UnsignedZero);
+        magnitude | if has_sign { self.sign_bit() } else { 0 }
+    }
+}
+
+/// A float under its rules.
+#[derive(Clone, Copy, Debug)]
+pub struct FloatEncoding {
+    pub layout: FloatLayout,
+    pub rounding: Rounding,
+    pub overflow: Overflow,
+    pub subnormals: Subnormals,
+}
+
+impl FloatEncoding {
+    /// What a result beyond the range becomes.
+    pub fn overflowed(self, negative: bool) -> u64 {
+        let inward = if negative { Rounding::Up } else { Rounding::Down };
+        match self.rounding == inward || self.rounding == Rounding::TowardZero {
+            true => self.layout.signed(negative, self.layout.largest()),
+            false => self.special(if negative { f64::NEG_INFINITY } else { f64::INFINITY }),
+        }
+    }
+}
+
+impl Encoding for FloatEncoding {
+    #[inline(always)]
+    fn unpack(self, bits: u64) -> Result<Dyadic, f64> {
+        let layout = self.layout;
+        let (negative, magnitude) = (bits & layout.sign_bit() != 0, layout.magnitude(bits));
+        if magnitude > layout.largest() {
+            let size = if layout.is_nan(bits) { f64::NAN } else { f64::INFINITY };
+            return Err(if negative { -size } else { size });
+        }
+        let above_least = (magnitude >> layout.mantissa).saturating_sub(1);
+        Ok(Dyadic {
+            negative,
+            significand: (magnitude - (above_least << layout.mantissa)).into(),
+            exponent: layout.least_exponent() + above_least as i32,
+        })
     }
 
-    /// Rounds `±significand · 2^exponent`, and says whether it overflowed.
     #[inline(always)]
-    pub fn round(self, rounding: Rounding, negative: bool, significand: u128, exponent: i32, roll: u32) -> (u64, bool) {
-        let sign = if negative { self.sign_bit() } else { 0 };
-        let Some(top_bit) = significand.checked_ilog2() else { return (sign, false) };
-        let unit = (exponent + top_bit as i32 - self.mantissa as i32).max(self.least_exponent());
+    fn round(self, Dyadic { negative, significand, exponent }: Dyadic, roll: u32) -> (u64, bool) {
+        let layout = self.layout;
+        let Some(top_bit) = significand.checked_ilog2() else { return (layout.signed(negative, 0), false) };
+        let unit = (exponent + top_bit as i32 - layout.mantissa as i32).max(layout.least_exponent());
         let rounded = match u32::try_from(unit - exponent) {
-            Ok(excess) => rounding.shift(negative, significand, excess, roll),
+            Ok(excess) => self.rounding.shift(negative, significand, excess, roll),
             Err(_) => significand << (exponent - unit),
         };
         // The hidden bit, and a carry out of the significand, add to the exponent field.
-        let magnitude = (((unit - self.least_exponent()) as u128) << self.mantissa) + rounded;
-        if magnitude < self.infinity().into() {
-            return (sign | magnitude as u64, false);
+        let magnitude = (((unit - layout.least_exponent()) as u128) << layout.mantissa) + rounded;
+        if magnitude > layout.largest().into() {
+            return (self.overflowed(negative), true);
         }
-        let stays_finite = match rounding {
-            Rounding::TowardZero => true,
-            Rounding::Down => !negative,
-            Rounding::Up => negative,
-            _ => false,
-        };
-        (sign | (self.infinity() - u64::from(stays_finite)), true)
+        let is_flushed = self.subnormals == Subnormals::Flush && magnitude >> layout.mantissa == 0;
+        (layout.signed(negative, if is_flushed { 0 } else { magnitude as u64 }), false)
     }
 
-    /// The value as a double, which holds every one of these formats exactly.
-    pub fn to_f64(self, bits: u64) -> f64 {
-        let magnitude = match self.magnitude(bits).cmp(&self.infinity()) {
-            std::cmp::Ordering::Greater => f64::NAN,
-            std::cmp::Ordering::Equal => f64::INFINITY,
-            std::cmp::Ordering::Less => {
-                let (significand, exponent) = self.unpack(bits);
-                libm::scalbn(significand as f64, exponent)
-            }
-        };
-        if self.is_negative(bits) { -magnitude } else { magnitude }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Float {
-    pub layout: FloatLayout,
-    pub rounding: Rounding,
-    /// The largest norm that has not escaped.
-    pub limit: u64,
-    rng: Rng,
-    overflowed: bool,
-}
-
-impl Float {
-    pub fn new(layout: FloatLayout, rounding: Rounding, limit: Raw) -> Self {
-        Self { layout, rounding, limit: limit as u64, rng: Rng::default(), overflowed: false }
-    }
-
-    #[inline(always)]
-    fn round(&mut self, negative: bool, significand: u128, exponent: i32, roll: u32) -> u64 {
-        let (bits, overflowed) = self.layout.round(self.rounding, negative, significand, exponent, roll);
-        self.overflowed |= overflowed;
-        bits
-    }
-}
-
-impl Arithmetic for Float {
-    type Value = u64;
-    type Mask = bool;
-
-    #[inline(always)]
-    fn begin_step(&mut self, step: u32) {
-        self.rng.begin_step(step);
-    }
-
-    #[inline]
-    fn add(&mut self, &a: &u64, &b: &u64) -> u64 {
-        /// Room below the significands. What falls off beyond it only matters as "not zero".
-        const GUARD: u32 = 64;
-        let (layout, roll) = (self.layout, self.rng.roll());
-        let (large, small) = if layout.magnitude(a) >= layout.magnitude(b) { (a, b) } else { (b, a) };
-        let opposed = layout.is_negative(a ^ b);
-        if layout.magnitude(large) >= layout.infinity() {
-            let undefined = layout.magnitude(large) > layout.infinity() || a ^ b == layout.sign_bit();
-            return if undefined { layout.nan() } else { large };
-        }
-        let ((high, exponent), (low, low_exponent)) = (layout.unpack(large), layout.unpack(small));
-        let (high, low) = (u128::from(high) << GUARD, u128::from(low) << GUARD);
-        let gap = (exponent - low_exponent).min(127);
-        let aligned = low >> gap | u128::from(low >> gap << gap != low);
-        let sum = if opposed { high - aligned } else { high + aligned };
-        let negative = if sum == 0 && opposed { self.rounding == Rounding::Down } else { layout.is_negative(large) };
-        self.round(negative, sum, exponent - GUARD as i32, roll)
-    }
-
-    #[inline(always)]
-    fn sub(&mut self, a: &u64, b: &u64) -> u64 {
-        self.add(a, &(b ^ self.layout.sign_bit()))
-    }
-
-    #[inline]
-    fn mul(&mut self, &a: &u64, &b: &u64) -> u64 {
-        let (layout, roll) = (self.layout, self.rng.roll());
-        let (left, right) = (layout.magnitude(a), layout.magnitude(b));
-        if left.max(right) >= layout.infinity() {
-            let undefined = left.max(right) > layout.infinity() || left.min(right) == 0;
-            return if undefined { layout.nan() } else { (a ^ b) & layout.sign_bit() | layout.infinity() };
-        }
-        let ((left, left_exponent), (right, right_exponent)) = (layout.unpack(a), layout.unpack(b));
-        let product = u128::from(left) * u128::from(right);
-        self.round(layout.is_negative(a ^ b), product, left_exponent + right_exponent, roll)
-    }
-
-    #[inline(always)]
-    fn abs(&mut self, &a: &u64) -> u64 {
-        self.layout.magnitude(a)
-    }
-
-    #[inline(always)]
-    fn escaped(&self, &norm: &u64) -> bool {
-        self.layout.magnitude(norm) > self.limit
-    }
-}
-
-impl Scalar for Float {
-    fn decode(&self, raw: Raw) -> u64 {
-        raw as u64
-    }
-
-    fn approximate(&self, value: u64) -> f64 {
-        self.layout.to_f64(value)
-    }
-
-    fn with_rng(self, rng: Rng) -> Self {
-        Self { rng, ..self }
-    }
-}
-
-impl Definition for Float {
-    fn encode(&self, value: u64) -> Raw {
-        value.into()
-    }
-
-    fn take_overflow(&mut self) -> bool {
-        std::mem::take(&mut self.overflowed)
-    }
-
-    #[inline]
-    fn div(&mut self, a: u64, b: u64) -> u64 {
-        let (layout, roll) = (self.layout, self.rng.roll());
-        let (left, right, sign) = (layout.magnitude(a), layout.magnitude(b), (a ^ b) & layout.sign_bit());
-        if right == 0 {
-            return 0;
-        } else if left.max(right) > layout.infinity() || left.min(right) == layout.infinity() {
-            return layout.nan();
-        } else if left == layout.infinity() {
-            return sign | left;
-        } else if left == 0 || right == layout.infinity() {
-            return sign;
-        }
-        let ((dividend, exponent), (divisor, divisor_exponent)) = (layout.unpack(a), layout.unpack(b));
-        // At least 75 bits of the quotient, and a last one that says whether more follow.
-        let up = u128::from(dividend).leading_zeros();
-        let (dividend, divisor) = (u128::from(dividend) << up, u128::from(divisor));
-        let quotient = (dividend / divisor) | u128::from(dividend % divisor != 0);
-        self.round(sign != 0, quotient, exponent - up as i32 - divisor_exponent, roll)
-    }
-
-    #[inline]
-    fn fma(&mut self, a: u64, b: u64, c: u64) -> u64 {
+    fn special(self, value: f64) -> u64 {
         let layout = self.layout;
-        let is_finite = |value| layout.magnitude(value) < layout.infinity();
-        if !is_finite(a) || !is_finite(b) {
-            let product = self.mul(&a, &b);
-            return self.add(&product, &c);
-        } else if !is_finite(c) {
-            return c;
+        if self.overflow == Overflow::Saturate {
+            layout.signed(value < 0.0, layout.largest())
+        } else if layout.specials == Specials::Ieee && value.is_infinite() {
+            layout.signed(value < 0.0, layout.largest() + 1)
+        } else {
+            layout.nan()
         }
-        // Both terms are moved up to bit 125, which leaves room for a carry and none of their bits out.
-        let term = |negative: bool, significand: u128, exponent: i32| match significand.leading_zeros() - 2 {
-            126 => (i32::MIN / 2, 0, negative),
-            up => (exponent - up as i32, significand << up, negative),
-        };
-        let [(left, left_exponent), (right, right_exponent), (addend, exponent)] = [a, b, c].map(|x| layout.unpack(x));
-        let product =
-            term(layout.is_negative(a ^ b), u128::from(left) * u128::from(right), left_exponent + right_exponent);
-        let addend = term(layout.is_negative(c), addend.into(), exponent);
-        let ((exponent, high, negative), (low_exponent, low, low_negative)) =
-            (product.max(addend), product.min(addend));
-        let gap = (exponent - low_exponent).min(127);
-        let aligned = low >> gap | u128::from(low >> gap << gap != low);
-        let roll = self.rng.roll();
-        self.round(negative, if negative == low_negative { high + aligned } else { high - aligned }, exponent, roll)
     }
 
     #[inline(always)]
-    fn compare(&self, a: u64, b: u64) -> Option<std::cmp::Ordering> {
-        let layout = self.layout;
-        let ordinal = |value: u64| {
-            let magnitude = Some(layout.magnitude(value)).filter(|&magnitude| magnitude <= layout.infinity())? as i64;
-            Some(if layout.is_negative(value) { -magnitude } else { magnitude })
-        };
-        Some(ordinal(a)?.cmp(&ordinal(b)?))
+    fn abs(self, bits: u64) -> u64 {
+        self.layout.magnitude(bits)
+    }
+
+    #[inline(always)]
+    fn ordinal(self, bits: u64) -> Option<i64> {
+        let magnitude = self.layout.magnitude(bits) as i64;
+        (!self.layout.is_nan(bits)).then_some(if bits & self.layout.sign_bit() != 0 { -magnitude } else { magnitude })
+    }
+
+    #[inline(always)]
+    fn cancels_to_negative(self) -> bool {
+        self.rounding == Rounding::Down
     }
 }

@@ -1,22 +1,29 @@
 //! Numbers: exact reals as users write them, and the formats that round them.
 //!
 //! A format is a small set of operations, [`Arithmetic`]. The escape loop is written once over
-//! them, so a new format adds a file here and its twin in `shaders/number`, and touches no engine.
+//! them, so a new [`Family`] adds a file here and its twin in `shaders/number`, and touches no engine.
 
 mod angle;
 mod big;
+pub mod description;
 mod elementary;
 mod exact;
+mod extent;
+mod family;
 mod fixed;
 mod fixed32;
 mod float;
 mod floatexp;
+mod floating;
 mod format;
 mod native;
+mod posit;
 mod real;
 mod rng;
 mod rough;
 mod rounding;
+mod rules;
+mod spelling;
 mod system;
 #[cfg(test)]
 pub mod tests;
@@ -26,18 +33,23 @@ pub use angle::Angle;
 pub use big::BigFixed;
 pub use elementary::{Arguments, Function, Signature};
 pub use exact::Outcome;
+pub use extent::Extent;
+pub use family::{FAMILIES, Family};
 pub use fixed::{Fixed, FixedLayout};
 pub use fixed32::Fixed32;
-pub use float::{Float, FloatLayout};
+pub use float::{FloatEncoding, FloatLayout, Specials};
 pub use floatexp::{ComplexExp, FloatExp, log2, pow2};
+pub use floating::{Binary, Dyadic, Encoding, Floating};
 pub use format::{Format, Number};
 pub use native::Native;
+pub use posit::PositLayout;
 pub use real::{Complex, Real};
 pub use rng::Rng;
 pub use rough::Rough;
-pub use rounding::{Overflow, Rounding};
-pub use system::System;
+pub use rounding::{Overflow, Rounding, Subnormals};
+pub use rules::Rules;
 pub(crate) use system::with_scalar;
+pub use system::{Storage, System};
 pub use wide::WideFixed;
 
 /// A value's bits in its format. Fixed point is sign-extended.

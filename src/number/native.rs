@@ -1,6 +1,30 @@
 //! The processor's own `f32` and `f64`. Rust never fuses them. Twin of `shaders/number/native.wgsl`.
 
-use super::{Arithmetic, Definition, Raw, Scalar};
+use super::{Arithmetic, Definition, Family, Format, Overflow, Raw, Rounding, Scalar};
+
+pub const SINGLE: Family = Family {
+    pattern: "f32",
+    title: "f32",
+    summary: "The device's own single precision; GPUs may differ from each other",
+    first: Format::F32,
+    named: &[("f32", Format::F32)],
+    widths: None,
+    default_rounding: Rounding::NearestEven,
+    takes_any_rounding: false,
+    default_overflow: Overflow::Ieee,
+    overflows: &[Overflow::Ieee],
+    can_flush: false,
+    shader: "number/native",
+};
+
+pub const DOUBLE: Family = Family {
+    pattern: "f64",
+    title: "f64",
+    summary: "IEEE double precision, on the CPU only: the usual reference",
+    first: Format::F64,
+    named: &[("f64", Format::F64)],
+    ..SINGLE
+};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Native<F> {

@@ -1,4 +1,4 @@
-//! The rounding and overflow rules. Twin of `shaders/number/rounding.wgsl`.
+//! The rules for rounding, overflow and subnormals. Twin of `shaders/number/rounding.wgsl`.
 
 use dashu_int::UBig;
 use dashu_int::ops::DivRem;
@@ -20,11 +20,23 @@ named_enum! {
 }
 
 named_enum! {
-    /// What fixed point does with a result beyond its range.
+    /// What becomes of a result beyond the format's range.
     #[non_exhaustive]
     Overflow, "overflow rule" {
         Wrap = "wrap",
         Saturate = "saturate",
+        /// A float's own: infinity as IEEE 754 says, or NaN where there is none.
+        Ieee = "ieee",
+    }
+}
+
+named_enum! {
+    /// What becomes of a result that rounds to one of a float's subnormals.
+    #[non_exhaustive]
+    Subnormals, "rule for subnormals" {
+        Keep = "keep",
+        /// To zero.
+        Flush = "flush",
     }
 }
 

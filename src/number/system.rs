@@ -6,7 +6,10 @@ use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::rounding::Remainder;
-use super::{FixedLayout, FloatLayout, Format, Overflow, Raw, Real, Rounding};
+use super::{
+    Dyadic, Encoding, FixedLayout, FloatEncoding, FloatLayout, Format, Outcome, Overflow, PositLayout, Raw, Real,
+    Rounding, Rules, Subnormals,
+};
 
 /// Everything that decides the bits of a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,14 +17,15 @@ pub struct System {
     pub format: Format,
     pub rounding: Rounding,
     pub overflow: Overflow,
+    pub subnormals: Subnormals,
 }
 
 /// Evaluates `$body` with `$arithmetic` bound to the [`Scalar`](super::Scalar) of `$system`,
 /// whose largest norm that has not escaped is `$limit`.
 macro_rules! with_scalar {
     ($system:expr, $limit:expr, |$arithmetic:pat_param| $body:expr) => {{
-        use $crate::number::{Fixed, Fixed32, Float, Format, Native, System};
-        let System { format, rounding, overflow } = $system;
+        use $crate::number::{Fixed, Fixed32, FloatEncoding, Floating, Format, Native, System};
+        let System { format, rounding, overflow, subnormals } = $system;
         match format {
             Format::F32 => {
                 let $arithmetic = Native::<f32>::new($limit);
@@ -40,7 +44,11 @@ macro_rules! with_scalar {
                 $body
             }
             Format::Float(layout) => {
-                let $arithmetic = Float::new(layout, rounding, $limit);
+                let $arithmetic = Floating::new(FloatEncoding { layout, rounding, overflow, subnormals }, $limit);
+                $body
+            }
+            Format::Posit(layout) => {
+                let $arithmetic = Floating::new(layout, $limit);
                 $body
             }
         }
@@ -49,31 +57,64 @@ macro_rules! with_scalar {
 pub(crate) use with_scalar;
 
 /// How a format stores a value, which is all that conversion needs to know.
-pub(super) enum Storage {
+#[derive(Clone, Copy)]
+pub enum Storage {
     /// Whole multiples of `1 / (divisor · 2^fraction)`.
     Integer {
         layout: FixedLayout,
         divisor: u32,
     },
-    Float(FloatLayout),
+    Float(FloatEncoding),
+    Posit(PositLayout),
+}
+
+/// Matches a [`Storage`], with one arm for all that are an [`Encoding`].
+macro_rules! by_storage {
+    ($storage:expr, Integer $fields:tt => $integer:expr, $encoding:ident => $floating:expr $(,)?) => {
+        match $storage {
+            Storage::Integer $fields => $integer,
+            Storage::Float($encoding) => $floating,
+            Storage::Posit($encoding) => $floating,
+        }
+    };
+}
+pub(super) use by_storage;
+
+/// The outcome of an [`Encoding`].
+#[inline(always)]
+pub(super) fn widened((bits, overflowed): (u64, bool)) -> Outcome {
+    (bits.into(), overflowed)
 }
 
 impl System {
     /// The format with its default rules.
     pub fn of(format: Format) -> Self {
-        Self { format, rounding: format.default_rounding(), overflow: Overflow::Wrap }
+        Rules::default().applied_to(format)
     }
 
     pub fn is_stochastic(self) -> bool {
         self.rounding == Rounding::Stochastic
     }
 
+    /// Those that are not the format's defaults.
+    pub fn rules(self) -> Rules {
+        let default = Self::of(self.format);
+        Rules {
+            rounding: Some(self.rounding).filter(|&rule| rule != default.rounding),
+            overflow: Some(self.overflow).filter(|&rule| rule != default.overflow),
+            subnormals: Some(self.subnormals).filter(|&rule| rule != default.subnormals),
+        }
+    }
+
     #[inline(always)]
-    pub(super) fn storage(self) -> Storage {
-        match self.format {
-            Format::F32 => Storage::Float(FloatLayout::SINGLE),
-            Format::F64 => Storage::Float(FloatLayout::DOUBLE),
-            Format::Float(layout) => Storage::Float(layout),
+    pub fn storage(self) -> Storage {
+        let Self { format, rounding, overflow, subnormals } = self;
+        let float = |layout| Storage::Float(FloatEncoding { layout, rounding, overflow, subnormals });
+        match format {
+            Format::F32 => float(FloatLayout::SINGLE),
+            Format::F64 => float(FloatLayout::DOUBLE),
+            Format::Float(layout) => float(layout),
+            Format::Posit(layout) => Storage::Posit(layout),
             Format::Fixed(layout) => Storage::Integer { layout, divisor: 1 },
             Format::Fixed32 { scale } => {
                 Storage::Integer { layout: FixedLayout { integer: 32, fraction: 0 }, divisor: scale * scale }
@@ -95,11 +136,10 @@ impl System {
         self.round_ratio(numerator, denominator, roll).0
     }
 
-    /// Also says whether it overflowed.
-    pub(super) fn round_ratio(self, numerator: &IBig, denominator: &UBig, roll: u32) -> (Raw, bool) {
+    pub(super) fn round_ratio(self, numerator: &IBig, denominator: &UBig, roll: u32) -> Outcome {
         let (negative, magnitude) = (*numerator < IBig::ZERO, numerator.unsigned_abs());
-        match self.storage() {
-            Storage::Integer { layout, divisor } => {
+        by_storage!(self.storage(),
+            Integer { layout, divisor } => {
                 let (whole, left) =
                     Remainder::divide(&((magnitude * divisor) << layout.fraction as usize), denominator);
                 let away = self.rounding.rounds_away(negative, whole.bit(0), left, roll);
@@ -107,17 +147,9 @@ impl System {
                 let (fitted, overflowed) =
                     layout.fit(self.overflow, negative, &rounded & u128::MAX, rounded.bit_len() > 128);
                 (fitted as Raw, overflowed)
-            }
-            Storage::Float(layout) => {
-                // About 100 bits of the quotient, and a last one that says whether more follow.
-                let exponent = magnitude.bit_len() as i32 - denominator.bit_len() as i32 - 100;
-                let (quotient, rest) =
-                    (magnitude << (-exponent).max(0) as usize).div_rem(denominator << exponent.max(0) as usize);
-                let significand = (quotient & u128::MAX) | u128::from(!rest.is_zero());
-                let (bits, overflowed) = layout.round(self.rounding, negative, significand, exponent, roll);
-                (bits.into(), overflowed)
-            }
-        }
+            },
+            encoding => widened(encoding.round(long_quotient(negative, magnitude, denominator), roll)),
+        )
     }
 
     /// Rounds a number known only to lie within `error` of `mantissa · 2^exponent`, if that is
@@ -126,19 +158,17 @@ impl System {
     pub fn convert_interval(self, mantissa: i128, error: i128, exponent: i32, roll: u32) -> Option<Raw> {
         let convert = |mantissa: i128| {
             let (negative, magnitude) = (mantissa < 0, mantissa.unsigned_abs());
-            match self.storage() {
-                Storage::Float(layout) => {
-                    Some(layout.round(self.rounding, negative, magnitude, exponent, roll).0.into())
-                }
-                Storage::Integer { layout, divisor } => {
+            by_storage!(self.storage(),
+                Integer { layout, divisor } => {
                     // With fewer spare bits, the interval could wrap round onto its own start.
                     let shift = u32::try_from(-exponent - layout.fraction as i32)
                         .ok()
                         .filter(|&shift| shift > 2 + divisor.ilog2() + error.max(1).ilog2())?;
                     let rounded = self.rounding.shift(negative, magnitude * u128::from(divisor), shift, roll);
                     Some(layout.fit(self.overflow, negative, rounded, false).0 as Raw)
-                }
-            }
+                },
+                encoding => Some(encoding.round(Dyadic { negative, significand: magnitude, exponent }, roll).0.into()),
+            )
         };
         let low = convert(mantissa - error)?;
         (low == convert(mantissa + error)?).then_some(low)
@@ -150,9 +180,7 @@ impl System {
             Storage::Integer { layout, divisor } => {
                 Some(Real::ratio(raw as i128, UBig::from(divisor) << layout.fraction as usize))
             }
-            Storage::Float(layout) => {
-                Some(layout.to_f64(raw as u64)).filter(|value| value.is_finite()).map(Real::from_f64)
-            }
+            _ => Some(self.to_f64(raw)).filter(|value| value.is_finite()).map(Real::from_f64),
         }
     }
 
@@ -166,7 +194,8 @@ impl System {
     pub fn largest(self) -> Raw {
         match self.storage() {
             Storage::Integer { layout, .. } => layout.largest() as Raw,
-            Storage::Float(layout) => (layout.infinity() - 1).into(),
+            Storage::Float(encoding) => encoding.layout.largest().into(),
+            Storage::Posit(layout) => (layout.not_a_real() - 1).into(),
         }
     }
 
@@ -179,6 +208,11 @@ impl System {
                 let first_escaped = (&squared * &Real::from(i64::from(scale * scale))).ceil();
                 i32::try_from(first_escaped - 1).unwrap_or(i32::MAX) as Raw
             }
+            // A posit has no rule but the nearest.
+            Format::Posit(_) => {
+                let nearest = self.convert(&squared, 0);
+                nearest - Raw::from(self.exact(nearest).is_some_and(|nearest| nearest > squared))
+            }
             _ => Self { rounding: Rounding::Down, overflow: Overflow::Saturate, ..self }.convert(&squared, 0),
         }
     }
@@ -186,20 +220,20 @@ impl System {
     /// Whether no norm can ever pass the escape test.
     pub fn never_escapes(self, bailout: &Real) -> bool {
         let stays_finite = matches!(self.rounding, Rounding::Down | Rounding::TowardZero);
-        self.escape_limit(bailout) == self.largest() && (self.format.is_fixed_point() || stays_finite)
+        self.escape_limit(bailout) == self.largest() && (self.overflow != Overflow::Ieee || stays_finite)
     }
+}
+
+/// About 100 bits of the quotient, and a last one that says whether more follow.
+fn long_quotient(negative: bool, magnitude: UBig, denominator: &UBig) -> Dyadic {
+    let exponent = magnitude.bit_len() as i32 - denominator.bit_len() as i32 - 100;
+    let (quotient, rest) = (magnitude << (-exponent).max(0) as usize).div_rem(denominator << exponent.max(0) as usize);
+    Dyadic { negative, significand: (quotient & u128::MAX) | u128::from(!rest.is_zero()), exponent }
 }
 
 impl fmt::Display for System {
     /// The format, and each rule that is not its default.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut name = self.format.to_string();
-        if self.rounding != self.format.default_rounding() {
-            name += &format!(" {}", self.rounding);
-        }
-        if self.overflow != Overflow::Wrap {
-            name += &format!(" {}", self.overflow);
-        }
-        f.pad(&name)
+        f.pad(format!("{} {}", self.format, self.rules()).trim_end())
     }
 }

@@ -15,6 +15,7 @@ pub type Color = [u8; 3];
 static FONT: LazyLock<FontRef> =
     LazyLock::new(|| FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT).expect("the built-in font is valid"));
 
+#[derive(Clone)]
 pub struct Canvas {
     pub size: [u32; 2],
     pixels: Vec<Color>,

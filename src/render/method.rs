@@ -10,7 +10,7 @@ use crate::engine::round::Round;
 use crate::engine::{Grid, Kernel};
 use crate::error::Result;
 use crate::formula::IntegerProgram;
-use crate::number::{Format, Number, Real, System};
+use crate::number::{Format, Number, Real, Rng, System};
 use crate::progress::Progress;
 use crate::scene::{Engine, NameOrText, Quadratic, Scene};
 
@@ -71,7 +71,9 @@ pub fn choose(scene: &Scene, given: Circumstances, references: &mut References) 
         }),
         (Engine::Round, ..) => round(scene, &grid, given.on_gpu),
         (Engine::Escape, Number::Named(format), _) => {
-            direct(scene, tuned, scene.system(format), too_coarse(format, &grid))
+            let mut choice = direct(scene, tuned, scene.system(format), too_coarse(format, &grid))?;
+            choice.shortfalls.extend(beyond_range(scene.system(format), &grid));
+            Ok(choice)
         }
         (Engine::Escape, Number::Auto, _) => auto::choose(scene, &grid, tuned, given, references),
     }
@@ -129,6 +131,16 @@ fn too_coarse(format: Format, grid: &Grid) -> Option<String> {
         _ => format!("its steps are up to {width}"),
     };
     Some(format!("{format} cannot resolve this view: {steps}, and the picture shows that"))
+}
+
+/// Says so if a sample's point does not fit the format. The farthest are in the corners.
+fn beyond_range(system: System, grid: &Grid) -> Option<String> {
+    let [columns, rows] = grid.size.map(|side| [0.5, f64::from(side) - 0.5]);
+    let parts = columns.into_iter().flat_map(|column| rows.map(|row| grid.point_at([column, row]))).flatten();
+    let beyond = parts.filter(|part| system.overflows(part, Rng::EVEN_ROLL));
+    let farthest = beyond.max_by(|a, b| a.log2().total_cmp(&b.log2()))?.abridged(4);
+    let (format, range) = (system.format, system.described_range());
+    Some(format!("the view reaches {farthest}, beyond the range of {format}, {range}; the points out there overflow"))
 }
 
 /// Whether `f32` keeps enough bits below both a sample's width and the finest grid.

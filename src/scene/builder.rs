@@ -2,7 +2,7 @@
 
 use super::{Engine, Measure, Scene, Value};
 use crate::error::{Error, Result};
-use crate::number::{Overflow, Rounding};
+use crate::number::{Overflow, Rounding, Subnormals};
 
 /// A number format, or the true picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -34,6 +34,25 @@ pub enum NumberFormat {
         /// From 1 to 52 stored bits.
         mantissa: u32,
     },
+    /// OCP's FP8 without infinities.
+    E4m3Fn,
+    /// FP8 with a bias of one more, and NaN in place of −0.
+    E4m3Fnuz,
+    /// Likewise, with five exponent bits.
+    E5m2Fnuz,
+    /// OCP's FP6 with the more precision.
+    E2m3Fn,
+    /// OCP's FP6 with the more range.
+    E3m2Fn,
+    /// OCP's FP4.
+    E2m1Fn,
+    /// `positNeE`
+    Posit {
+        /// From 3 to 32.
+        bits: u32,
+        /// From 0 to 3 bits. The standard has 2.
+        exponent: u32,
+    },
 }
 
 impl NumberFormat {
@@ -41,6 +60,8 @@ impl NumberFormat {
     pub const F16: Self = Self::Float { exponent: 5, mantissa: 10 };
     /// Brain floating point.
     pub const BF16: Self = Self::Float { exponent: 8, mantissa: 7 };
+    /// TensorFloat-32.
+    pub const TF32: Self = Self::Float { exponent: 8, mantissa: 10 };
 
     fn to_value(self) -> Value {
         Value::Text(match self {
@@ -50,6 +71,13 @@ impl NumberFormat {
             Self::Fixed32 { scale } => format!("fixed32:{scale}"),
             Self::Fixed { integer, fraction } => format!("q{integer}.{fraction}"),
             Self::Float { exponent, mantissa } => format!("e{exponent}m{mantissa}"),
+            Self::E4m3Fn => "e4m3fn".into(),
+            Self::E4m3Fnuz => "e4m3fnuz".into(),
+            Self::E5m2Fnuz => "e5m2fnuz".into(),
+            Self::E2m3Fn => "e2m3fn".into(),
+            Self::E3m2Fn => "e3m2fn".into(),
+            Self::E2m1Fn => "e2m1fn".into(),
+            Self::Posit { bits, exponent } => format!("posit{bits}e{exponent}"),
         })
     }
 }
@@ -149,9 +177,14 @@ impl SceneBuilder {
         self.with("rounding", Value::text(rule))
     }
 
-    /// For fixed point.
+    /// For fixed point, and for floats other than `f32` and `f64`.
     pub fn overflow(self, rule: Overflow) -> Self {
         self.with("overflow", Value::text(rule))
+    }
+
+    /// For floats other than `f32` and `f64`.
+    pub fn subnormals(self, rule: Subnormals) -> Self {
+        self.with("subnormals", Value::text(rule))
     }
 
     /// Feeds stochastic rounding.

@@ -2,7 +2,7 @@
 
 use super::{Engine, Scene};
 use crate::error::{Result, bad_input};
-use crate::number::{Format, Number, Real, Rounding};
+use crate::number::{Format, Number, Real, Rng, Rounding, Rules, System};
 
 /// One row of pixels is the least that is held in memory, so this bounds a render's memory.
 const MAX_SAMPLES_A_ROW: u64 = 1 << 23;
@@ -29,25 +29,17 @@ impl Scene {
         self.check_sides()?;
         self.fault().map_or(Ok(()), |fault| Err(self.located(fault)))?;
         let Number::Named(format) = self.number else { return Ok(()) };
-        match (self.engine, self.rounding) {
-            (Engine::Lattice, _) => {
+        match self.engine {
+            Engine::Lattice => {
                 Err(bad_input!("the lattice is always exact integers, not {format}; set number to auto"))
             }
-            (Engine::Round, _) if !format.is_native() => {
+            Engine::Round if !format.is_native() => {
                 Err(bad_input!("the round engine runs in f32 or f64, not {format}; choose one of them, or auto"))
             }
-            (Engine::Escape, Some(rule)) if format.is_native() && rule != Rounding::NearestEven => {
-                let twin = if format == Format::F32 { "e8m23" } else { "e11m52" };
-                Err(bad_input!(
-                    "{format} is the hardware's own and cannot round {rule}; use {twin}, which has the same bits and any rule"
-                ))
-            }
-            _ => match self.overflow {
-                Some(rule) if !format.is_fixed_point() => Err(bad_input!(
-                    "{format} overflows as IEEE 754 says and cannot {rule}; use fixed point such as q4.28 or fixed32, or remove the rule with --set overflow="
-                )),
-                _ => Ok(()),
-            },
+            Engine::Escape | Engine::Round => self
+                .rules()
+                .check(format)
+                .map_err(|(key, error)| bad_input!("{error}, or remove the rule with --set {key}=")),
         }
     }
 
@@ -59,6 +51,7 @@ impl Scene {
             .chain(self.low_bailout())
             .chain(unread)
             .chain(self.formula_notes())
+            .chain(self.lost_constants())
             .chain(self.coloring_notes())
     }
 
@@ -86,8 +79,8 @@ impl Scene {
     /// The notes on the number format and its rules.
     pub(crate) fn warnings(&self) -> Option<String> {
         match (self.engine, self.number) {
-            (Engine::Escape, Number::Auto) if self.rounding.is_some() || self.overflow.is_some() => Some(
-                "auto is the true picture, so rounding and overflow have no effect; name a format such as q4.28".into(),
+            (Engine::Escape, Number::Auto) if self.rules() != Rules::default() => Some(
+                "auto is the true picture, so rounding, overflow and subnormals have no effect; name a format such as q4.28 or f16".into(),
             ),
             (Engine::Escape, Number::Named(format)) if self.never_escapes(format) => Some(format!(
                 "the escape test can never fire, so all is inside: no {format} value is beyond the square of the bailout, {}; widen the format, or lower that with --set escape.bailout=…",
@@ -96,7 +89,37 @@ impl Scene {
             (Engine::Round | Engine::Lattice, _) if self.overflow.is_some() => {
                 Some(format!("overflow has no effect on the {} engine", self.engine))
             }
+            (Engine::Round | Engine::Lattice, _) if self.subnormals.is_some() => {
+                Some(format!("subnormals has no effect on the {} engine", self.engine))
+            }
             _ => None,
         }
     }
+
+    /// Says so of a Julia constant or a formula's constants that the named format cannot hold.
+    fn lost_constants(&self) -> Vec<String> {
+        let (Engine::Escape, Number::Named(format)) = (self.engine, self.number) else { return Vec::new() };
+        let (system, julia) = (self.system(format), self.escape.julia.iter().flatten());
+        let program = self.has_program().then(|| self.compile().ok()).flatten();
+        let constants = program.iter().flat_map(|program| &program.constants);
+        let of_formula = constants.filter(|&value| !julia.clone().any(|part| part == value));
+        let note = |(owner, value): (&str, &Real)| {
+            let (shown, loss) = (value.abridged(6), loss(system, value)?);
+            Some(format!("{owner} {shown} {loss}; change it, or widen the format"))
+        };
+        (julia.clone().map(|part| ("the Julia constant's part", part)))
+            .chain(of_formula.map(|value| ("the formula's constant", value)))
+            .filter_map(note)
+            .take(3)
+            .collect()
+    }
+}
+
+fn loss(system: System, value: &Real) -> Option<String> {
+    let format = system.format;
+    if system.overflows(value, Rng::EVEN_ROLL) {
+        return Some(format!("is beyond the range of {format}, {}", system.described_range()));
+    }
+    let vanishes = !value.is_zero() && system.to_f64(system.convert(value, Rng::EVEN_ROLL)) == 0.0;
+    vanishes.then(|| format!("becomes 0 in {format}, whose least value above 0 is {}", system.least().abridged(6)))
 }

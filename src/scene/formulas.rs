@@ -9,7 +9,7 @@ use crate::formula::{
     Parameters, Program, RoundRecipe, RoundStep, Text,
 };
 use crate::names::Named;
-use crate::number::{Format, Number, Real, Rng, Rounding, System};
+use crate::number::{Format, Number, Real, Rounding, System};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum NameOrText<T> {
@@ -263,7 +263,7 @@ impl Scene {
         })
     }
 
-    fn compile(&self) -> Result<Program, Fault> {
+    pub(super) fn compile(&self) -> Result<Program, Fault> {
         if self.engine == Engine::Round { self.round_recipe()?.compile() } else { self.escape_recipe().compile() }
     }
 
@@ -337,27 +337,10 @@ impl Scene {
     }
 
     /// What would spoil the picture of an escape formula that compiles.
-    pub(crate) fn formula_notes(&self) -> Vec<String> {
-        let program = (self.engine == Engine::Escape && self.has_program()).then(|| self.compile().ok()).flatten();
-        let Some(program) = program else { return Vec::new() };
-        let mut notes = Vec::new();
-        if !program.simplified(System::of(Format::F64)).ops().any(|op| matches!(op, Op::Point(_))) {
-            notes.push("nothing depends on c or the pixel, so all pixels are alike; try --start \"z = pixel\"".into());
-        }
-        if let Number::Named(format) = self.number {
-            let system = self.system(format);
-            let loss = |value: &Real| match system.to_f64(system.convert(value, Rng::EVEN_ROLL)) {
-                _ if system.overflows(value, Rng::EVEN_ROLL) => Some("is beyond the range of"),
-                0.0 if *value != Real::from(0) => Some("becomes 0 in"),
-                _ => None,
-            };
-            let note = |value: &Real| {
-                let (shown, loss) = (value.rounded_to_digits(6), loss(value)?);
-                Some(format!("the formula's constant {shown} {loss} {format}; change it, or widen the format"))
-            };
-            notes.extend(program.constants.iter().filter_map(note).take(3));
-        }
-        notes
+    pub(crate) fn formula_notes(&self) -> Option<String> {
+        let program = (self.engine == Engine::Escape && self.has_program()).then(|| self.compile().ok())??;
+        let is_flat = !program.simplified(System::of(Format::F64)).ops().any(|op| matches!(op, Op::Point(_)));
+        is_flat.then(|| "nothing depends on c or the pixel, so all pixels are alike; try --start \"z = pixel\"".into())
     }
 
     /// The scene's own parameters that nothing reads. One may be misspelt.

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::names::{self, Named};
-use crate::number::{Complex, Real};
+use crate::number::{Complex, Format, Number, Overflow, Real, Specials};
 
 /// The table whose keys are the user's own.
 const PARAMETERS: &str = "parameters";
@@ -73,6 +73,7 @@ const KEYS: &[Key] = &[
     key!("number", number, Value::text, Value::parsed),
     key!("rounding", rounding, |rule| rule.map(Value::text), |v| v.optional(Value::choice)),
     key!("overflow", overflow, |rule| rule.map(Value::text), |v| v.optional(Value::choice)),
+    key!("subnormals", subnormals, |rule| rule.map(Value::text), |v| v.optional(Value::choice), since: 2),
     key!("seed", seed, Value::bare, |v| v.whole(0..=u32::MAX), unwritten: Some("0"), motion: Motion::Whole),
 
     key!("view.center", view.center, Value::texts, Value::point, motion: Motion::Zoom),
@@ -187,13 +188,22 @@ impl Scene {
             .values()
             .filter(|(key, value)| key.unwritten.is_none() || key.unwritten != value.as_str().ok())
             .collect();
-        let for_formulas = if self.has_program() || !self.parameters.is_empty() { 2 } else { 1 };
-        let version = written.iter().map(|(key, _)| key.since).fold(for_formulas, u32::max);
+        let has_new_values = self.has_program() || !self.parameters.is_empty() || self.has_newer_arithmetic();
+        let version = written.iter().map(|(key, _)| key.since).fold(1 + u32::from(has_new_values), u32::max);
         let (colors, others): (Vec<_>, Vec<_>) = written
             .into_iter()
             .map(|(key, value)| (key.name.to_owned(), value))
             .partition(|entry| ["outside.", "inside.", "color."].iter().any(|table| entry.0.starts_with(table)));
         (others.into_iter().chain(parameter_entries(&self.parameters)).chain(colors).collect(), version)
+    }
+
+    /// Whether version 1 lacks the format, or its overflow rule.
+    fn has_newer_arithmetic(&self) -> bool {
+        match self.number {
+            Number::Named(Format::Posit(_)) => true,
+            Number::Named(Format::Float(layout)) => layout.specials != Specials::Ieee || self.overflow.is_some(),
+            _ => self.overflow == Some(Overflow::Ieee),
+        }
     }
 
     fn values(&self) -> impl Iterator<Item = (&'static Key, Value)> {

@@ -28,7 +28,7 @@ pub(crate) use crate::formula::Measure;
 
 use crate::error::Result;
 use crate::formula::Parameters;
-use crate::number::{Angle, Complex, Format, Number, Overflow, Real, Rounding, System};
+use crate::number::{Angle, Complex, Format, Number, Overflow, Real, Rounding, Rules, Subnormals, System};
 
 /// The newest version of the scene format. A scene is written in the oldest that holds it.
 pub(crate) const VERSION: u32 = 2;
@@ -49,6 +49,7 @@ pub struct Scene {
     /// `None` leaves the rule to the engine and the format.
     pub(crate) rounding: Option<Rounding>,
     pub(crate) overflow: Option<Overflow>,
+    pub(crate) subnormals: Option<Subnormals>,
     /// Feeds stochastic rounding.
     pub(crate) seed: u32,
     pub(crate) view: View,
@@ -101,6 +102,7 @@ impl Scene {
             number: Number::Auto,
             rounding: None,
             overflow: None,
+            subnormals: None,
             seed: 0,
             view: View::new([center, Real::from(0)], span),
             size: [1920, 1080],
@@ -157,34 +159,33 @@ impl Scene {
         self.rounding.unwrap_or(if self.engine == Engine::Round { Rounding::NearestUp } else { Rounding::Down })
     }
 
+    /// Those that are meant for the number format. In the other engines, `rounding` is the grid's.
+    pub(crate) fn rules(&self) -> Rules {
+        let rounding = self.rounding.filter(|_| self.engine == Engine::Escape);
+        Rules { rounding, overflow: self.overflow, subnormals: self.subnormals }
+    }
+
     /// `format` under this scene's rules.
     pub(crate) fn system(&self, format: Format) -> System {
-        let default = System::of(format);
-        System {
-            format,
-            rounding: self.rounding.unwrap_or(default.rounding),
-            overflow: self.overflow.unwrap_or(default.overflow),
-        }
+        self.rules().applied_to(format)
+    }
+
+    pub(crate) fn with_rules(&self, number: Number, Rules { rounding, overflow, subnormals }: Rules) -> Self {
+        let rounding = if self.engine == Engine::Escape { rounding } else { self.rounding };
+        Self { number, rounding, overflow, subnormals, ..self.clone() }
     }
 
     /// This scene in another format, without the rules that the format cannot honour.
     pub(crate) fn with_number(&self, number: Number) -> Self {
-        let (rounds, overflows) = match number {
-            Number::Auto => (false, false),
-            Number::Named(format) => (!format.is_native(), format.is_fixed_point()),
-        };
-        Self {
-            number,
-            rounding: self.rounding.filter(|_| rounds || self.engine != Engine::Escape),
-            overflow: self.overflow.filter(|_| overflows),
-            ..self.clone()
+        match number {
+            Number::Named(format) if !format.is_native() => self.with_rules(number, self.rules().within(format)),
+            _ => self.with_rules(number, Rules::default()),
         }
     }
 
     /// This scene as the judge of another: `number` under its default rules.
     pub(crate) fn as_reference(&self, number: Number) -> Self {
-        let rounding = self.rounding.filter(|_| self.engine != Engine::Escape);
-        Self { number, rounding, overflow: None, ..self.without_colorings() }
+        self.without_colorings().with_rules(number, Rules::default())
     }
 }
 

@@ -5,9 +5,9 @@
 
 use crate::support::{Folder, finish, in_project, read_npy};
 
-const CPU_CASES: usize = 75;
+const CPU_CASES: usize = 87;
 /// All but those in `f64`.
-const GPU_CASES: usize = 60;
+const GPU_CASES: usize = 72;
 
 /// `cases` is how many there are for the back end, so that none can go unchecked.
 fn assert_conforms(backend: &str, driver: Option<&str>, cases: usize) {

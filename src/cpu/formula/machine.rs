@@ -5,10 +5,10 @@ use fearless_simd::{Level, prelude::*};
 use super::code::{Code, Layout};
 use super::fuse::{self, Fusing};
 use super::row::{self, Codec, Element, MAX_ROW, Mask, Row};
-use super::{lane_by_lane, vectors};
-use crate::cpu::lanes::Lanes;
+use super::{vectors, wide};
+use crate::cpu::lanes::{Lanes, WideLanes};
 use crate::formula::{Block, Environment, Op, Program, Relation};
-use crate::number::Arguments;
+use crate::number::{Arguments, Raw};
 
 type Executor<'a, E> = Box<dyn Fn(&Code, &mut Registers<E>, &Frame) + Sync + 'a>;
 
@@ -61,6 +61,26 @@ pub struct CallResult {
     pub undefined: Mask,
 }
 
+impl<'a> Machine<'a, Raw> {
+    #[inline(always)]
+    pub fn in_words<S: Simd, const W: usize>(
+        simd: S,
+        lanes: WideLanes<S, W, false>,
+        program: &'a Program,
+        environment: &'a Environment,
+    ) -> Self {
+        let executor = move |code: &Code, registers: &mut Registers<Raw>, frame: &Frame| {
+            simd.vectorize(
+                #[inline(always)]
+                || wide::execute(&lanes, code, registers, frame),
+            )
+        };
+        let context =
+            Context { environment, codec: Codec { system: environment.system, spare: 0 }, level: simd.level() };
+        Self::new(program, context, Fusing::default(), Box::new(executor))
+    }
+}
+
 impl<'a, E: Element> Machine<'a, E> {
     #[inline(always)]
     pub fn in_vectors<S: Simd, L: Lanes<S, Vector: SimdBase<S, Element = E>> + Sync + 'a>(
@@ -82,14 +102,6 @@ impl<'a, E: Element> Machine<'a, E> {
         };
         let fusing = Fusing { products: L::HAS_SHORT_STEP, native: L::HAS_SHORT_STEP && L::IS_FLOAT };
         Self::new(program, context, fusing, Box::new(executor))
-    }
-
-    pub fn lane_by_lane(level: Level, program: &'a Program, environment: &'a Environment) -> Self {
-        let executor = |code: &Code, registers: &mut Registers<E>, frame: &Frame| {
-            code.instructions.iter().for_each(|instruction| lane_by_lane::execute(instruction, registers, frame))
-        };
-        let context = Context { environment, codec: Codec { system: environment.system, spare: 0 }, level };
-        Self::new(program, context, Fusing::default(), Box::new(executor))
     }
 
     fn new(program: &'a Program, context: Context<'a>, fusing: Fusing, executor: Executor<'a, E>) -> Self {

@@ -12,6 +12,7 @@ mod row;
 mod run;
 mod vectors;
 mod watch;
+mod wide;
 
 use std::ops::Range;
 
@@ -19,23 +20,25 @@ use ends::Ends;
 use fearless_simd::{Level, Simd, dispatch};
 use machine::Machine;
 use row::Element;
+pub use row::ones;
 use run::Run;
 
 use super::Job;
 use super::lanes::{
-    ArticleLanes, Fixed32Lanes, FixedLanes, FloatLanes, FloorLanes, NativeLanes, Reciprocal, ShortDoubleLanes,
+    ArticleLanes, DoubleLanes, Fixed32Lanes, FixedLanes, FloatRounder, FloorLanes, NativeLanes, NearestLanes,
+    PositRounder, Vectors, WideLanes,
 };
 use crate::engine::iteration::{Iteration, LastState, Product, Sample};
 use crate::engine::{Count, Field, Points};
 use crate::formula::{Environment, Program};
-use crate::number::{FloatLayout, Format, Raw, Rounding};
+use crate::number::Raw;
 
 /// A machine whose rows hold what the format's vectors do.
 enum AnyMachine<'a> {
     Single(Machine<'a, f32>),
     Double(Machine<'a, f64>),
     Integer(Machine<'a, i32>),
-    /// For formats that no vector holds.
+    /// For fixed point above 32 bits.
     Wide(Machine<'a, Raw>),
 }
 
@@ -127,30 +130,36 @@ fn in_vectors<'a, S: Simd>(simd: S, program: &'a Program, environment: &'a Envir
             AnyMachine::$kind(Machine::in_vectors(simd, $lanes, program, environment))
         };
     }
-    let rounds_to_even = system.rounding == Rounding::NearestEven;
-    match system.format {
-        Format::F32 | Format::Float(FloatLayout::SINGLE) if rounds_to_even => {
-            AnyMachine::Single(single(simd, program, environment))
-        }
-        Format::F64 | Format::Float(FloatLayout::DOUBLE) if rounds_to_even => {
-            machine!(Double, NativeLanes::<S, S::f64s>::new(simd, limit))
-        }
-        _ if let Some(reciprocal) = Reciprocal::of(system) => match reciprocal.is_long() {
+    match Vectors::of(system) {
+        Vectors::Single => AnyMachine::Single(single(simd, program, environment)),
+        Vectors::Double => machine!(Double, NativeLanes::<S, S::f64s>::new(simd, limit)),
+        Vectors::Article(reciprocal) => match reciprocal.is_long() {
             true => machine!(Integer, ArticleLanes::<S, true>::new(simd, system, limit, reciprocal)),
             false => machine!(Integer, ArticleLanes::<S, false>::new(simd, system, limit, reciprocal)),
         },
-        _ if FloorLanes::<S>::suits(system) => machine!(Integer, FloorLanes::new(simd, system, limit)),
-        Format::Fixed32 { .. } => machine!(Integer, Fixed32Lanes::<S, false>::new(simd, system, limit)),
-        Format::Fixed(layout) if layout.bits() <= 32 => {
-            machine!(Integer, FixedLanes::<S, false>::new(simd, system, limit))
+        Vectors::Floor => machine!(Integer, FloorLanes::new(simd, system, limit)),
+        Vectors::Fixed32 => machine!(Integer, Fixed32Lanes::<S, false>::new(simd, system, limit)),
+        Vectors::Fixed => machine!(Integer, FixedLanes::<S, false>::new(simd, system, limit)),
+        Vectors::OneWord => AnyMachine::Wide(Machine::in_words(
+            simd,
+            WideLanes::<S, 1, false>::new(simd, system, limit),
+            program,
+            environment,
+        )),
+        Vectors::TwoWords => AnyMachine::Wide(Machine::in_words(
+            simd,
+            WideLanes::<S, 2, false>::new(simd, system, limit),
+            program,
+            environment,
+        )),
+        Vectors::NearestInSingles(encoding) | Vectors::NearestInDoubles(encoding) => {
+            machine!(Double, NearestLanes::<S, S::f64s>::new(simd, encoding, limit))
         }
-        Format::Float(layout) if FloatLanes::<S, false>::holds(layout) => match FloatLanes::<S, true>::suits(system) {
-            true => machine!(Double, FloatLanes::<S, true>::new(simd, system, limit)),
-            false => machine!(Double, FloatLanes::<S, false>::new(simd, system, limit)),
-        },
-        Format::Float(layout) if ShortDoubleLanes::<S>::holds(layout) => {
-            machine!(Double, ShortDoubleLanes::new(simd, system, limit))
+        Vectors::Float(encoding) => {
+            machine!(Double, DoubleLanes::new(simd, FloatRounder::new(simd, encoding), system, limit))
         }
-        _ => AnyMachine::Wide(Machine::lane_by_lane(simd.level(), program, environment)),
+        Vectors::Posit(layout) => {
+            machine!(Double, DoubleLanes::new(simd, PositRounder::new(simd, layout), system, limit))
+        }
     }
 }

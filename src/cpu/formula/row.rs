@@ -89,7 +89,7 @@ impl Element for f32 {
     }
 }
 
-/// Any float format whose values are doubles.
+/// Any float or posit.
 impl Element for f64 {
     lines_of!(f64);
 

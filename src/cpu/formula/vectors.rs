@@ -212,13 +212,13 @@ pub fn execute<S: Simd, E: Element, L: Lanes<S, Vector: SimdBase<S, Element = E>
                 Op::Sub(a, b) => rounded!([a, b] => to, draw, |[a, b]| math.sub(&a, &b)),
                 Op::Mul(a, b) => rounded!([a, b] => to, draw, |[a, b]| math.mul(&a, &b)),
                 Op::Abs(a) => each!([a] => [to], |_, [a]| ([math.abs(&a)], 0)),
-                Op::Div(a, b) if L::IS_FLOAT && math.has_spare_digits() => {
+                Op::Div(a, b) if math.can_divide() => {
                     rounded!([a, b] => to, draw, |[a, b]| math.div(a, b))
                 }
-                Op::Fma(a, b, c) if L::IS_FLOAT && math.has_spare_digits() => {
+                Op::Fma(a, b, c) if math.can_fuse() => {
                     rounded!([a, b, c] => to, draw, |[a, b, c]| math.fma(a, b, c))
                 }
-                Op::Whole(a, rule) if L::IS_FLOAT && math.has_spare_digits() && rule != Rounding::Stochastic => {
+                Op::Whole(a, rule) if L::IS_FLOAT && rule != Rounding::Stochastic => {
                     each!([a] => [to], |_, [a]| ([math.whole(a, rule)], 0))
                 }
                 Op::Rough(Rough::Root, a, _) if L::HAS_SHORT_STEP && L::IS_FLOAT => {

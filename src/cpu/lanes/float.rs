@@ -1,183 +1,172 @@
-//! Vectors of narrow `eEmM`, held in doubles.
-//!
-//! Each operation is done in double precision, exactly or else rounded to odd, which keeps all that
-//! a second rounding needs to know. That second rounding is the format's.
+//! Rounds exact results to any float, under any rules.
 
 use fearless_simd::prelude::*;
 
-use super::{Lanes, RngLanes, round_lanes};
-use crate::number::{Arithmetic, FloatLayout, Format, Raw, Rounding, System, pow2};
+use super::doubles::{Demands, Rounder, SAFE_SCALE, Unrounded};
+use crate::number::{Encoding, FloatEncoding, Rounding, Subnormals, pow2};
 
+/// Those of a roll.
+const STOCHASTIC_BITS: u32 = 17;
+
+/// Pairs are for a positive and for a negative number.
 #[derive(Clone, Copy)]
-pub struct FloatLanes<S: Simd, const COMMON: bool> {
-    layout: FloatLayout,
-    rounding: Rounding,
-    limit: S::f64s,
-    /// The least and the greatest power of two that a normal number reaches.
-    binades: [S::f64s; 2],
-    /// A product with the first overflows just where the format does; the second undoes it.
-    stretch: [S::f64s; 2],
-    /// The finite results that the rule keeps in place of −∞ and +∞.
-    caps: [S::f64s; 2],
-    /// Whether a double holds every sum exactly.
-    plain_sums: bool,
-    rng: RngLanes<S>,
+pub struct FloatRounder<S: Simd> {
+    encoding: FloatEncoding,
+    demands: Demands,
+    least_binade: S::f64s,
+    largest: S::f64s,
+    /// The share of a unit beyond which a magnitude grows.
+    thresholds: [S::f64s; 2],
+    /// −1 where it also grows just at the threshold, else 0.
+    ties: [S::i64s; 2],
+    /// The size of a result that overflows.
+    overflowed: [S::f64s; 2],
+    masking: Masking<S>,
 }
 
-impl<S: Simd, const COMMON: bool> FloatLanes<S, COMMON> {
-    /// Whether doubles have the range and the spare digits for the format's products.
-    pub fn holds(layout: FloatLayout) -> bool {
-        layout.exponent <= 10 && layout.bits() <= 32
-    }
+/// Rounds a normal number by an addition to its bits and a mask. Those are doubled, which drops the sign and makes
+/// room for the error: a last bit that stands for "between two doubles".
+#[derive(Clone, Copy)]
+struct Masking<S: Simd> {
+    /// It holds strictly between these sizes, which may be nowhere.
+    bounds: [S::f64s; 2],
+    kept: S::u64s,
+    /// One too much, which is taken off again unless a tie is to go up.
+    bias: [S::u64s; 2],
+    /// The last bit kept, where a tie goes up after an odd digit; else zero.
+    odd: S::u64s,
+    /// Zero where the nearest double is the result, whatever its error; else all ones.
+    heeds_error: S::u64s,
+    /// Brings a roll from the top of a lane to just below the last bit kept.
+    roll_shift: S::u64s,
+}
 
+impl<S: Simd> Masking<S> {
     #[inline(always)]
-    pub fn new(simd: S, system: System, limit: Raw) -> Self {
-        let Format::Float(layout) = system.format else { unreachable!("chosen by format") };
-        let (rounding, bias, largest) = (system.rounding, layout.bias(), layout.to_f64(layout.infinity() - 1));
-        let cap = |rule| if rounding == rule || rounding == Rounding::TowardZero { largest } else { f64::INFINITY };
-        let pair = |a: f64, b: f64| [S::f64s::splat(simd, a), S::f64s::splat(simd, b)];
+    fn new(simd: S, encoding: FloatEncoding) -> Self {
+        let (FloatEncoding { layout, rounding, .. }, splat) = (encoding, |bits| S::u64s::splat(simd, bits));
+        let (dropped, is_even) = (53 - layout.mantissa, rounding == Rounding::NearestEven);
+        let (all, half) = ((1 << dropped) - 1, 1 << (dropped - 1));
+        // The rule's boundaries must lie on doubles, so many bits below the last.
+        let (bias, rule_bits) = match rounding {
+            Rounding::Down => ([0, all], 0),
+            Rounding::Up => ([all, 0], 0),
+            Rounding::TowardZero => ([0, 0], 0),
+            Rounding::NearestEven => ([half - 1, half - 1], 0),
+            Rounding::NearestAway => ([half, half], 1),
+            Rounding::NearestUp => ([half, half - 1], 1),
+            Rounding::Stochastic => ([0, all], STOCHASTIC_BITS),
+        };
+        let least = if rule_bits < dropped { pow2((1 - layout.bias()).max(-SAFE_SCALE)) } else { f64::INFINITY };
+        let bounds = [least, encoding.to_f64(layout.largest()).min(pow2(SAFE_SCALE))];
         Self {
-            layout,
-            rounding,
-            limit: S::f64s::splat(simd, layout.to_f64(limit as u64)),
-            binades: pair(pow2(1 - bias), pow2(bias)),
-            stretch: pair(pow2(1023 - bias), pow2(bias - 1023)),
-            caps: pair(-cap(Rounding::Up), cap(Rounding::Down)),
-            plain_sums: bias + 2 - layout.least_exponent() <= 53,
-            rng: RngLanes::new(simd),
+            bounds: bounds.map(|bound| S::f64s::splat(simd, bound)),
+            kept: splat(!all),
+            bias: bias.map(|bias| splat(bias + 1)),
+            odd: splat(if is_even { 1 << dropped } else { 0 }),
+            heeds_error: splat(if is_even && dropped == 1 { 0 } else { u64::MAX }),
+            roll_shift: splat((64 - dropped).into()),
         }
     }
+}
 
+impl<S: Simd> FloatRounder<S> {
     #[inline(always)]
-    fn round(&mut self, exact: S::f64s) -> S::f64s {
-        let binade =
-            S::f64s::from_bits(exact.to_bits() & f64::INFINITY.to_bits()).max(self.binades[0]).min(self.binades[1]);
-        let unit = binade.to_bits() - (u64::from(self.layout.mantissa) << 52);
-        let units = exact * S::f64s::from_bits(S::u64s::splat(exact.token(), 2 * 1f64.to_bits()) - unit);
-        let rule = if COMMON { Rounding::NearestEven } else { self.rounding };
-        let whole = round_lanes(
-            rule,
-            units,
-            #[inline(always)]
-            || self.rng.threshold().widen().0,
-        );
-        let rounded = whole * (S::f64s::from_bits(unit) * self.stretch[0]) * self.stretch[1];
-        if !matches!(rule, Rounding::Down | Rounding::Up | Rounding::TowardZero) {
-            return rounded;
-        }
-        exact.is_finite().select(rounded.max(self.caps[0]).min(self.caps[1]), exact)
-    }
-}
-
-impl<S: Simd> FloatLanes<S, true> {
-    /// With few enough digits, rounding to even twice does no harm.
-    pub fn suits(system: System) -> bool {
-        system.rounding == Rounding::NearestEven
-            && matches!(system.format, Format::Float(layout) if layout.mantissa <= 24)
-    }
-}
-
-/// If `nearest` has any error, it moves to its odd neighbour on that side.
-#[inline(always)]
-pub fn to_odd<S: Simd>(nearest: S::f64s, error: S::f64s) -> S::f64s {
-    let overshot = (nearest.to_bits() ^ error.to_bits()) >> 63;
-    error.abs().simd_gt(0.0).select(S::f64s::from_bits((nearest.to_bits() - overshot) | 1), nearest)
-}
-
-/// Knuth's two-sum gives the error.
-#[inline(always)]
-pub fn sum_to_odd<S: Simd>(a: S::f64s, b: S::f64s) -> S::f64s {
-    let sum = a + b;
-    let from_b = sum - a;
-    to_odd::<S>(sum, (a - (sum - from_b)) + (b - from_b))
-}
-
-impl<S: Simd, const COMMON: bool> Arithmetic for FloatLanes<S, COMMON> {
-    type Value = S::f64s;
-    type Mask = S::mask64s;
-
-    #[inline(always)]
-    fn begin_step(&mut self, step: u32) {
-        if self.is_stochastic() {
-            self.rng.begin_step(step);
+    pub fn new(simd: S, encoding: FloatEncoding) -> Self {
+        let (layout, splat) = (encoding.layout, |value| S::f64s::splat(simd, value));
+        let (thresholds, ties) = match encoding.rounding {
+            Rounding::Down => ([1.0, 0.0], [0, 0]),
+            Rounding::Up => ([0.0, 1.0], [0, 0]),
+            Rounding::TowardZero => ([1.0, 1.0], [0, 0]),
+            Rounding::NearestEven => ([0.5, 0.5], [0, 0]),
+            Rounding::NearestAway => ([0.5, 0.5], [-1, -1]),
+            Rounding::NearestUp | Rounding::Stochastic => ([0.5, 0.5], [-1, 0]),
+        };
+        // A quotient of p digits that is not on a boundary k digits further down is 2⁻²ᵖ⁻ᵏ of itself from it.
+        let rule_bits = if encoding.rounding == Rounding::Stochastic { STOCHASTIC_BITS } else { 1 };
+        let demands = Demands {
+            exact_sums: layout.bias() + 3 - layout.least_exponent() > 53,
+            exact_products: 2 * (layout.mantissa + 1) > 53,
+            exact_quotients: 2 * (layout.mantissa + 1) + rule_bits > 52,
+            finer_quotients: rule_bits > 1 && layout.mantissa + 1 + rule_bits > 52,
+            whole_range: 2 * layout.least_exponent() < -SAFE_SCALE,
+        };
+        let overflowed = |negative| splat(encoding.to_f64(encoding.overflowed(negative)).abs());
+        Self {
+            encoding,
+            demands,
+            // Below the safe range only zero comes here, and its unit must be a double too.
+            least_binade: splat(pow2((1 - layout.bias()).max(-SAFE_SCALE - 1))),
+            largest: splat(encoding.to_f64(layout.largest())),
+            thresholds: thresholds.map(splat),
+            ties: ties.map(|tie| S::i64s::splat(simd, tie)),
+            overflowed: [overflowed(false), overflowed(true)],
+            masking: Masking::new(simd, encoding),
         }
     }
-
-    #[inline(always)]
-    fn add(&mut self, &a: &S::f64s, &b: &S::f64s) -> S::f64s {
-        self.round(if COMMON || self.plain_sums { a + b } else { sum_to_odd::<S>(a, b) })
-    }
-
-    #[inline(always)]
-    fn sub(&mut self, a: &S::f64s, &b: &S::f64s) -> S::f64s {
-        self.add(a, &-b)
-    }
-
-    #[inline(always)]
-    fn mul(&mut self, &a: &S::f64s, &b: &S::f64s) -> S::f64s {
-        if COMMON || self.layout.mantissa <= 25 {
-            return self.round(a * b);
-        }
-        // With at most 30 digits in b, 23 of a's make an exact product, and so do the rest.
-        let head = S::f64s::from_bits(a.to_bits() & (u64::MAX << 30));
-        self.round((a * b).is_finite().select(sum_to_odd::<S>(head * b, (a - head) * b), a * b))
-    }
-
-    #[inline(always)]
-    fn abs(&mut self, a: &S::f64s) -> S::f64s {
-        a.abs()
-    }
-
-    #[inline(always)]
-    fn escaped(&self, norm: &S::f64s) -> S::mask64s {
-        !norm.simd_le(self.limit)
-    }
 }
 
-impl<S: Simd, const COMMON: bool> Lanes<S> for FloatLanes<S, COMMON> {
-    type Vector = S::f64s;
+impl<S: Simd> Rounder<S> for FloatRounder<S> {
+    const HAS_RNG: bool = true;
 
-    const HAS_RNG: bool = !COMMON;
-    const IS_FLOAT: bool = true;
-
-    /// A quotient of p digits that is not on a boundary k digits further down is 2⁻²ᵖ⁻ᵏ of itself from it.
     #[inline(always)]
-    fn has_spare_digits(&self) -> bool {
-        self.layout.exponent <= 9 && self.layout.mantissa <= if self.is_stochastic() { 16 } else { 24 }
+    fn demands(&self) -> Demands {
+        self.demands
     }
 
     #[inline(always)]
-    fn div(&mut self, a: S::f64s, b: S::f64s) -> S::f64s {
-        self.round(b.simd_eq(0.0).select(b, a / b))
+    fn round_quickly(&self, Unrounded { nearest, error }: Unrounded<S::f64s>, rolls: S::u32s) -> Option<S::f64s> {
+        let Masking { bounds, kept, bias, odd, heeds_error, roll_shift } = self.masking;
+        let (size, bits) = (nearest.abs(), nearest.to_bits());
+        let (sign, excess) = (bits ^ size.to_bits(), S::f64s::from_bits(error.to_bits() ^ bits & (1 << 63)));
+        // A true lane is −1.
+        let between = (excess.simd_lt(0.0).to_vector() - excess.simd_gt(0.0).to_vector()).cast_unsigned();
+        let mut bias = nearest.simd_lt(0.0).select(bias[1], bias[0]);
+        if self.encoding.rounding == Rounding::Stochastic {
+            // The roll for a positive number, and one less the roll for a negative one.
+            let roll = rolls.widen().0 << 32 >> roll_shift;
+            bias = nearest.simd_lt(0.0).select(bias - roll, bias + roll);
+        }
+        let doubled = bits + bits;
+        let bias = bias + (doubled & odd).simd_eq(0).to_vector().cast_unsigned();
+        let rounded = (doubled + bias + (between & heeds_error)) & kept;
+        (size.simd_gt(bounds[0]) & size.simd_lt(bounds[1]))
+            .all_true()
+            .then_some(S::f64s::from_bits(rounded >> 1 | sign))
     }
 
     #[inline(always)]
-    fn fma(&mut self, a: S::f64s, b: S::f64s, c: S::f64s) -> S::f64s {
-        self.round(sum_to_odd::<S>(a * b, c))
-    }
+    fn round(&self, Unrounded { nearest, error }: Unrounded<S::f64s>, rolls: S::u32s) -> S::f64s {
+        let (simd, FloatEncoding { layout, rounding, subnormals, .. }) = (nearest.token(), self.encoding);
+        let (sign, negative, size) = (nearest.to_bits() & (1 << 63), nearest.simd_lt(0.0), nearest.abs());
+        let (zero, excess) = (S::f64s::splat(simd, 0.0), S::f64s::from_bits(error.to_bits() ^ sign));
+        // The exact size, cut short to a double. A true lane is −1.
+        let short = size.to_bits() + excess.simd_lt(zero).to_vector().cast_unsigned();
+        let binade = S::f64s::from_bits(short & f64::INFINITY.to_bits()).max(self.least_binade);
+        let unit = S::f64s::from_bits(binade.to_bits() - (u64::from(layout.mantissa) << 52));
+        let per_unit = S::f64s::from_bits(S::u64s::splat(simd, 2 * 1f64.to_bits()) - unit.to_bits());
+        let units = (S::f64s::from_bits(short) * per_unit).floor();
 
-    #[inline(always)]
-    fn whole(&mut self, a: S::f64s, rule: Rounding) -> S::f64s {
-        self.round(round_lanes(rule, a, || a))
-    }
+        let (mut thresholds, mut tie) = (self.thresholds, negative.select(self.ties[1], self.ties[0]));
+        if rounding == Rounding::NearestEven {
+            tie = (units * 0.5).floor().simd_lt(units * 0.5).to_vector();
+        } else if rounding == Rounding::Stochastic {
+            let one_more = S::f64s::from_bits(rolls.widen().0 << 20 | 1f64.to_bits());
+            thresholds = [S::f64s::splat(simd, 2.0) - one_more, one_more - 1.0];
+        }
+        // Each difference is exact wherever it is near zero, so the sum has the right sign, and is never −0.
+        let below = units * unit;
+        let beyond = (size - below - negative.select(thresholds[1], thresholds[0]) * unit) + excess;
+        let mut rounded = below + beyond.to_bits().cast_signed().simd_gt(tie).select(unit, zero);
 
-    #[inline(always)]
-    fn is_stochastic(&self) -> bool {
-        !COMMON && self.rounding == Rounding::Stochastic
-    }
-
-    #[inline(always)]
-    fn decode(&self, raw: Raw) -> f64 {
-        self.layout.to_f64(raw as u64)
-    }
-
-    #[inline(always)]
-    fn approximate(&self, value: f64) -> f32 {
-        value as f32
-    }
-
-    #[inline(always)]
-    fn set_keys(&mut self, key_of_lane: impl Fn(usize) -> u32) {
-        self.rng.set_keys(S::f64s::LEN, key_of_lane);
+        if subnormals == Subnormals::Flush {
+            rounded = rounded.simd_lt(self.least_binade).select(zero, rounded);
+        }
+        let fits = rounded.simd_le(self.largest);
+        if !fits.all_true() {
+            let overflowed = negative.select(self.overflowed[1], self.overflowed[0]);
+            rounded = fits.select(rounded, size.is_finite().select(overflowed, size));
+        }
+        S::f64s::from_bits(rounded.to_bits() | sign)
     }
 }

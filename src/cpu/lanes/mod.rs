@@ -1,27 +1,89 @@
 //! The number formats again, as vectors. Each is tested to give the bits of its scalar twin.
 //!
-//! An emulated format comes in two builds. With `COMMON` it takes only the rules that it `suits`, and
+//! Fixed point comes in two builds. With `COMMON` it takes only the usual rules, and
 //! the code for the others is left out of its loop.
 
+mod doubles;
 mod fixed;
 mod float;
 mod native;
+mod nearest;
+mod posit;
 mod products;
-mod short_double;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod truncating;
+mod wide;
 
 use fearless_simd::prelude::*;
 
+pub use doubles::DoubleLanes;
 pub use fixed::{Fixed32Lanes, FixedLanes};
-pub use float::FloatLanes;
+pub use float::FloatRounder;
 pub use native::{NativeFloat, NativeLanes};
-pub use short_double::ShortDoubleLanes;
+pub use nearest::NearestLanes;
+pub use posit::PositRounder;
 pub use truncating::{ArticleLanes, FloorLanes, Reciprocal};
+pub use wide::WideLanes;
 
-use crate::number::{Arithmetic, Raw, Rng, Rounding};
+use crate::number::{Arithmetic, FloatEncoding, FloatLayout, Format, PositLayout, Raw, Rng, Rounding, Storage, System};
 
+/// The quickest vectors that give a system's bits.
+#[derive(Clone, Copy)]
+pub enum Vectors {
+    Single,
+    Double,
+    Article(Reciprocal),
+    Floor,
+    Fixed32,
+    Fixed,
+    OneWord,
+    TwoWords,
+    /// Doubles can hold these too.
+    NearestInSingles(FloatEncoding),
+    NearestInDoubles(FloatEncoding),
+    Float(FloatEncoding),
+    Posit(PositLayout),
+}
+
+impl Vectors {
+    pub fn of(system: System) -> Self {
+        let has_default_rules = system == System::of(system.format);
+        match system.storage() {
+            Storage::Float(encoding) => match encoding.layout {
+                FloatLayout::SINGLE if has_default_rules => Self::Single,
+                FloatLayout::DOUBLE if has_default_rules => Self::Double,
+                _ if nearest::fits(encoding, FloatLayout::SINGLE) => Self::NearestInSingles(encoding),
+                _ if nearest::fits(encoding, FloatLayout::DOUBLE) => Self::NearestInDoubles(encoding),
+                _ => Self::Float(encoding),
+            },
+            Storage::Posit(layout) => Self::Posit(layout),
+            _ if matches!(system.format, Format::Fixed32 { .. }) => {
+                Reciprocal::of(system).map_or(Self::Fixed32, Self::Article)
+            }
+            Storage::Integer { layout, .. } => match layout.bits() {
+                ..=32 if has_default_rules => Self::Floor,
+                ..=32 => Self::Fixed,
+                33..=64 => Self::OneWord,
+                _ => Self::TwoWords,
+            },
+        }
+    }
+}
+
+/// A format whose value may take more than one vector of 64-bit lanes, and whose every operation is long.
+pub trait Batch<S: Simd>: Arithmetic<Value: Copy, Mask = S::mask64s> + Copy {
+    type Word: SimdBase<S, Element: PartialEq>;
+
+    fn zero(&self) -> Self::Value;
+    fn words(value: &mut Self::Value) -> &mut [Self::Word];
+    fn put(&self, value: &mut Self::Value, lane: usize, raw: Raw);
+    /// As the scalar twin's `approximate`, then narrowed.
+    fn rough(&self, value: &Self::Value, lane: usize) -> f32;
+    fn rng(&mut self) -> &mut RngLanes<S>;
+}
+
+/// A format whose value takes one lane of one vector.
 pub trait Lanes<S: Simd>:
     Arithmetic<Value = Self::Vector, Mask: SimdMask<S, Element: Into<i64>> + Select<Self::Vector>> + Copy
 {
@@ -34,19 +96,25 @@ pub trait Lanes<S: Simd>:
     /// Whether the lanes hold floats. Only then are `div`, `fma` and `whole` of any use.
     const IS_FLOAT: bool = false;
 
-    /// Whether the lanes have the digits and the range to round `div`, `fma` and `whole` exactly.
+    /// Whether the lanes have the digits and the range to round `div` exactly.
     #[inline(always)]
-    fn has_spare_digits(&self) -> bool {
-        false
+    fn can_divide(&self) -> bool {
+        Self::IS_FLOAT
+    }
+
+    /// Likewise for `fma`.
+    #[inline(always)]
+    fn can_fuse(&self) -> bool {
+        Self::IS_FLOAT
     }
 
     /// As [`Definition::div`](crate::number::Definition::div).
     fn div(&mut self, _a: Self::Vector, _b: Self::Vector) -> Self::Vector {
-        unreachable!("these lanes have no spare digits")
+        unreachable!("these lanes hold no floats")
     }
 
     fn fma(&mut self, _a: Self::Vector, _b: Self::Vector, _c: Self::Vector) -> Self::Vector {
-        unreachable!("these lanes have no spare digits")
+        unreachable!("these lanes hold no floats")
     }
 
     /// As [`Rough::Root`](crate::number::Rough::Root), for the processor's own floats.
@@ -56,7 +124,7 @@ pub trait Lanes<S: Simd>:
 
     /// By a rule that is not stochastic.
     fn whole(&mut self, _a: Self::Vector, _rule: Rounding) -> Self::Vector {
-        unreachable!("these lanes have no spare digits")
+        unreachable!("these lanes hold no floats")
     }
 
     /// The unused bits below an integer in its lane.

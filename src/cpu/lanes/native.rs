@@ -5,15 +5,19 @@ use std::marker::PhantomData;
 use fearless_simd::prelude::*;
 
 use super::{Lanes, round_lanes};
-use crate::number::{Arithmetic, Raw, Rounding};
+use crate::number::{Arithmetic, FloatLayout, Raw, Rounding};
 
 /// `f32` or `f64`.
 pub trait NativeFloat: SimdFloatElement + Into<f64> {
+    const LAYOUT: FloatLayout;
+
     fn from_raw(raw: Raw) -> Self;
     fn from_f64(value: f64) -> Self;
 }
 
 impl NativeFloat for f32 {
+    const LAYOUT: FloatLayout = FloatLayout::SINGLE;
+
     #[inline(always)]
     fn from_raw(raw: Raw) -> Self {
         Self::from_bits(raw as u32)
@@ -26,6 +30,8 @@ impl NativeFloat for f32 {
 }
 
 impl NativeFloat for f64 {
+    const LAYOUT: FloatLayout = FloatLayout::DOUBLE;
+
     #[inline(always)]
     fn from_raw(raw: Raw) -> Self {
         Self::from_bits(raw as u64)
@@ -99,11 +105,6 @@ impl<S: Simd, V: SimdFloat<S, Element: NativeFloat + SimdElement<Mask: Into<i64>
     type Vector = V;
     const HAS_SHORT_STEP: bool = true;
     const IS_FLOAT: bool = true;
-
-    #[inline(always)]
-    fn has_spare_digits(&self) -> bool {
-        true
-    }
 
     #[inline(always)]
     fn div(&mut self, a: V, b: V) -> V {

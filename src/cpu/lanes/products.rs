@@ -2,12 +2,18 @@
 
 use fearless_simd::prelude::*;
 
-const LOW: u64 = u32::MAX as u64;
+pub const LOW: u64 = u32::MAX as u64;
 
 #[inline(always)]
 pub fn high_product<S: Simd>(a: S::u32s, b: S::u32s) -> S::u32s {
     let (a, b) = (a.bitcast::<S::u64s>(), b.bitcast::<S::u64s>());
-    halves::<S>(((a & LOW) * (b & LOW)) >> 32, (a >> 32) * (b >> 32))
+    halves::<S>(low_product::<S>(a, b) >> 32, low_product::<S>(a >> 32, b >> 32))
+}
+
+/// That of the low halves of each lane.
+#[inline(always)]
+pub fn low_product<S: Simd>(a: S::u64s, b: S::u64s) -> S::u64s {
+    (a & LOW) * (b & LOW)
 }
 
 #[inline(always)]

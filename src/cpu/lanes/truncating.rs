@@ -81,10 +81,6 @@ pub struct FloorLanes<S: Simd> {
 }
 
 impl<S: Simd> FloorLanes<S> {
-    pub fn suits(system: System) -> bool {
-        matches!(system.format, Format::Fixed(layout) if layout.bits() <= 32) && system == System::of(system.format)
-    }
-
     #[inline(always)]
     pub fn new(simd: S, system: System, limit: Raw) -> Self {
         let Format::Fixed(layout) = system.format else { unreachable!("chosen by format") };

@@ -5,7 +5,7 @@ use dashu_int::IBig;
 use crate::engine::escape::{advance, square};
 use crate::engine::{Count, smooth};
 use crate::number::{
-    Arithmetic, BigFixed, Complex, FixedLayout, Format, Native, Real, Rounding, Scalar, System, WideFixed, pow2,
+    Arithmetic, BigFixed, Complex, FixedLayout, Format, Native, Real, Scalar, System, WideFixed, pow2,
 };
 use crate::progress::Progress;
 use crate::scene::{Quadratic, Scene};
@@ -137,7 +137,7 @@ impl Bounded for Doubles {
 
 /// 128 bits of fixed point, with enough of them before the point.
 pub struct Wide {
-    math: WideFixed<i128>,
+    math: WideFixed,
     system: System,
     limit: i128,
     unit: f64,
@@ -145,13 +145,13 @@ pub struct Wide {
 
 impl Wide {
     pub fn new(layout: FixedLayout, bailout: &Real) -> Self {
-        let (system, math) = (System::of(Format::Fixed(layout)), WideFixed::<i128>::new(layout, Rounding::Down, 0));
+        let (system, math) = (System::of(Format::Fixed(layout)), WideFixed::new(layout, 0));
         Self { math, system, limit: math.decode(system.escape_limit(bailout)), unit: pow2(-(layout.fraction as i32)) }
     }
 }
 
 impl Bounded for Wide {
-    type Math = WideFixed<i128>;
+    type Math = WideFixed;
 
     fn math(&mut self) -> &mut Self::Math {
         &mut self.math

@@ -11,8 +11,12 @@ use super::iteration::Iteration;
 use super::lattice::Lattice;
 use super::round::Round;
 use crate::error::Result;
-use crate::number::{Complex, Format, Number, Raw, Real, Rng, System};
+use crate::formula::Variable;
+use crate::number::{Complex, Extent, Format, Number, Raw, Real, Rng, System};
 use crate::scene::{Engine, NameOrText, Quadratic, Scene};
+
+/// The slots that every program begins with.
+const Z_AND_C: usize = 4;
 
 /// One pass of the escape loop.
 #[derive(Clone, Debug)]
@@ -20,6 +24,13 @@ pub struct Pass {
     /// z after so many steps as the pass's number, roughly.
     pub z: [f64; 2],
     pub stored: Stored,
+    /// A true orbit has zero.
+    pub c: [Raw; 2],
+    /// The parts of all of a formula's variables but z and c.
+    pub other_slots: Vec<Raw>,
+    /// Of all its operations' results, and of what they cast, if [`Detail`] asks for them.
+    pub results: Extent,
+    pub casts: Extent,
     /// Whether an operation of this pass left the format's range. Pass 0 includes the point's conversion.
     pub overflowed: bool,
     pub escaped: bool,
@@ -28,8 +39,21 @@ pub struct Pass {
     pub operations: Vec<Operation>,
 }
 
+impl Pass {
+    /// One of [`Orbits::parts`], in a named format.
+    #[inline]
+    pub fn slot(&self, slot: usize) -> Option<Raw> {
+        let Stored::Bits(z) = &self.stored else { return None };
+        z.iter().chain(&self.c).chain(&self.other_slots).nth(slot).copied()
+    }
+
+    pub fn has_state_of(&self, other: &Self) -> bool {
+        self.stored == other.stored && self.c == other.c && self.other_slots == other.other_slots
+    }
+}
+
 /// z as the arithmetic holds it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Stored {
     Bits([Raw; 2]),
     /// Units of `2^-places`.
@@ -54,6 +78,7 @@ pub struct Operation {
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Detail {
     Z,
+    Ranges,
     Variables,
     Operations,
 }
@@ -99,6 +124,31 @@ impl Orbits {
 
     pub fn system(&self) -> Option<System> {
         self.target().and_then(|target| if let Target::Number { system, .. } = target { Some(system) } else { None })
+    }
+
+    /// The name and the slot of each real that is worth showing: the parts of z and c, and of what a text assigns to.
+    pub fn parts(&self) -> Vec<(String, usize)> {
+        let mut parts: Vec<_> = ["z.re", "z.im", "c.re", "c.im"].map(String::from).into_iter().zip(0..).collect();
+        let Self::Program(iteration) = self else { return parts };
+        for Variable { name, slots } in program::assigned(&iteration.plain).filter(|it| it.slots.start >= Z_AND_C) {
+            let endings: &[&str] = if slots.len() == 1 { &[""] } else { &[".re", ".im"] };
+            parts.extend(endings.iter().map(|ending| format!("{name}{ending}")).zip(slots.clone()));
+        }
+        parts
+    }
+
+    /// An orbit that comes back to a state after a multiple of so many steps goes round for ever, if there is any.
+    pub fn turns(&self) -> Option<usize> {
+        match self {
+            Self::True { .. } => Some(1),
+            Self::Quadratic(escape) => (!escape.system.is_stochastic()).then_some(1),
+            Self::Program(it) => it.plain.is_autonomous(it.system()).then_some(it.plain.turns.len()),
+        }
+    }
+
+    /// Roughly what a step costs.
+    pub fn operations_a_step(&self) -> u64 {
+        if let Self::Program(iteration) = self { iteration.plain.block(1).nodes.len() as u64 } else { 8 }
     }
 
     /// The orbit of `point`, with the random numbers of the pixel at `position`.

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Detail, Operation, Pass, Passes, Stored};
+use super::{Detail, Operation, Pass, Passes, Stored, Z_AND_C};
 use crate::engine::iteration::Iteration;
-use crate::formula::{Block, Id, Interpreter, Op, Program};
+use crate::formula::{Block, Id, Interpreter, Op, Program, Variable};
 use crate::names::Named;
 use crate::number::{Definition, Function, Raw, with_scalar};
 
@@ -22,6 +22,11 @@ pub fn orbit(iteration: Arc<Iteration>, point: [Raw; 2], position: [i64; 2], det
     })
 }
 
+/// The variables other than z. c and the pixel are worth showing only where a text assigns to them.
+pub fn assigned(program: &Program) -> impl Iterator<Item = &Variable> {
+    program.variables.iter().skip(1).filter(|variable| program.texts.iter().any(|text| text.assigns_to(&variable.name)))
+}
+
 fn describe<A: Definition>(
     iteration: &Iteration,
     orbit: &Interpreter<A>,
@@ -32,14 +37,23 @@ fn describe<A: Definition>(
     let (program, z) = (&iteration.plain, [0, 1].map(|slot| orbit.slot(slot)));
     let block = program.block(step);
     let taken = (0..block.nodes.len()).filter(|&id| block.nodes[id].guard.is_none_or(|guard| orbit.held(guard)));
-    // c and the pixel are worth showing only where a text assigns to them.
-    let is_assigned = |name: &str| program.texts.iter().any(|text| text.assigns_to(name));
-    let variables =
-        program.variables.iter().skip(1).filter(|variable| detail >= Detail::Variables && is_assigned(&variable.name));
+    let variables = (detail >= Detail::Variables).then(|| assigned(program)).into_iter().flatten();
+    let ranged = taken.clone().filter(|_| detail >= Detail::Ranges).map(|id| (id, block.op(id)));
+    let value = |id: Id| iteration.system().to_f64(orbit.outcome(id).0);
     let operations = taken.clone().filter(|_| detail >= Detail::Operations);
     Pass {
         z: z.map(|raw| iteration.system().to_f64(raw)),
         stored: Stored::Bits(z),
+        c: [2, 3].map(|slot| orbit.slot(slot)),
+        other_slots: (Z_AND_C..program.slots).map(|slot| orbit.slot(slot)).collect(),
+        results: ranged
+            .clone()
+            .filter(|(_, op)| !op.is_test() && !matches!(op, Op::Call(..)))
+            .map(|(id, _)| value(id))
+            .collect(),
+        casts: ranged
+            .filter_map(|(_, op)| if let Op::Cast(operand, _) = op { Some(value(operand)) } else { None })
+            .collect(),
         overflowed: taken.clone().any(|id| orbit.outcome(id).1),
         escaped,
         variables: variables

@@ -2,7 +2,7 @@
 
 use super::{Detail, Operation, Pass, Passes, Stored};
 use crate::engine::escape::{self, Escape};
-use crate::number::{Arithmetic, BigFixed, Complex, Definition, Raw, Scalar, with_scalar};
+use crate::number::{Arithmetic, BigFixed, Complex, Definition, Extent, Raw, Scalar, with_scalar};
 use crate::scene::{Quadratic, Scene};
 
 /// An arithmetic that notes what it does.
@@ -10,6 +10,7 @@ struct Recorder<A> {
     arithmetic: A,
     overflowed: bool,
     /// `None` where they are not wanted.
+    results: Option<Extent>,
     operations: Option<Vec<Operation>>,
 }
 
@@ -17,6 +18,9 @@ impl<A: Definition> Recorder<A> {
     fn record(&mut self, name: &str, operands: &[A::Value], result: A::Value) -> A::Value {
         let (overflowed, encode) = (self.arithmetic.take_overflow(), |&value| self.arithmetic.encode(value));
         self.overflowed |= overflowed;
+        if let Some(results) = &mut self.results {
+            results.include(self.arithmetic.approximate(result));
+        }
         if let Some(operations) = &mut self.operations {
             let operands = operands.iter().map(encode).collect();
             operations.push(Operation {
@@ -61,10 +65,15 @@ pub fn orbit(escape: &Escape, point: [Raw; 2], position: [i64; 2], detail: Detai
         let [z, c] = [z, c].map(|pair| pair.map(|raw| a.decode(raw)));
         let (arithmetic, operations) =
             (a.with_rng(escape.rng(position)), (detail == Detail::Operations).then(Vec::new));
-        let recorder = Recorder { arithmetic, overflowed: escape.julia_overflowed, operations };
+        let results = (detail >= Detail::Ranges).then(|| z.iter().chain(&c).map(|&part| a.approximate(part)).collect());
+        let recorder = Recorder { arithmetic, overflowed: escape.julia_overflowed, results, operations };
         follow(recorder, escape.formula, escape.iterations, z, c, move |recorder, z, escaped| Pass {
             z: z.map(|part| a.approximate(part)),
             stored: Stored::Bits(z.map(|part| a.encode(part))),
+            c: c.map(|part| a.encode(part)),
+            other_slots: Vec::new(),
+            results: recorder.results.as_mut().map(std::mem::take).unwrap_or_default(),
+            casts: Extent::default(),
             overflowed: std::mem::take(&mut recorder.overflowed),
             escaped,
             variables: Vec::new(),
@@ -83,6 +92,10 @@ pub fn true_orbit(scene: &Scene, formula: Quadratic, point: &Complex, more_place
     follow(a, formula, scene.iterations, z, c, move |a, z, escaped| Pass {
         z: z.each_ref().map(|part| a.approximate(part).to_f64()),
         stored: Stored::Big { units: z.clone(), places },
+        c: [0; 2],
+        other_slots: Vec::new(),
+        results: Extent::default(),
+        casts: Extent::default(),
         overflowed: false,
         escaped,
         variables: Vec::new(),

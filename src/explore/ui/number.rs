@@ -1,57 +1,36 @@
-//! The controls for the number format: its bits, its rounding and its overflow.
+//! The controls for the number format: its family, its bits and its rules.
 
 use super::form::{Form, Scale, plain};
 use crate::error::Result;
-use crate::number::{FixedLayout, Format, Number};
-use crate::scene::{Engine, Scene};
-
-/// Each family of formats, and the member that it begins with.
-const FAMILIES: [(&str, &str); 6] = [
-    ("auto", "auto"),
-    ("f32", "f32"),
-    ("f64", "f64"),
-    ("fixed32:s", "fixed32"),
-    ("fixed point, qI.F", "q4.12"),
-    ("floating point, eEmM", "f16"),
-];
+use crate::names::Named;
+use crate::number::{FAMILIES, Format, Number};
+use crate::scene::{Engine, Scene, Value};
 
 pub fn show(form: &mut Form) {
     let scene = form.session.scene.clone();
-    let families = match scene.engine {
-        Engine::Escape => &FAMILIES[..],
-        Engine::Round => &FAMILIES[..3],
-        Engine::Lattice => &[],
-    };
-    if !families.is_empty() {
-        let picked = form.menu("Number", FAMILIES[family(scene.number)].0, families.iter().map(|family| family.0));
-        if let Some((_, first)) = families.iter().find(|family| Some(family.0) == picked) {
-            let outcome = form.session.edit(|scene| set_number(scene, first));
-            return form.session.complain(outcome);
+    if scene.engine != Engine::Lattice {
+        let title = |number| if let Number::Named(format) = number { format.family().title } else { "auto" };
+        let firsts = FAMILIES.iter().map(|family| family.first);
+        let offered = firsts.filter(|first| scene.engine == Engine::Escape || first.is_native()).map(Number::Named);
+        let mut offered = [Number::Auto].into_iter().chain(offered);
+        let picked = form.menu("Number", title(scene.number), offered.clone().map(title));
+        if let Some(number) = offered.find(|&number| Some(title(number)) == picked) {
+            return choose(form, &number.to_string());
         }
     }
     match scene.number {
         _ if scene.engine != Engine::Escape => form.choice("Rounding", "rounding", scene.grid_rounding()),
         Number::Named(format) if !format.is_native() => {
-            form.text("Format", format, set_number);
-            bits(form, format);
-            form.choice("Rounding", "rounding", scene.system(format).rounding);
-            if format.is_fixed_point() {
-                form.choice("Overflow", "overflow", scene.system(format).overflow);
-            }
+            member(form, format);
+            rules(form, &scene, format);
         }
         _ => {}
     }
 }
 
-fn family(number: Number) -> usize {
-    match number {
-        Number::Auto => 0,
-        Number::Named(Format::F32) => 1,
-        Number::Named(Format::F64) => 2,
-        Number::Named(Format::Fixed32 { .. }) => 3,
-        Number::Named(Format::Fixed(_)) => 4,
-        Number::Named(Format::Float(_)) => 5,
-    }
+fn choose(form: &mut Form, name: &str) {
+    let outcome = form.session.edit(|scene| set_number(scene, name));
+    form.session.complain(outcome);
 }
 
 /// Drops the rules that the new format cannot honour.
@@ -60,21 +39,42 @@ fn set_number(scene: &mut Scene, name: &str) -> Result<()> {
     Ok(())
 }
 
-fn bits(form: &mut Form, format: Format) {
-    let mut slider = |label: &str, value: u32, [least, most]: [u32; 2], name: &dyn Fn(&str) -> String| {
-        let scale = Scale::Whole(least.into()..=most.into());
-        form.slider_with(label, plain(value), scale, |scene, text| set_number(scene, &name(text.trim())));
+/// Which of its family the format is: by name, and by its widths or from a list.
+fn member(form: &mut Form, format: Format) {
+    form.text("Format", format, set_number);
+    let (family, parameters) = (format.family(), format.parameters());
+    let Some(widths) = &family.widths else {
+        if let Some(name) = form.menu("Variant", &format.to_string(), family.named.iter().map(|named| named.0)) {
+            choose(form, name);
+        }
+        return;
     };
-    match format {
-        Format::Fixed32 { scale } => slider("Scale s", scale, [1, Format::MAX_SCALE], &|s| format!("fixed32:{s}")),
-        Format::Fixed(FixedLayout { integer, fraction }) => {
-            slider("Integer", integer, [1, 16], &|bits| format!("q{bits}.{fraction}"));
-            slider("Fraction", fraction, [0, FixedLayout::MAX_BITS - integer], &|bits| format!("q{integer}.{bits}"));
-        }
-        Format::Float(layout) => {
-            slider("Exponent", layout.exponent, [2, 11], &|bits| format!("e{bits}m{}", layout.mantissa));
-            slider("Mantissa", layout.mantissa, [1, 52], &|bits| format!("e{}m{bits}", layout.exponent));
-        }
-        Format::F32 | Format::F64 => {}
+    for (index, field) in widths.fields.iter().enumerate() {
+        let Some(field) = field else { continue };
+        let [least, most] = (field.span)(parameters);
+        let write = |scene: &mut Scene, text: &str| {
+            let mut changed = parameters;
+            changed[index] = Value::text(text.trim()).whole(0..=u32::MAX)?;
+            *scene = scene.with_number(Number::Named((widths.format)(changed)?));
+            Ok(())
+        };
+        form.slider_with(field.label, plain(parameters[index]), Scale::Whole(least.into()..=most.into()), write);
+    }
+}
+
+/// Only those that leave a choice.
+fn rules(form: &mut Form, scene: &Scene, format: Format) {
+    let (family, system) = (format.family(), scene.system(format));
+    if family.takes_any_rounding {
+        form.choice("Rounding", "rounding", system.rounding);
+    }
+    let overflows = family.overflows.iter().map(|rule| rule.name());
+    if overflows.len() > 1
+        && let Some(rule) = form.menu("Overflow", system.overflow.name(), overflows)
+    {
+        form.set("overflow", rule);
+    }
+    if family.can_flush {
+        form.choice("Subnormals", "subnormals", system.subnormals);
     }
 }

@@ -14,6 +14,7 @@ pub use perturbed::add_perturbed;
 use state::State;
 
 use super::Results;
+use super::format::{self, Profile};
 use super::layout::{self, EscapeConstants};
 use super::results::Extras;
 use super::shader::{Shader, Tuning, bytes_of_each};
@@ -50,7 +51,7 @@ pub fn add_iteration(shader: &mut Shader, iteration: &Iteration, tuning: Tuning)
     state.write(source);
     blocks::write(source, iteration, &state, shader.unroll > 1);
 
-    let table: Vec<[u32; 4]> = constants_of(iteration).chain(program.casts.iter().map(layout::format_words)).collect();
+    let table: Vec<[u32; 4]> = constants_of(iteration).chain(program.casts.iter().map(format::words)).collect();
     (shader.constants, shader.tables[0]) =
         (bytes_of(&uniforms(iteration, &table)).into(), bytes_of_each(table.into_iter()));
     Ok(iteration.iterations)
@@ -102,26 +103,22 @@ fn add_operations(shader: &mut Shader, iteration: &Iteration) {
     if ops.any(|op| matches!(op, Op::Call(..) | Op::Rough(Rough::Angle, ..))) {
         source.import("formula/elementary");
     }
-    match system.format {
-        Format::F32 | Format::F64 => {}
-        Format::Fixed32 { .. } => source.import("formula/fixed32"),
-        Format::Fixed(_) => source.import("formula/fixed"),
-        Format::Float(_) => source.import("formula/float"),
-    }
     if program.ops().any(|op| is_exact(op, system)) {
-        let [flags, outer, inner, _] = layout::format_words(&system);
+        let [flags, outer, inner, _] = format::words(&system);
         let divisor = if let Format::Fixed32 { .. } = system.format { "scale() * scale()" } else { "1u" };
         source.line(format_args!(
             "fn own_format() -> Format {{ return format_from(vec4({flags}u, {outer}u, {inner}u, {divisor})); }}"
         ));
         source.import("number/exact");
+        let mut formats = program.casts.iter().chain([&system]);
+        source.define_count("POSITS", formats.any(|system| matches!(system.format, Format::Posit(_))).into());
     }
 }
 
 /// What a block costs.
 #[derive(Clone, Copy, Default)]
 struct Cost {
-    /// Roughly its instructions, in multiples of those of an `f32` operation.
+    /// As [`Profile::weight`].
     weight: usize,
     /// The passes of its loops, which some drivers limit.
     passes: u32,
@@ -130,18 +127,9 @@ struct Cost {
 impl Cost {
     fn of(block: &Block, program: &Program, system: System, word_bits: u32) -> Self {
         let limbs = word_bits.div_ceil(32) as usize;
-        let plain = match system.format {
-            Format::F32 | Format::F64 => 1,
-            Format::Fixed32 { .. } | Format::Fixed(_) => 8 * limbs * limbs,
-            Format::Float(_) => 60 * limbs * limbs,
-        };
+        let Profile { weight, quotient_bits: quotient, .. } = Profile::of(system);
+        let plain = if system.format.is_native() { weight } else { weight * limbs * limbs };
         let divides = |system: System| if let Format::Fixed32 { .. } = system.format { 2 * word_bits + 2 } else { 0 };
-        let quotient = match system.format {
-            Format::F32 | Format::F64 => 0,
-            Format::Fixed32 { .. } => 66,
-            Format::Fixed(layout) => layout.bits() + layout.fraction,
-            Format::Float(layout) => layout.mantissa + 2,
-        };
         let of_op = |op: Op| match op {
             Op::Cast(_, target) => (400 * limbs * limbs, divides(system) + divides(program.casts[target])),
             _ if is_exact(op, system) => (300 * limbs * limbs, divides(system)),
@@ -181,7 +169,7 @@ fn pace(shader: &mut Shader, iteration: &Iteration, word_bits: u32, tuning: Tuni
     let is_plain = step == 1
         && !program.ops().any(|op| is_exact(op, system))
         && looped.clone().all(|program| program.first_call().is_none());
-    let (pixels, unroll) = tuning.for_short_step(system.format);
+    let (pixels, unroll) = tuning.for_short_step(system);
     (shader.shape.pixels, shader.unroll) = match operations {
         ..=20 if is_plain => (pixels, unroll),
         21..=64 if is_plain => (pixels.min(2), unroll.min(2)),

@@ -126,6 +126,20 @@ impl Real {
     }
 }
 
+impl Real {
+    /// To so many digits, and with an exponent where it is very large.
+    pub fn abridged(&self, digits: u32) -> String {
+        const LONGEST_WHOLE: usize = 12;
+        let text = self.rounded_to_digits(digits).to_string();
+        let (sign, size) = text.split_at(usize::from(text.starts_with('-')));
+        if size.len() <= LONGEST_WHOLE || size.contains(['.', 'e']) {
+            return text;
+        }
+        let (first, rest) = size.trim_end_matches('0').split_at(1);
+        format!("{sign}{first}{}{rest}e{}", if rest.is_empty() { "" } else { "." }, size.len() - 1)
+    }
+}
+
 impl fmt::Display for Real {
     /// Writes the exact value: as it was spelled, else as a decimal, else as a fraction.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

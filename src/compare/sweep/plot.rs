@@ -1,14 +1,14 @@
 //! A sweep's plot: the share of pixels that differ, against bits.
 
-use super::sheet::{FAINT, INK, PAPER};
-use super::sweep::Outcome;
+use super::Outcome;
+use crate::compare::sheet::{FAINT, INK, PAPER};
 use crate::number::Format;
 use crate::output::{Canvas, Color};
 
 const GRID: Color = [52, 56, 68];
 const TARGET: Color = [236, 238, 242];
-const CURVES: [Color; 6] =
-    [[255, 190, 80], [90, 190, 255], [130, 220, 130], [255, 130, 160], [190, 160, 255], [90, 220, 210]];
+const CURVES: [Color; 7] =
+    [[255, 190, 80], [90, 190, 255], [130, 220, 130], [255, 130, 160], [190, 160, 255], [90, 220, 210], [240, 120, 90]];
 const TEXT: f32 = 15.0;
 
 /// On a logarithmic scale whose floor stands for none of the `pixels`.
@@ -21,7 +21,8 @@ pub fn draw(results: &[Outcome], pixels: u64, size: [u32; 2], max_share: Option<
     let bits = results.iter().map(|outcome| outcome.format.bits());
     let (fewest, most) = (bits.clone().min().unwrap_or(0), bits.max().unwrap_or(0));
     // The ends are left free for labels.
-    let x = |bits: u32| left + 100.0 + (right - left - 200.0) * (bits - fewest) as f32 / (most - fewest).max(1) as f32;
+    let along = |bits: u32| if most > fewest { (bits - fewest) as f32 / (most - fewest) as f32 } else { 0.5 };
+    let x = |bits: u32| left + 100.0 + (right - left - 200.0) * along(bits);
 
     for decade in 0..=decades as i32 {
         let (share, places) = (0.1f64.powi(decade), (decade - 2).max(0) as usize);
@@ -38,14 +39,21 @@ pub fn draw(results: &[Outcome], pixels: u64, size: [u32; 2], max_share: Option<
     }
 
     let point = |index: usize| [x(results[index].format.bits()), y(results[index].share)];
-    let families = families(&results.iter().map(|outcome| outcome.format).collect::<Vec<_>>());
+    let (groups, mut lines) = (Outcome::by_rules(results), Vec::new());
+    for group in &groups {
+        let joined = families(&group.iter().map(|&index| results[index].format).collect::<Vec<_>>());
+        lines.extend(joined.iter().map(|family| family.iter().map(|&member| group[member]).collect::<Vec<_>>()));
+    }
     let mut taken: Vec<_> = (0..results.len()).map(|index| Footprint::around(point(index))).collect();
-    for (family, &color) in families.iter().zip(CURVES.iter().cycle()) {
+    for (family, &color) in lines.iter().zip(CURVES.iter().cycle()) {
         family.windows(2).for_each(|pair| plot.line(point(pair[0]), point(pair[1]), 2.0, color));
         for &index in family {
             plot.line(point(index), point(index), 8.0, color);
-            let name = results[index].format.to_string();
-            if let Some(label) = Footprint::beside(point(index), Canvas::text_width(TEXT, &name), &taken) {
+            // A line names its rules once, where there is a choice of them.
+            let Outcome { format, rules, .. } = &results[index];
+            let has_rules = groups.len() > 1 && index == family[family.len() - 1];
+            let name = if has_rules { format!("{format} {rules}") } else { format.to_string() };
+            if let Some(label) = Footprint::beside(point(index), Canvas::text_width(TEXT, &name), &taken, size[0]) {
                 plot.write(label.corner.map(|place| place as u32), TEXT, color, &name);
                 taken.push(label);
             }
@@ -57,10 +65,10 @@ pub fn draw(results: &[Outcome], pixels: u64, size: [u32; 2], max_share: Option<
 /// The indices of the formats that one line may join, by rising width: those that differ only in
 /// their fraction's bits, or else only in their range's.
 fn families(formats: &[Format]) -> Vec<Vec<usize>> {
-    let key = |index: usize, kept: usize| match formats[index] {
-        Format::Fixed(layout) => Some(('q', [layout.integer, layout.fraction][kept])),
-        Format::Float(layout) => Some(('e', [layout.exponent, layout.mantissa][kept])),
-        Format::F32 | Format::F64 | Format::Fixed32 { .. } => None,
+    let key = |index: usize, kept: usize| {
+        let format: Format = formats[index];
+        let has_two_numbers = format.family().widths.as_ref()?.fields.iter().all(Option::is_some);
+        has_two_numbers.then(|| (format.family().pattern, format.parameters()[kept]))
     };
     let (mut alone, mut families): (Vec<usize>, Vec<Vec<usize>>) = ((0..formats.len()).collect(), Vec::new());
     for kept in [0, 1] {
@@ -86,11 +94,13 @@ impl Footprint {
     }
 
     /// The nearest free place for a label, if a crowded plot has any.
-    fn beside([x, y]: [f32; 2], width: f32, taken: &[Self]) -> Option<Self> {
+    fn beside([x, y]: [f32; 2], width: f32, taken: &[Self], room: u32) -> Option<Self> {
         let rows = [-TEXT - 3.0, 3.0, -2.0 * TEXT - 3.0, TEXT + 3.0];
         let corners = rows.into_iter().flat_map(|down| [[x + 7.0, y + down], [x - 7.0 - width, y + down]]);
         let mut places = corners.map(|corner| Self { corner, size: [width, TEXT] });
-        places.find(|place| !taken.iter().any(|other| place.overlaps(other)))
+        places.find(|place| {
+            (0.0..room as f32 - width).contains(&place.corner[0]) && !taken.iter().any(|other| place.overlaps(other))
+        })
     }
 
     fn overlaps(&self, other: &Self) -> bool {
@@ -102,7 +112,7 @@ impl Footprint {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::compare::sweep::parse_formats;
+    use crate::compare::sweep::cases::parse_formats;
 
     #[test]
     fn only_formats_of_one_family_are_joined() {
@@ -115,8 +125,8 @@ mod tests {
     fn labels_of_points_in_one_place_keep_apart() {
         let mut taken = vec![Footprint::around([200.0; 2])];
         for _ in 0..8 {
-            taken.push(Footprint::beside([200.0; 2], 40.0, &taken).unwrap());
+            taken.push(Footprint::beside([200.0; 2], 40.0, &taken, 400).unwrap());
         }
-        assert!(Footprint::beside([200.0; 2], 40.0, &taken).is_none());
+        assert!(Footprint::beside([200.0; 2], 40.0, &taken, 400).is_none());
     }
 }
