@@ -46,7 +46,7 @@ fn try_all(input: &str) -> Result<(), Fault> {
     let coloring = ColoringRecipe { start: recipe.starts.first().cloned(), step: None, end, runs_on: true, settles: false, parameters: recipe.parameters };
     let inside = ColoringRecipe { start: None, step: texts.get(1).cloned(), ..coloring.clone() };
     let colorings = Colorings { recipes: [Some(coloring), Some(inside)], ..Default::default() };
-    Ending::derive(&mut program, &Real::from(2), &colorings)?;
+    Ending::derive(&mut program, None, &Real::from(2), &colorings)?;
     Ok(())
 }
 

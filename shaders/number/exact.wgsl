@@ -85,11 +85,9 @@ fn num_whole(a: Num, rule: u32) -> Num {
     return select(whole, a, (exact.exponent >= 0) | !is_finite(bits_of(a), own));
 }
 
+// Special values are selected last. With a branch on them, lavapipe's optimiser can go round for ever.
 fn num_fma(a: Num, b: Num, c: Num) -> Num {
     let own = own_format();
-    if !is_finite(bits_of(a), own) | !is_finite(bits_of(b), own) {
-        return num_add(num_mul(a, b), c);
-    }
     let left = unpack(bits_of(a), own);
     let right = unpack(bits_of(b), own);
     let exact_product = word_product(left.magnitude.low, right.magnitude.low);
@@ -101,7 +99,8 @@ fn num_fma(a: Num, b: Num, c: Num) -> Num {
     let low = double_down_sticky(double_select(addend.magnitude, product.magnitude, swapped), u32(abs(product.exponent - addend.exponent)));
     let magnitude = double_select(double_add(high, low), double_sub(high, low), product.negative != addend.negative);
     let sum = Exact(select(product.negative, addend.negative, swapped), magnitude, max(product.exponent, addend.exponent));
-    return select(c, packed(rescaled(sum, 1u, own.divisor)), is_finite(bits_of(c), own));
+    let fused = select(c, packed(rescaled(sum, 1u, own.divisor)), is_finite(bits_of(c), own));
+    return select(num_add(num_mul(a, b), c), fused, is_finite(bits_of(a), own) & is_finite(bits_of(b), own));
 }
 
 // The generator is set for the way there; `rng_back` sets it for the way back.

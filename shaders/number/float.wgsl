@@ -116,34 +116,70 @@ fn rounded(negative: bool, exponent: u32, significand: Word) -> Num {
     let away = rounds_away(negative, word_limbs(whole).x, part, FRACTION_TOP);
     // The hidden bit, and a carry out of the significand, add to the exponent field.
     let field = select(min(exponent, TOP_FIELD) - 1u, 0u, word_is_zero(significand));
-    let magnitude = word_add(word_up(word(field), MANTISSA_BITS), word_add(whole, word(u32(away))));
+    return in_range(negative, word_add(word_up(word(field), MANTISSA_BITS), word_add(whole, word(u32(away)))));
+}
+
+fn in_range(negative: bool, magnitude: Word) -> Num {
     let stays_finite = SATURATES | (RULE == TOWARD_ZERO) | ((RULE == DOWN) & !negative) | ((RULE == UP) & negative);
     let largest = word_sub(infinity(), word(u32(stays_finite)));
     let fitted = select(largest, magnitude, word_less(magnitude, largest));
     return select(fitted, Word(), FLUSHES & word_less(magnitude, word_bit(MANTISSA_BITS))) | word_up(word(u32(negative)), SIGN_PLACE);
 }
 
+// A tiny format under a rule of the nearest is quicker through the device's f32, however that rounds: a product is
+// exact there, and a sum is either exact or far from any tie.
+const IS_TINY = EXPONENT_BITS <= 6u && MANTISSA_BITS <= 7u && (RULE == NEAREST_EVEN || RULE == NEAREST_AWAY || RULE == NEAREST_UP);
+// The digits that an f32 has more, and the difference of the two biases, in its exponent's place.
+const SINGLE_EXCESS = select(1u, 23u - min(MANTISSA_BITS, 23u), IS_TINY);
+const SINGLE_REBIAS = select(0u, u32(max(127 - BIAS, 0)) << 23u, IS_TINY);
+const TINY_LEAST = select(0, 1 - BIAS - i32(MANTISSA_BITS), IS_TINY);
+
+fn single_power(exponent: i32) -> f32 { return bitcast<f32>(u32(127 + exponent) << 23u); }
+
+fn size_in_single(a: Num) -> f32 {
+    let magnitude = word_limbs(num_abs(a)).x;
+    let subnormal = f32(i32(magnitude)) * single_power(TINY_LEAST);
+    return select(bitcast<f32>((magnitude << SINGLE_EXCESS) + SINGLE_REBIAS), subnormal, magnitude < (0x800000u >> SINGLE_EXCESS));
+}
+
+fn rounded_single(negative: bool, size: f32) -> Num {
+    // The magnitude's code, with the f32's further digits below it.
+    let subnormal = u32(i32(size * single_power(i32(SINGLE_EXCESS) - TINY_LEAST)));
+    let code = select(bitcast<u32>(size) - SINGLE_REBIAS, subnormal, bitcast<u32>(size) < SINGLE_REBIAS + 0x800000u);
+    let whole = code >> SINGLE_EXCESS;
+    return in_range(negative, word(whole + u32(rounds_away(negative, whole, code << (32u - SINGLE_EXCESS), FRACTION_TOP))));
+}
+
+fn finite_sum(large: Num, small: Num) -> Num {
+    let high = num_abs(large);
+    let low = num_abs(small);
+    let opposed = is_negative(large ^ small);
+    if IS_TINY {
+        let size = size_in_single(large) + select(size_in_single(small), -size_in_single(small), opposed);
+        return rounded_single(is_negative(large) & !(opposed & all(low == high)), abs(size));
+    }
+    // One bit is left free at the top, for a carry.
+    let first = word_up(significand_of(high), GUARD - 1u);
+    let second = word_down_sticky(word_up(significand_of(low), GUARD - 1u), exponent_of(high) - exponent_of(low));
+    let sum = word_add(first, word_signed(second, opposed));
+    let shift = min(word_leading_zeros(sum | word(1u)), exponent_of(high));
+    let negative = select(is_negative(large), RULE == DOWN, opposed & word_is_zero(sum));
+    return rounded(negative, exponent_of(high) + 1u - shift, word_up(sum, shift));
+}
+
 fn num_add(a: Num, b: Num) -> Num {
     let swapped = word_less(num_abs(a), num_abs(b));
     let large = select(a, b, swapped);
     let high = num_abs(large);
-    let low = num_abs(select(b, a, swapped));
-    // One bit is left free at the top, for a carry.
-    let first = word_up(significand_of(high), GUARD - 1u);
-    let second = word_down_sticky(word_up(significand_of(low), GUARD - 1u), exponent_of(high) - exponent_of(low));
-    let opposed = is_negative(a ^ b);
-    let sum = word_add(first, word_signed(second, opposed));
-    let shift = min(word_leading_zeros(sum | word(1u)), exponent_of(high));
-    let negative = select(is_negative(large), RULE == DOWN, opposed & word_is_zero(sum));
-    let finite = rounded(negative, exponent_of(high) + 1u - shift, word_up(sum, shift));
-
-    let undefined = word_less(infinity(), high) | (opposed & all(low == high));
+    let finite = finite_sum(large, select(b, a, swapped));
+    let undefined = word_less(infinity(), high) | all((a ^ b) == word_bit(SIGN_PLACE));
     return select(select(large, not_a_number(), undefined & IS_IEEE), finite, is_ordinary(high));
 }
 
-fn num_mul(a: Num, b: Num) -> Num {
-    let left = num_abs(a);
-    let right = num_abs(b);
+fn finite_product(negative: bool, left: Word, right: Word) -> Num {
+    if IS_TINY {
+        return rounded_single(negative, size_in_single(left) * size_in_single(right));
+    }
     var product: DoubleWord;
     if 2u * (MANTISSA_BITS + 1u) <= WORD_BITS {
         let exact = word_half_product(significand_of(left), significand_of(right));
@@ -157,8 +193,13 @@ fn num_mul(a: Num, b: Num) -> Num {
     let up = u32(max(shift, 0));
     let below = word_down_all_but(product.low, up) | word(u32(!word_is_zero(word_up(product.low, up))));
     let significand = word_down_sticky(word_up(product.high, up) | below, u32(max(-shift, 0)));
-    let finite = rounded(is_negative(a ^ b), u32(exponent - shift), significand);
+    return rounded(negative, u32(exponent - shift), significand);
+}
 
+fn num_mul(a: Num, b: Num) -> Num {
+    let left = num_abs(a);
+    let right = num_abs(b);
+    let finite = finite_product(is_negative(a ^ b), left, right);
     let high = select(left, right, word_less(left, right));
     let undefined = word_less(infinity(), high) | word_is_zero(left) | word_is_zero(right);
     let infinite = infinity() | ((a ^ b) & word_bit(SIGN_PLACE));

@@ -60,7 +60,7 @@ pub fn sheet_file(path: &Path) -> Result<PendingFile> {
 
 impl Compare {
     /// What each side's ranges may take.
-    const OPERATIONS: u64 = 60_000_000;
+    const OPERATIONS: u64 = 30_000_000;
 
     pub fn run(self) -> Result<()> {
         let scene = self.scene.load()?;

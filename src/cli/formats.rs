@@ -14,11 +14,8 @@ pub struct Formats {
     /// The format to describe, such as e4m3fn or q4.12
     name: Option<String>,
     /// Show how these numbers are stored in it, such as 0.1 or 1/3; or what bits such as 0x7e stand for
-    #[arg(value_name = "NUMBER", allow_negative_numbers = true)]
+    #[arg(value_name = "NUMBER", num_args = 1, allow_hyphen_values = true)]
     numbers: Vec<String>,
-    /// The same as NUMBER, for one that begins like a flag, such as -1/3
-    #[arg(long, value_name = "NUMBER", allow_hyphen_values = true, requires = "name")]
-    value: Vec<String>,
     /// The rule by which they are rounded
     #[arg(long, value_name = "RULE", value_parser = Rounding::parse, requires = "name")]
     rounding: Option<Rounding>,
@@ -44,7 +41,7 @@ impl Formats {
         let rules = Rules { rounding: self.rounding, overflow: self.overflow, subnormals: self.subnormals };
         rules.check(format).map_err(|(key, error)| bad_input!("{error}, or leave out --{key}"))?;
         let system = rules.applied_to(format);
-        let numbers = self.numbers.iter().chain(&self.value).map(|text| Ok((text.as_str(), stored(system, text)?)));
+        let numbers = self.numbers.iter().map(|text| Ok((text.as_str(), stored(system, text)?)));
         let numbers = numbers.collect::<Result<Vec<_>>>()?;
         terminal::print(|out| {
             if self.json {

@@ -4,7 +4,6 @@ use clap::Args;
 use serde_json::{Map, Value, json};
 
 use crate::compare::ranges::{Effort, Ranges};
-use crate::compare::sheet::percent;
 use crate::number::{Extent, Real};
 
 #[derive(Args)]
@@ -18,14 +17,6 @@ impl EffortOption {
     pub fn or_operations(&self, budget: u64) -> Effort {
         if self.exhaustive { Effort::Exhaustive } else { Effort::Limited(budget) }
     }
-}
-
-/// With a tilde where it is that of a sample.
-pub fn overflow_cell(ranges: Option<&Ranges>) -> String {
-    let cell = |ranges: &Ranges| {
-        format!("{}{}", if ranges.is_exhaustive { "" } else { "~" }, percent(ranges.overflow_share()))
-    };
-    ranges.map_or("-".into(), cell)
 }
 
 /// Such as `all 1200 pixels`.

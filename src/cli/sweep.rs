@@ -64,7 +64,7 @@ impl Sweep {
     /// A share of pixels hardly depends on their number, so a sweep is small unless `--size` says.
     const DEFAULT_SIDE: u32 = 640;
     /// What each format's ranges may take.
-    const OPERATIONS: u64 = 20_000_000;
+    const OPERATIONS: u64 = 10_000_000;
 
     pub fn run(mut self) -> Result<()> {
         let (mut scene, request) = self.request()?;
@@ -150,7 +150,7 @@ fn as_json(sweep: &sweep::Sweep, narrowest: Option<&Outcome>) -> Value {
 
 fn write_tables(out: &mut dyn Write, sweep: &sweep::Sweep, narrowest: Option<&Outcome>) -> io::Result<()> {
     let differing = format!("of {} pixels, differ from {}", sweep.pixels, sweep.reference);
-    let overflow = |outcome: &Outcome| ranges::overflow_cell(outcome.ranges.as_ref());
+    let overflow = |outcome: &Outcome| outcome.ranges.as_ref().map_or("-".into(), Ranges::described_share);
     let maps = HeatMap::all(&sweep.results);
     for (number, map) in maps.iter().enumerate() {
         writeln!(out, "{}{differing}{}", if number > 0 { "\n" } else { "" }, map.rules())?;

@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 
 use super::failure::{of_samples, range_test};
+use super::sheet::percent;
 use crate::engine::orbit::{Detail, Orbits, Pass, Passes};
 use crate::engine::{Grid, Tile};
 use crate::error::Result;
@@ -59,6 +60,11 @@ impl Ranges {
 
     pub fn overflow_share(&self) -> f64 {
         self.overflowed as f64 / self.pixels as f64
+    }
+
+    /// With a tilde where it is that of a sample.
+    pub fn described_share(&self) -> String {
+        format!("{}{}", if self.is_exhaustive { "" } else { "~" }, percent(self.overflow_share()))
     }
 
     /// The variables, what is cast if anything is, and all results.

@@ -3,6 +3,7 @@
 
 use dashu_int::{IBig, UBig};
 
+use super::fixed::nearest_double;
 use super::system::{Storage, by_storage, widened};
 use super::{Dyadic, Encoding, Format, Overflow, Raw, Rounding, Subnormals, System};
 
@@ -23,7 +24,7 @@ impl System {
     #[inline]
     pub fn to_f64(self, value: Raw) -> f64 {
         by_storage!(self.storage(),
-            Integer { .. } => value as i128 as f64 / self.units(),
+            Integer { .. } => nearest_double(value as i128) / self.units(),
             encoding => encoding.to_f64(value as u64),
         )
     }

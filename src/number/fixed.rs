@@ -70,6 +70,16 @@ impl FixedLayout {
     }
 }
 
+/// A processor converts only the narrower itself.
+#[inline(always)]
+pub(super) fn nearest_double(value: i128) -> f64 {
+    #[inline(never)]
+    fn wide(value: i128) -> f64 {
+        value as f64
+    }
+    i64::try_from(value).map_or_else(|_| wide(value), |narrow| narrow as f64)
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Fixed {
     pub layout: FixedLayout,
@@ -165,7 +175,7 @@ impl Scalar for Fixed {
     }
 
     fn approximate(&self, value: i128) -> f64 {
-        value as f64 * pow2(-(self.layout.fraction as i32))
+        nearest_double(value) * pow2(-(self.layout.fraction as i32))
     }
 
     fn with_rng(self, rng: Rng) -> Self {

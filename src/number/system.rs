@@ -170,6 +170,10 @@ impl System {
                 encoding => Some(encoding.round(Dyadic { negative, significand: magnitude, exponent }, roll).0.into()),
             )
         };
+        // Both ends may overflow to the one NaN, with every other value between them.
+        if mantissa.abs() <= error && !self.format.is_fixed_point() {
+            return None;
+        }
         let low = convert(mantissa - error)?;
         (low == convert(mantissa + error)?).then_some(low)
     }

@@ -134,7 +134,7 @@ fn too_coarse(format: Format, grid: &Grid) -> Option<String> {
 }
 
 /// Says so if a sample's point does not fit the format. The farthest are in the corners.
-fn beyond_range(system: System, grid: &Grid) -> Option<String> {
+pub fn beyond_range(system: System, grid: &Grid) -> Option<String> {
     let [columns, rows] = grid.size.map(|side| [0.5, f64::from(side) - 0.5]);
     let parts = columns.into_iter().flat_map(|column| rows.map(|row| grid.point_at([column, row]))).flatten();
     let beyond = parts.filter(|part| system.overflows(part, Rng::EVEN_ROLL));

@@ -14,6 +14,7 @@ use std::time::Duration;
 
 use device::Device;
 use method::Circumstances;
+pub(crate) use method::beyond_range;
 pub(crate) use plan::{Executor, Plan};
 use references::References;
 pub(crate) use strips::{Strip, Strips};

@@ -29,9 +29,13 @@ fn round_orbits_that_stop_with_their_grid_get_a_note() {
 }
 
 #[test]
-fn a_preset_has_no_note_but_that_its_format_is_coarse() {
+fn a_preset_has_no_note_but_that_its_format_is_coarse_or_overflows() {
     for preset in PRESETS.iter().filter(|preset| !preset.name.starts_with("deep")) {
         let notes = notes(preset.name, "");
-        assert!(notes.is_empty() || notes.ends_with("the picture shows that"), "{}: {notes}", preset.name);
+        assert!(
+            notes.is_empty() || ["the picture shows that", "out there overflow"].iter().any(|end| notes.ends_with(end)),
+            "{}: {notes}",
+            preset.name
+        );
     }
 }

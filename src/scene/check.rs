@@ -97,7 +97,7 @@ impl Scene {
     }
 
     /// Says so of a Julia constant or a formula's constants that the named format cannot hold.
-    fn lost_constants(&self) -> Vec<String> {
+    pub(crate) fn lost_constants(&self) -> Vec<String> {
         let (Engine::Escape, Number::Named(format)) = (self.engine, self.number) else { return Vec::new() };
         let (system, julia) = (self.system(format), self.escape.julia.iter().flatten());
         let program = self.has_program().then(|| self.compile().ok()).flatten();

@@ -64,7 +64,7 @@ fn bad_scenes_name_the_place_the_cause_and_the_remedy() {
         ("[color]\npalette = \"virdis\"", "did you mean \"viridis\"?"),
         ("[color]\npalette = []", "from 1 to"),
         ("number = \"f32\"\nrounding = \"up\"", "e8m23"),
-        ("number = \"f16\"\noverflow = \"saturate\"", "q4.28"),
+        ("number = \"f16\"\noverflow = \"wrap\"", "q4.12"),
         ("number = \"q100.100\"", "auto"),
         ("engine = \"round\"\nnumber = \"f16\"", "f32 or f64"),
         ("engine = \"lattice\"\nrounding = \"stochastic\"", "no meaning"),
@@ -88,7 +88,34 @@ fn an_escape_test_that_cannot_fire_is_reported() {
     assert!(warns("number=q3.13"));
     assert!(warns("number=e2m5 rounding=toward-zero"));
     assert!(!warns("number=e2m5"), "its norm overflows to infinity, which escapes");
+    assert!(warns("number=e2m5 overflow=saturate") && warns("number=posit4e0") && !warns("number=posit5e0"));
     assert!(!warns("number=q4.12"));
+}
+
+#[test]
+fn other_names_for_a_rule_are_saved_as_ours() {
+    let rules = ["floor=down", "CEIL=up", "truncate=toward-zero", "rne=nearest-even"];
+    for (typed, ours) in rules.iter().filter_map(|pair| pair.split_once('=')) {
+        assert!(scene("f16", &format!("rounding={typed}")).to_toml().contains(&format!("rounding = \"{ours}\"")));
+    }
+}
+
+#[test]
+fn only_arithmetic_that_the_first_release_lacks_needs_version_2() {
+    let version_1 = ["number=tf32 rounding=floor", "number=half", "number=q4.4 overflow=saturate"];
+    let version_2 = [
+        "number=posit8",
+        "number=e4m3fn",
+        "number=f16 overflow=saturate",
+        "number=f16 subnormals=keep",
+        "overflow=ieee",
+    ];
+    for (version, settings) in [(1, &version_1[..]), (2, &version_2[..])] {
+        for scene in settings.iter().map(|settings| scene("mandelbrot", settings)) {
+            assert!(scene.to_toml().starts_with(&format!("version = {version}\n")), "{}", scene.to_toml());
+            assert_eq!(Scene::from_toml(&scene.to_toml()).unwrap(), scene);
+        }
+    }
 }
 
 #[test]
@@ -99,13 +126,10 @@ fn only_a_name_that_means_the_same_is_suggested() {
         Some(message.split_once("did you mean \"")?.1.split_once('"')?.0.to_owned())
     };
     let same = [
-        ("number=double", "f64"),
-        ("number=FP16", "f16"),
+        ("number=doubel", "double"),
         ("number=fixd32", "fixed32"),
         ("number=atuo", "auto"),
-        ("rounding=floor", "down"),
         ("rounding=nearest_even", "nearest-even"),
-        ("rounding=towards-zero", "toward-zero"),
         ("escape.formula=mandelbar", "tricorn"),
         ("escape.formula=mandlebrot", "mandelbrot"),
         ("escape.formula=burningship", "burning-ship"),

@@ -6,6 +6,7 @@ mod colorings;
 mod command_line;
 mod conformance;
 mod deep;
+mod formats;
 mod formulas;
 #[cfg(target_os = "linux")]
 mod hardware;

@@ -23,7 +23,7 @@ fn a_png_opens_again_as_its_scene_with_every_digit() {
 #[test]
 fn files_of_each_format_version_open_whole() {
     let engines = [1, 2].into_iter().flat_map(|version| ["escape", "round", "lattice"].map(|name| (version, name)));
-    for (version, name) in engines.chain([(2, "colorings")]) {
+    for (version, name) in engines.chain([(2, "colorings"), (2, "formats")]) {
         let [file, picture] =
             ["toml", "png"].map(|kind| in_project(&format!("tests/fixtures/version-{version}/{name}.{kind}")));
         let scene = Scene::open(&file).unwrap();
@@ -39,7 +39,9 @@ fn files_of_each_format_version_open_whole() {
 #[test]
 fn formulas_keep_the_counts_that_they_were_released_with() {
     let folder = Folder::new();
-    for (name, backend) in [("escape", "cpu"), ("escape", "gpu"), ("lattice", "cpu")] {
+    for (name, backend) in
+        [("escape", "cpu"), ("escape", "gpu"), ("lattice", "cpu"), ("formats", "cpu"), ("formats", "gpu")]
+    {
         let scene = in_project(&format!("tests/fixtures/version-2/{name}.toml"));
         finish(folder.command(&format!("render --backend {backend} -o a.png --data a.npy")).arg(&scene), 0);
         assert_eq!(read_npy(&folder.path("a.npy")), read_npy(&scene.with_extension("npy")), "{name}");

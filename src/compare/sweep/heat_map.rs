@@ -91,7 +91,7 @@ impl<'a> HeatMap<'a> {
                 );
                 centred(&mut map, [left, top + 7], TEXT, ink, &percent(cell.share));
                 if let Some(ranges) = cell.ranges.as_ref().filter(|ranges| ranges.overflowed > 0) {
-                    centred(&mut map, [left, top + 25], 13.0, ink, &percent(ranges.overflow_share()));
+                    centred(&mut map, [left, top + 25], 13.0, ink, &ranges.described_share());
                 }
             }
         }

@@ -4,17 +4,18 @@ pub mod cases;
 pub mod heat_map;
 mod plot;
 
-use cases::Request;
+use cases::{Case, Request};
 use heat_map::HeatMap;
 
 use super::ranges::{Effort, Ranges};
 use super::sheet::{self, MARGIN, PAPER, Panel};
 use super::{Differences, Side, unfit_reference};
+use crate::engine::Grid;
 use crate::error::Result;
 use crate::number::{Format, Number, Rules};
 use crate::output::Canvas;
 use crate::progress::Progress;
-use crate::render::Renderer;
+use crate::render::{Renderer, beyond_range};
 use crate::scene::Scene;
 
 const THUMBNAIL_SIDE: u32 = 320;
@@ -68,19 +69,20 @@ impl Sweep {
             Panel { picture: panel.picture.shrunk(scene.size[0].max(scene.size[1]).div_ceil(THUMBNAIL_SIDE)), ..panel }
         };
         // Where a cast is swept, the reference need only be finer than that.
-        let on_trial = |case: &cases::Case| Scene { number: Number::Named(case.format), ..case.scene.clone() };
+        let on_trial = |case: &Case| Scene { number: Number::Named(case.format), ..case.scene.clone() };
         let mut sweep = Self {
             reference: reference.plan.method.clone(),
             reference_ranges: Ranges::measure(&reference.scene, effort, progress)?,
             notes: (left_out.into_iter())
                 .chain(reference.plan.notes.iter().map(|note| format!("the reference: {note}")))
+                .chain(misfits(&cases))
                 .chain(cases.iter().find_map(|case| unfit_reference(&on_trial(case), against)))
                 .collect(),
             pixels,
             results: Vec::new(),
             panels: vec![thumbnail(&reference, "the reference".into())],
         };
-        for cases::Case { format, rules, scene } in cases {
+        for Case { format, rules, scene } in cases {
             let side = Side::compute(renderer, scene, progress)?;
             let mismatched = Differences::between(&side, &reference).mismatched;
             let share = mismatched as f64 / pixels as f64;
@@ -88,9 +90,7 @@ impl Sweep {
             let method = if request.cast.is_some() { format!("{format} in {own}") } else { own.clone() };
             let panel = thumbnail(&side, format!("{} bits, {} differ", format.bits(), sheet::percent(share)));
             sweep.panels.push(Panel { title: method.clone(), ..panel });
-            for note in
-                side.scene.warnings().into_iter().chain(side.plan.mishaps.iter().cloned()).chain(side.plan.late_notes())
-            {
+            for note in side.plan.mishaps.iter().cloned().chain(side.plan.late_notes()) {
                 sweep.notes.extend((!sweep.notes.contains(&note)).then_some(note));
             }
             let ranges = Ranges::measure(&side.scene, effort, progress)?;
@@ -121,6 +121,22 @@ impl Sweep {
         let shown: Vec<Panel> = self.panels[..1].iter().chain(chosen).cloned().collect();
         above(sheet::lay_out(&shown, 2), maps)
     }
+}
+
+/// For each kind of thing that formats may fail to hold, the note on the first that does, and how many more there are.
+fn misfits(cases: &[Case]) -> impl Iterator<Item = String> {
+    let of_view = |scene: &Scene| {
+        let Number::Named(format) = scene.number else { return None };
+        beyond_range(scene.system(format), &Grid::new(scene, scene.size))
+    };
+    let kinds: [fn(&Scene) -> Option<String>; 3] =
+        [Scene::warnings, of_view, |scene| scene.lost_constants().into_iter().next()];
+    kinds.into_iter().filter_map(|kind| {
+        let mut notes: Vec<String> = cases.iter().filter_map(|case| kind(&case.scene)).collect();
+        notes.dedup();
+        let (first, others) = notes.split_first()?;
+        Some(if others.is_empty() { first.clone() } else { format!("{first} (and likewise in {} more)", others.len()) })
+    })
 }
 
 /// The `pictures` have their margin already.

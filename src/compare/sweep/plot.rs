@@ -39,24 +39,41 @@ pub fn draw(results: &[Outcome], pixels: u64, size: [u32; 2], max_share: Option<
     }
 
     let point = |index: usize| [x(results[index].format.bits()), y(results[index].share)];
-    let (groups, mut lines) = (Outcome::by_rules(results), Vec::new());
-    for group in &groups {
-        let joined = families(&group.iter().map(|&index| results[index].format).collect::<Vec<_>>());
-        lines.extend(joined.iter().map(|family| family.iter().map(|&member| group[member]).collect::<Vec<_>>()));
+    let groups = Outcome::by_rules(results);
+    let mut lines: Vec<(Vec<usize>, usize)> = Vec::new();
+    for (number, group) in groups.iter().enumerate() {
+        for family in families(&group.iter().map(|&index| results[index].format).collect::<Vec<_>>()) {
+            // Colours tell rules apart where there is a choice of them, and else lines.
+            let color = if groups.len() > 1 { number } else { lines.len() };
+            lines.push((family.iter().map(|&member| group[member]).collect(), color));
+        }
     }
     let mut taken: Vec<_> = (0..results.len()).map(|index| Footprint::around(point(index))).collect();
-    for (family, &color) in lines.iter().zip(CURVES.iter().cycle()) {
-        family.windows(2).for_each(|pair| plot.line(point(pair[0]), point(pair[1]), 2.0, color));
-        for &index in family {
+    let mut labelled = Vec::new();
+    for (line, color) in &lines {
+        let color = CURVES[color % CURVES.len()];
+        line.windows(2).for_each(|pair| plot.line(point(pair[0]), point(pair[1]), 2.0, color));
+        for &index in line {
             plot.line(point(index), point(index), 8.0, color);
-            // A line names its rules once, where there is a choice of them.
-            let Outcome { format, rules, .. } = &results[index];
-            let has_rules = groups.len() > 1 && index == family[family.len() - 1];
-            let name = if has_rules { format!("{format} {rules}") } else { format.to_string() };
-            if let Some(label) = Footprint::beside(point(index), Canvas::text_width(TEXT, &name), &taken, size[0]) {
-                plot.write(label.corner.map(|place| place as u32), TEXT, color, &name);
+            let name = results[index].format.to_string();
+            let label = Footprint::beside(point(index), Canvas::text_width(TEXT, &name), &taken);
+            if let Some(label) = label.filter(|_| !labelled.contains(&name)) {
+                plot.write(
+                    label.corner.map(|place| place as u32),
+                    TEXT,
+                    if groups.len() > 1 { INK } else { color },
+                    &name,
+                );
                 taken.push(label);
+                labelled.push(name);
             }
+        }
+    }
+    if groups.len() > 1 {
+        let (top, rows) = (bottom as u32 - 20, ((bottom - top) / 40.0) as usize);
+        for (number, (group, &color)) in groups.iter().zip(CURVES.iter().cycle()).enumerate() {
+            let corner = [left as u32 + 8 + 220 * (number / rows) as u32, top - 18 * (number % rows) as u32];
+            plot.write(corner, TEXT, color, &results[group[0]].rules.to_string());
         }
     }
     plot
@@ -94,13 +111,11 @@ impl Footprint {
     }
 
     /// The nearest free place for a label, if a crowded plot has any.
-    fn beside([x, y]: [f32; 2], width: f32, taken: &[Self], room: u32) -> Option<Self> {
+    fn beside([x, y]: [f32; 2], width: f32, taken: &[Self]) -> Option<Self> {
         let rows = [-TEXT - 3.0, 3.0, -2.0 * TEXT - 3.0, TEXT + 3.0];
         let corners = rows.into_iter().flat_map(|down| [[x + 7.0, y + down], [x - 7.0 - width, y + down]]);
         let mut places = corners.map(|corner| Self { corner, size: [width, TEXT] });
-        places.find(|place| {
-            (0.0..room as f32 - width).contains(&place.corner[0]) && !taken.iter().any(|other| place.overlaps(other))
-        })
+        places.find(|place| !taken.iter().any(|other| place.overlaps(other)))
     }
 
     fn overlaps(&self, other: &Self) -> bool {
@@ -125,8 +140,8 @@ mod tests {
     fn labels_of_points_in_one_place_keep_apart() {
         let mut taken = vec![Footprint::around([200.0; 2])];
         for _ in 0..8 {
-            taken.push(Footprint::beside([200.0; 2], 40.0, &taken, 400).unwrap());
+            taken.push(Footprint::beside([200.0; 2], 40.0, &taken).unwrap());
         }
-        assert!(Footprint::beside([200.0; 2], 40.0, &taken, 400).is_none());
+        assert!(Footprint::beside([200.0; 2], 40.0, &taken).is_none());
     }
 }

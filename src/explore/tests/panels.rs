@@ -177,10 +177,21 @@ fn bits_rounding_and_overflow_have_live_controls() {
     window.pick("Rounding", "stochastic");
     window.pick("Overflow", "saturate");
     assert!(window.scene().to_toml().contains("number = \"q4.9\"\nrounding = \"stochastic\"\noverflow = \"saturate\""));
-    // The rules that a format cannot honour go with the change.
     window.pick("Number", "floating point, eEmM");
     window.slide("Mantissa", 3.0);
-    assert!(window.scene().to_toml().contains("number = \"e5m3\"\nrounding = \"stochastic\"\n\n"));
+    window.pick("Subnormals", "flush");
+    let rules = "rounding = \"stochastic\"\noverflow = \"saturate\"\nsubnormals = \"flush\"";
+    assert!(window.scene().to_toml().contains(&format!("number = \"e5m3\"\n{rules}")));
+    window.pick("Number", "FP8 without infinity");
+    window.pick("Variant", "e5m2fnuz");
+    assert!(window.scene().to_toml().contains(&format!("number = \"e5m2fnuz\"\n{rules}")));
+    // The rules that a format cannot honour go with the change.
+    window.pick("Number", "posit");
+    window.slide("Bits", 9.0);
+    window.slide("Exponent", 1.0);
+    assert!(window.scene().to_toml().contains("number = \"posit9e1\"\n\n"));
+    window.pick("Number", "FP6 and FP4");
+    window.pick("Rounding", "up");
     window.pick("Number", "f32");
     assert_eq!((window.scene().rounding, window.session().complaint.take()), (None, None));
 }

@@ -157,6 +157,13 @@ proptest! {
 }
 
 #[test]
+fn shaders_compile_an_fma_that_is_the_same_at_every_step() {
+    let texts = ["s = 0; s = 0.3/min(s, n)", "z^2 + c", "fma(floor(0.7), s*2, 0.3) > 3"];
+    let scene = typed(texts, "image.size=8x8 iterations=7");
+    assert_last_states_agree(&scene, System::of(Format::Float(crate::number::FloatLayout::HALF)), true);
+}
+
+#[test]
 fn joined_instructions_round_as_their_parts_do() {
     let formulas = [
         "z^3 + c",

@@ -38,7 +38,7 @@ fn a_fault_has_its_line_a_caret_and_the_remedy() {
         ("speed = 1", "a parameter", "^^^^^"),
         ("z*to", "cast(z, to)", "^^"),
         ("cast(z, 'q0.3')", "at least 1", "^^^^^^"),
-        ("cast(z, 'f16', 'floor')", "did you mean \"down\"", "^^^^^^^"),
+        ("cast(z, 'f16', 'dwon')", "did you mean \"down\"", "^^^^^^"),
         ("z*1e99999", "9999", "^^^^^^^"),
         ("z² + c", "z^2", "^"),
     ];

@@ -109,7 +109,7 @@ fn a_tuned_loop_is_taken_only_where_it_gives_the_same_counts() {
             assert_eq!(own, started, "{name} in {system}");
         }
     }
-    assert_eq!(taken, 2 * (12 + 12 + 6) + 6 + 3);
+    assert_eq!(taken, 2 * (12 + 12 + 24) + 24 + 12);
     assert_eq!(typed(["", "z^p + c", ""], "parameters.p=2").tuned_formula(), Some(Quadratic::Mandelbrot));
     for texts in [
         ["z = 1", "z^2 + c", ""],
