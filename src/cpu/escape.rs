@@ -3,14 +3,14 @@
 use fearless_simd::{Simd, dispatch};
 
 use super::lanes::{
-    ArticleLanes, Batch, DoubleLanes, Fixed32Lanes, FixedLanes, FloatRounder, FloorLanes, Lanes, NativeLanes,
-    NearestLanes, PositRounder, Vectors, WideLanes,
+    ArticleLanes, Batch, DoubleLanes, Fixed32Lanes, FixedLanes, FloorLanes, Lanes, Masking, NativeLanes, NearestLanes,
+    PositRounder, Scaling, Vectors, WideLanes,
 };
 use super::wavefront::{Block, Record, Replay, Wavefront};
 use super::{Job, abreast};
 use crate::engine::escape::Escape;
 use crate::engine::{Count, Points};
-use crate::number::System;
+use crate::number::{Rounding, System};
 use crate::scene::Quadratic;
 
 /// Long enough that few lanes idle at the end, short enough for the second-level cache.
@@ -54,6 +54,11 @@ impl Run<'_> {
                 }
             };
         }
+        macro_rules! doubles {
+            ($rounder:expr) => {
+                self.abreast(simd, DoubleLanes::new(simd, $rounder, system, limit), counts)
+            };
+        }
         // The shorter a step is, the more vectors must be in flight to hide its latency.
         macro_rules! native {
             ($vector:ty) => {
@@ -82,12 +87,12 @@ impl Run<'_> {
             Vectors::NearestInDoubles(encoding) => {
                 self.emulated(simd, NearestLanes::<S, S::f64s>::new(simd, encoding, limit), counts)
             }
-            Vectors::Float(encoding) => {
-                self.abreast(simd, DoubleLanes::new(simd, FloatRounder::new(simd, encoding), system, limit), counts)
-            }
-            Vectors::Posit(layout) => {
-                self.abreast(simd, DoubleLanes::new(simd, PositRounder::new(simd, layout), system, limit), counts)
-            }
+            Vectors::NarrowFloat(encoding) => doubles!(Scaling::new(simd, encoding)),
+            Vectors::WideFloat(encoding) => match system.rounding {
+                Rounding::NearestEven => doubles!(Masking::<S, true>::new(simd, encoding)),
+                _ => doubles!(Masking::<S, false>::new(simd, encoding)),
+            },
+            Vectors::Posit(layout) => doubles!(PositRounder::new(simd, layout)),
         }
     }
 

@@ -164,8 +164,16 @@ pub struct FloatEncoding {
 }
 
 impl FloatEncoding {
-    /// What a result beyond the range becomes.
-    pub fn overflowed(self, negative: bool) -> u64 {
+    pub fn largest(self) -> f64 {
+        self.to_f64(self.layout.largest())
+    }
+
+    /// What results above the range and below it become.
+    pub fn overflows(self) -> [f64; 2] {
+        [false, true].map(|negative| self.to_f64(self.overflowed(negative)))
+    }
+
+    fn overflowed(self, negative: bool) -> u64 {
         let inward = if negative { Rounding::Up } else { Rounding::Down };
         match self.rounding == inward || self.rounding == Rounding::TowardZero {
             true => self.layout.signed(negative, self.layout.largest()),

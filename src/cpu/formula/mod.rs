@@ -25,8 +25,8 @@ use run::Run;
 
 use super::Job;
 use super::lanes::{
-    ArticleLanes, DoubleLanes, Fixed32Lanes, FixedLanes, FloatRounder, FloorLanes, NativeLanes, NearestLanes,
-    PositRounder, Vectors, WideLanes,
+    ArticleLanes, DoubleLanes, Fixed32Lanes, FixedLanes, FloorLanes, Masking, NativeLanes, NearestLanes, PositRounder,
+    Scaling, Vectors, WideLanes,
 };
 use crate::engine::iteration::{Iteration, LastState, Product, Sample};
 use crate::engine::{Count, Field, Points};
@@ -155,8 +155,11 @@ fn in_vectors<'a, S: Simd>(simd: S, program: &'a Program, environment: &'a Envir
         Vectors::NearestInSingles(encoding) | Vectors::NearestInDoubles(encoding) => {
             machine!(Double, NearestLanes::<S, S::f64s>::new(simd, encoding, limit))
         }
-        Vectors::Float(encoding) => {
-            machine!(Double, DoubleLanes::new(simd, FloatRounder::new(simd, encoding), system, limit))
+        Vectors::NarrowFloat(encoding) => {
+            machine!(Double, DoubleLanes::new(simd, Scaling::new(simd, encoding), system, limit))
+        }
+        Vectors::WideFloat(encoding) => {
+            machine!(Double, DoubleLanes::new(simd, Masking::<S, false>::new(simd, encoding), system, limit))
         }
         Vectors::Posit(layout) => {
             machine!(Double, DoubleLanes::new(simd, PositRounder::new(simd, layout), system, limit))

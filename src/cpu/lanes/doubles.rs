@@ -34,8 +34,18 @@ pub trait Rounder<S: Simd>: Copy {
     fn demands(&self) -> Demands;
     /// `rolls` are those of [`RngLanes::roll`], if the rule is stochastic.
     fn round(&self, value: Unrounded<S::f64s>, rolls: S::u32s) -> S::f64s;
-    /// The same in fewer steps, if every lane is of an ordinary size within [`SAFE_SCALE`].
-    fn round_quickly(&self, value: Unrounded<S::f64s>, rolls: S::u32s) -> Option<S::f64s>;
+
+    /// The same, where it takes few steps. Sizes beyond [`SAFE_SCALE`] are never among those.
+    #[inline(always)]
+    fn round_quickly(&self, value: Unrounded<S::f64s>, rolls: S::u32s) -> Option<S::f64s> {
+        Some(self.round(value, rolls))
+    }
+}
+
+/// An error, as a change in the size of the `nearest` double.
+#[inline(always)]
+pub fn outward<S: Simd>(error: S::f64s, nearest: S::f64s) -> S::f64s {
+    S::f64s::from_bits(error.to_bits() ^ nearest.to_bits() & (1 << 63))
 }
 
 /// Knuth's two-sum.
@@ -61,7 +71,6 @@ pub const SAFE_SCALE: i32 = 900;
 #[derive(Clone, Copy)]
 pub struct DoubleLanes<S: Simd, R> {
     rounder: R,
-    demands: Demands,
     system: System,
     limit: S::f64s,
     rng: RngLanes<S>,
@@ -71,7 +80,7 @@ impl<S: Simd, R: Rounder<S>> DoubleLanes<S, R> {
     #[inline(always)]
     pub fn new(simd: S, rounder: R, system: System, limit: Raw) -> Self {
         let limit = S::f64s::splat(simd, system.to_f64(limit));
-        Self { rounder, demands: rounder.demands(), system, limit, rng: RngLanes::new(simd) }
+        Self { rounder, system, limit, rng: RngLanes::new(simd) }
     }
 
     #[inline(always)]
@@ -84,35 +93,53 @@ impl<S: Simd, R: Rounder<S>> DoubleLanes<S, R> {
         Unrounded { nearest, error: S::f64s::splat(nearest.token(), 0.0) }
     }
 
-    /// `value` is that of the `operation` on `a` and `b`, unless they are too large or too small for it.
+    /// It means nothing if the operands are too large or too small for it.
     #[inline(always)]
-    fn finish(&mut self, operation: Binary, [a, b]: [S::f64s; 2], value: Unrounded<S::f64s>) -> S::f64s {
-        let rolls = self.rolls();
-        // A quotient's error comes from its dividend, which may be tiny all the same.
-        let is_sound = operation != Binary::Div || !self.demands.whole_range || is_tame::<S>(a).all_true();
-        match self.rounder.round_quickly(value, rolls) {
-            Some(rounded) if is_sound => rounded,
-            _ => self.finish_slowly(operation, [a, b], value, rolls),
+    fn unrounded(&self, operation: Binary, a: S::f64s, b: S::f64s) -> Unrounded<S::f64s> {
+        let demands = self.rounder.demands();
+        match operation {
+            Binary::Add | Binary::Sub => {
+                let b = if operation == Binary::Sub { -b } else { b };
+                if demands.exact_sums { exact_sum(a, b) } else { Self::plain(a + b) }
+            }
+            Binary::Mul if demands.exact_products => {
+                Unrounded { nearest: a * b, error: a.mul_add_precise(b, -(a * b)) }
+            }
+            Binary::Mul => Self::plain(a * b),
+            Binary::Div => {
+                let mut quotient = Self::plain(b.simd_eq(0.0).select(b, a / b));
+                if demands.exact_quotients {
+                    let error = (-quotient.nearest).mul_add_precise(b, a) / b;
+                    quotient.error = quotient.nearest.simd_eq(0.0).select(quotient.error, error);
+                }
+                quotient
+            }
         }
     }
 
+    #[inline(always)]
+    fn apply(&mut self, operation: Binary, a: S::f64s, b: S::f64s) -> S::f64s {
+        let rolls = self.rolls();
+        // A quotient's error comes from its dividend, which may be tiny all the same.
+        let is_sound = operation != Binary::Div || !self.rounder.demands().whole_range || is_tame::<S>(a).all_true();
+        match self.rounder.round_quickly(self.unrounded(operation, a, b), rolls) {
+            Some(rounded) if is_sound => rounded,
+            _ => self.apply_slowly(operation, ([a, b], rolls)),
+        }
+    }
+
+    /// The vectors come as one argument, which is only put together in memory if it is needed.
     #[cold]
     #[inline(never)]
-    fn finish_slowly(
-        &self,
-        operation: Binary,
-        [mut a, b]: [S::f64s; 2],
-        value: Unrounded<S::f64s>,
-        rolls: S::u32s,
-    ) -> S::f64s {
+    fn apply_slowly(&self, operation: Binary, ([mut a, b], rolls): ([S::f64s; 2], S::u32s)) -> S::f64s {
         a.token().vectorize(
             #[inline(always)]
             || {
-                if self.demands.whole_range && !(is_tame::<S>(a) & is_tame::<S>(b)).all_true() {
+                if self.rounder.demands().whole_range && !(is_tame::<S>(a) & is_tame::<S>(b)).all_true() {
                     by_definition(self.system, operation, a.as_mut_slice(), b.as_slice(), rolls.as_slice());
                     return a;
                 }
-                self.rounder.round(value, rolls)
+                self.rounder.round(self.unrounded(operation, a, b), rolls)
             },
         )
     }
@@ -150,21 +177,17 @@ impl<S: Simd, R: Rounder<S>> Arithmetic for DoubleLanes<S, R> {
 
     #[inline(always)]
     fn add(&mut self, &a: &S::f64s, &b: &S::f64s) -> S::f64s {
-        self.finish(Binary::Add, [a, b], if self.demands.exact_sums { exact_sum(a, b) } else { Self::plain(a + b) })
+        self.apply(Binary::Add, a, b)
     }
 
     #[inline(always)]
-    fn sub(&mut self, a: &S::f64s, &b: &S::f64s) -> S::f64s {
-        self.add(a, &-b)
+    fn sub(&mut self, &a: &S::f64s, &b: &S::f64s) -> S::f64s {
+        self.apply(Binary::Sub, a, b)
     }
 
     #[inline(always)]
     fn mul(&mut self, &a: &S::f64s, &b: &S::f64s) -> S::f64s {
-        let mut product = Self::plain(a * b);
-        if self.demands.exact_products {
-            product.error = a.mul_add_precise(b, -product.nearest);
-        }
-        self.finish(Binary::Mul, [a, b], product)
+        self.apply(Binary::Mul, a, b)
     }
 
     #[inline(always)]
@@ -186,22 +209,17 @@ impl<S: Simd, R: Rounder<S>> Lanes<S> for DoubleLanes<S, R> {
 
     #[inline(always)]
     fn can_divide(&self) -> bool {
-        !self.demands.finer_quotients
+        !self.rounder.demands().finer_quotients
     }
 
     #[inline(always)]
     fn can_fuse(&self) -> bool {
-        !self.demands.exact_products && !self.demands.whole_range
+        !self.rounder.demands().exact_products && !self.rounder.demands().whole_range
     }
 
     #[inline(always)]
     fn div(&mut self, a: S::f64s, b: S::f64s) -> S::f64s {
-        let mut quotient = Self::plain(b.simd_eq(0.0).select(b, a / b));
-        if self.demands.exact_quotients {
-            let error = (-quotient.nearest).mul_add_precise(b, a) / b;
-            quotient.error = quotient.nearest.simd_eq(0.0).select(quotient.error, error);
-        }
-        self.finish(Binary::Div, [a, b], quotient)
+        self.apply(Binary::Div, a, b)
     }
 
     #[inline(always)]

@@ -1,15 +1,17 @@
 //! The number formats again, as vectors. Each is tested to give the bits of its scalar twin.
 //!
-//! Fixed point comes in two builds. With `COMMON` it takes only the usual rules, and
+//! Fixed point and wide floats come in two builds. With `COMMON` one takes only the usual rules, and
 //! the code for the others is left out of its loop.
 
 mod doubles;
 mod fixed;
 mod float;
+mod masking;
 mod native;
 mod nearest;
 mod posit;
 mod products;
+mod scaling;
 #[cfg(test)]
 pub mod tests;
 mod truncating;
@@ -19,10 +21,11 @@ use fearless_simd::prelude::*;
 
 pub use doubles::DoubleLanes;
 pub use fixed::{Fixed32Lanes, FixedLanes};
-pub use float::FloatRounder;
+pub use masking::Masking;
 pub use native::{NativeFloat, NativeLanes};
 pub use nearest::NearestLanes;
 pub use posit::PositRounder;
+pub use scaling::Scaling;
 pub use truncating::{ArticleLanes, FloorLanes, Reciprocal};
 pub use wide::WideLanes;
 
@@ -42,7 +45,8 @@ pub enum Vectors {
     /// Doubles can hold these too.
     NearestInSingles(FloatEncoding),
     NearestInDoubles(FloatEncoding),
-    Float(FloatEncoding),
+    NarrowFloat(FloatEncoding),
+    WideFloat(FloatEncoding),
     Posit(PositLayout),
 }
 
@@ -55,7 +59,10 @@ impl Vectors {
                 FloatLayout::DOUBLE if has_default_rules => Self::Double,
                 _ if nearest::fits(encoding, FloatLayout::SINGLE) => Self::NearestInSingles(encoding),
                 _ if nearest::fits(encoding, FloatLayout::DOUBLE) => Self::NearestInDoubles(encoding),
-                _ => Self::Float(encoding),
+                _ if encoding.rounding != Rounding::NearestEven && scaling::fits(encoding) => {
+                    Self::NarrowFloat(encoding)
+                }
+                _ => Self::WideFloat(encoding),
             },
             Storage::Posit(layout) => Self::Posit(layout),
             _ if matches!(system.format, Format::Fixed32 { .. }) => {

@@ -34,14 +34,14 @@ impl<S: Simd, V: SimdFloat<S, Element: NativeFloat>> NearestLanes<S, V> {
     #[inline(always)]
     pub fn new(simd: S, encoding: FloatEncoding, limit: Raw) -> Self {
         let (layout, splat) = (encoding.layout, |value| V::splat(simd, NativeFloat::from_f64(value)));
-        let largest = encoding.to_f64(layout.largest());
+        let largest = encoding.largest();
         Self {
             encoding,
             limit: splat(encoding.to_f64(limit as u64)),
             binades: [splat(pow2(1 - layout.bias())), splat(pow2(largest.log2().floor() as i32))],
             shifter: splat(1.5 * pow2((V::Element::LAYOUT.mantissa - layout.mantissa) as i32)),
             largest: splat(largest),
-            overflowed: splat(encoding.to_f64(encoding.overflowed(false))),
+            overflowed: splat(encoding.overflows()[0]),
             simd: PhantomData,
         }
     }

@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::doubles::{Demands, Rounder, Unrounded};
+use super::doubles::{Demands, Rounder, Unrounded, outward};
 use crate::number::{PositLayout, pow2};
 
 #[derive(Clone, Copy)]
@@ -51,11 +51,6 @@ impl<S: Simd> Rounder<S> for PositRounder<S> {
     }
 
     #[inline(always)]
-    fn round_quickly(&self, value: Unrounded<S::f64s>, rolls: S::u32s) -> Option<S::f64s> {
-        Some(self.round(value, rolls))
-    }
-
-    #[inline(always)]
     fn round(&self, Unrounded { nearest: value, error }: Unrounded<S::f64s>, _rolls: S::u32s) -> S::f64s {
         /// With this, a double's exponent has a bias of 1024, so its bits are those of the signed one.
         const REBIAS: u64 = 1 << 52;
@@ -66,7 +61,7 @@ impl<S: Simd> Rounder<S> for PositRounder<S> {
         let dropped = self.least_dropped + longer;
         let (low_bits, odd) = ((one << dropped) - one, (bits ^ self.last_regime_bit) >> dropped & one);
         // The error can only decide what looks like a tie.
-        let outward = S::f64s::from_bits(error.to_bits() ^ value.to_bits() & (1 << 63));
+        let outward = outward::<S>(error, value);
         let tie = outward.simd_eq(0.0).select(odd, !outward.to_bits() >> 63);
         let rounded = S::f64s::from_bits(((bits + (low_bits >> 1) + tie) & !low_bits) - REBIAS);
         value.abs().simd_gt(0.0).select(rounded.copysign(value), value)

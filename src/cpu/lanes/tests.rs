@@ -97,8 +97,14 @@ impl Cases<'_> {
             Vectors::NearestInDoubles(encoding) => {
                 self.assert_lanes(simd, NearestLanes::<S, S::f64s>::new(simd, encoding, 0))
             }
-            Vectors::Float(encoding) => {
-                self.assert_lanes(simd, DoubleLanes::new(simd, FloatRounder::new(simd, encoding), system, 0))
+            Vectors::NarrowFloat(encoding) => {
+                self.assert_lanes(simd, DoubleLanes::new(simd, Scaling::new(simd, encoding), system, 0))
+            }
+            Vectors::WideFloat(encoding) => {
+                self.assert_lanes(simd, DoubleLanes::new(simd, Masking::<S, false>::new(simd, encoding), system, 0));
+                if system.rounding == Rounding::NearestEven {
+                    self.assert_lanes(simd, DoubleLanes::new(simd, Masking::<S, true>::new(simd, encoding), system, 0));
+                }
             }
             Vectors::Posit(layout) => {
                 self.assert_lanes(simd, DoubleLanes::new(simd, PositRounder::new(simd, layout), system, 0))
@@ -138,10 +144,13 @@ fn extreme_operands() {
     }
 }
 
-/// One extreme operand sends its whole vector to the scalar definition, so these are of moderate size.
+/// One extreme operand sends its whole vector the long way, so these are of moderate size.
 #[test]
-fn awkward_digits_in_floats_with_a_doubles_range() {
-    for system in "e10m30 e10m52 e11m33 e11m34 e11m40 e11m50 e11m51 e11m52".split(' ').flat_map(all_systems) {
+fn awkward_digits_in_wide_floats() {
+    for system in "e8m26 e10m30 e10m52 e11m20 e11m33 e11m35 e11m36 e11m40 e11m46 e11m50 e11m51 e11m52"
+        .split(' ')
+        .flat_map(all_systems)
+    {
         let mantissa = system.format.parameters()[1];
         let (one, sign) = (system.convert(&1.into(), Rng::EVEN_ROLL), 1 << (system.format.bits() - 1));
         let moderate = |raw: Raw| (one - (32 << mantissa) + (raw & ((64 << mantissa) - 1))) | raw & sign;
