@@ -26,7 +26,7 @@ pub fn scene(from: &Scene, to: &Scene, share: f64) -> Result<Scene> {
 
 pub fn immovable(key: &str) -> Error {
     let remedy = match key {
-        "number" => "start and end in one family, such as --number q4.28 --to number=q4.8".into(),
+        "number" => "start and end in one family that has widths, such as --number q4.28 --to number=q4.8".into(),
         _ => format!("give it one value for the whole film with --set {key}=…"),
     };
     bad_input!("{key} cannot move between these scenes; {remedy}")

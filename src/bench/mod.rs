@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use crate::cpu::Cpu;
 use crate::engine::{Field, Grid, Kernel};
-use crate::error::{Result, bad_input};
+use crate::error::{Result, bad_input, quoted};
 use crate::gpu::{Gpu, Tally, Tuning};
 use crate::names::{self, Named};
 use crate::number::{Number, Overflow, Subnormals};
@@ -116,13 +116,21 @@ impl Case {
                 None => bad_input!("{error}. The other kernels are {}", kernels.collect::<Vec<_>>().join(", ")),
             }
         })?;
-        let mut settings = format!("{formula} number={format}");
+        let (mut settings, mut named) = (format!("{formula} number={format}"), Vec::new());
         for rule in words {
             let keys = [("overflow", Overflow::parse(rule).is_ok()), ("subnormals", Subnormals::parse(rule).is_ok())];
-            settings += &format!(" {}={rule}", keys.iter().find(|key| key.1).map_or("rounding", |key| key.0));
+            let key = keys.iter().find(|key| key.1).map_or("rounding", |key| key.0);
+            if named.contains(&key) {
+                return Err(bad_input!("{} names two rules for {key}; keep one", quoted(name)));
+            }
+            named.push(key);
+            settings += &format!(" {key}={rule}");
         }
         let case = Self { name: name.to_owned().into(), settings: settings.into(), ..case("", "drift", "", false) };
-        case.scene()?.check().map(|()| case)
+        if let Number::Named(format) = format {
+            case.scene()?.rules().check(format).map_err(|(_, error)| bad_input!("{error}, or leave the rule out"))?;
+        }
+        Ok(case)
     }
 
     pub fn scene(&self) -> Result<Scene> {

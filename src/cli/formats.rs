@@ -13,9 +13,12 @@ use crate::number::{FAMILIES, Family, Number, Overflow, Real, Rng, Rounding, Rul
 pub struct Formats {
     /// The format to describe, such as e4m3fn or q4.12
     name: Option<String>,
-    /// Show how these numbers are stored in it, such as 0.1 or 1/3; or what bits such as 0x7e stand for
-    #[arg(value_name = "NUMBER", num_args = 1, allow_hyphen_values = true)]
-    numbers: Vec<String>,
+    /// Show how this number is stored in it, such as 0.1 or -1/3; or what bits such as 0x7e stand for
+    #[arg(allow_hyphen_values = true)]
+    number: Option<String>,
+    /// More numbers. Where one of them may pass for a flag, put -- before them
+    #[arg(allow_negative_numbers = true)]
+    more: Vec<String>,
     /// The rule by which they are rounded
     #[arg(long, value_name = "RULE", value_parser = Rounding::parse, requires = "name")]
     rounding: Option<Rounding>,
@@ -41,7 +44,7 @@ impl Formats {
         let rules = Rules { rounding: self.rounding, overflow: self.overflow, subnormals: self.subnormals };
         rules.check(format).map_err(|(key, error)| bad_input!("{error}, or leave out --{key}"))?;
         let system = rules.applied_to(format);
-        let numbers = self.numbers.iter().map(|text| Ok((text.as_str(), stored(system, text)?)));
+        let numbers = self.number.iter().chain(&self.more).map(|text| Ok((text.as_str(), stored(system, text)?)));
         let numbers = numbers.collect::<Result<Vec<_>>>()?;
         terminal::print(|out| {
             if self.json {
@@ -114,8 +117,9 @@ fn as_table(system: System) -> Vec<Vec<String>> {
     rows.extend(system.step_at_one().map(|step| ("step at 1", with_power(&step))));
     rows.push(("special values", system.described_specials().into()));
     for (kind, own, mut others) in rules_of(system) {
+        let only = if others.is_empty() { ", by its standard; it takes no rule" } else { " only" };
         others.retain(|&other| other != own);
-        let others = if others.is_empty() { " only".into() } else { format!("; or {}", others.join(", ")) };
+        let others = if others.is_empty() { only.into() } else { format!("; or {}", others.join(", ")) };
         rows.extend(
             (kind != "subnormals" || system.least_normal().is_some()).then(|| (kind, format!("{own}{others}"))),
         );

@@ -11,7 +11,7 @@ use super::terminal;
 use crate::compare;
 use crate::compare::trace::{self, Entry, Figure, Row, Taken};
 use crate::compare::vectors::{Starts, Vectors};
-use crate::error::Result;
+use crate::error::{Result, bad_input};
 use crate::number::Number;
 use crate::output::PendingFile;
 use crate::scene::{Scene, Value};
@@ -78,6 +78,9 @@ impl Trace {
 fn write_vectors(scene: &Scene, starts: Starts, path: &Path) -> Result<()> {
     /// What simulators' users call such a file. Another extension may be that of a file worth keeping.
     const EXTENSIONS: [&str; 6] = ["hex", "mem", "vmem", "memh", "dat", "txt"];
+    if path == Path::new("-") {
+        return Err(bad_input!("--readmemh takes a file; name one such as vectors.hex, or /dev/stdout"));
+    }
     let (vectors, extension) = (Vectors::new(scene, starts)?, path.extension());
     let extension = EXTENSIONS
         .into_iter()

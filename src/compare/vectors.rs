@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::subject_of;
 use crate::engine::Grid;
+use crate::engine::escape::Escape;
 use crate::engine::orbit::{Detail, Orbits, Passes};
 use crate::error::{Error, Result, bad_input};
 use crate::number::{Complex, System};
@@ -48,6 +49,9 @@ impl Vectors {
         }
         let orbits = Orbits::new(&scene, 0)?;
         let system = orbits.system().expect("a subject has a named format");
+        // A typed z² + c gets the flags of the named one, so that one test bench serves both.
+        let tuned = scene.tuned_formula().map(|formula| Orbits::Quadratic(Escape::new(&scene, formula, system)));
+        let orbits = tuned.filter(|tuned| tuned.parts() == orbits.parts()).unwrap_or(orbits);
         Ok(Self { scene: Scene { size, ..scene }, orbits, system, starts })
     }
 
@@ -95,10 +99,11 @@ impl Vectors {
         let System { format, rounding, overflow, subnormals } = self.system;
         let (field, names) = (format.bits().next_multiple_of(4), parts.iter().map(|part| part.0.as_str()));
         let flush = if format.family().can_flush { format!(", subnormals {subnormals}") } else { String::new() };
+        let when = if let Orbits::Program(_) = self.orbits { "on the way to this z" } else { "on the way from this z" };
         format!(
             "// roundoff test vectors in {format}: rounding {rounding}, overflow {overflow}{flush}\n\
              // {} bits a word: step (32), flags (4), and then {field} bits each for {}\n\
-             // flags: {ESCAPED} escaped, {OVERFLOWED} overflowed, {ENDS_ORBIT} last of its orbit, {ENDS_FILE} last of the file\n\
+             // flags: {ESCAPED} escaped, {OVERFLOWED} overflowed {when}, {ENDS_ORBIT} last of its orbit, {ENDS_FILE} last of the file\n\
              @0\n",
             36 + field as usize * parts.len(),
             names.collect::<Vec<_>>().join(", ")

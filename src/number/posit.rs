@@ -24,7 +24,7 @@ pub const FAMILY: Family = Family {
         },
         format: |[exponent, bits]| match (bits, exponent) {
             (3..=32, 0..=3) => Ok(Format::Posit(PositLayout { bits, exponent })),
-            _ => Err(bad_input!("positNeE takes N from 3 to 32 and E from 0 to 3; for more precision use e11m52")),
+            _ => Err(bad_input!("positNeE takes N from 3 to 32 and E from 0 to 3, as in posit16 or posit8e0")),
         },
         fields: [Some(Field { label: "Exponent", span: |_| [0, 3] }), Some(Field { label: "Bits", span: |_| [3, 32] })],
     }),

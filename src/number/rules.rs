@@ -55,7 +55,7 @@ impl Rules {
             Format::Fixed32 { .. } | Format::Fixed(_) => "is fixed point",
             Format::Float(FloatLayout { specials: Specials::None, .. }) => "always saturates",
             Format::Float(_) => "is a float",
-            Format::Posit(_) => "has only the posit standard's rule",
+            Format::Posit(_) => "rounds and saturates only as its standard says,",
         };
         let [float, fixed] = alternatives(format);
         let other = if refused.within(float) == refused { float } else { fixed };

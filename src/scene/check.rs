@@ -2,6 +2,7 @@
 
 use super::{Engine, Scene};
 use crate::error::{Result, bad_input};
+use crate::formula::{Op, Program};
 use crate::number::{Format, Number, Real, Rng, Rounding, Rules, System};
 
 /// One row of pixels is the least that is held in memory, so this bounds a render's memory.
@@ -96,7 +97,7 @@ impl Scene {
         }
     }
 
-    /// Says so of a Julia constant or a formula's constants that the named format cannot hold.
+    /// Says so of a Julia constant, or a formula's constants or its `n`, that the named format cannot hold.
     pub(crate) fn lost_constants(&self) -> Vec<String> {
         let (Engine::Escape, Number::Named(format)) = (self.engine, self.number) else { return Vec::new() };
         let (system, julia) = (self.system(format), self.escape.julia.iter().flatten());
@@ -107,10 +108,19 @@ impl Scene {
             let (shown, loss) = (value.abridged(6), loss(system, value)?);
             Some(format!("{owner} {shown} {loss}; change it, or widen the format"))
         };
+        let last_step = Real::from(i64::from(self.iterations));
+        let reads_step = program.iter().flat_map(Program::ops).any(|op| op == Op::Step);
+        let of_step = (reads_step && system.overflows(&last_step, Rng::EVEN_ROLL)).then(|| {
+            format!(
+                "n reaches {last_step}, beyond the range of {format}, {}; lower the iterations, or widen the format",
+                system.described_range()
+            )
+        });
         (julia.clone().map(|part| ("the Julia constant's part", part)))
             .chain(of_formula.map(|value| ("the formula's constant", value)))
             .filter_map(note)
             .take(3)
+            .chain(of_step)
             .collect()
     }
 }

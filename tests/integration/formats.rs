@@ -10,15 +10,15 @@ use crate::support::{Folder, in_project};
 fn formats_describes_one_and_how_numbers_are_stored() {
     let folder = Folder::new();
     assert!(["qI.F", "e5m2fnuz", "e2m1fn", "positN", "tf32"].iter().all(|name| folder.run("formats").contains(name)));
-    let report = folder.json("formats torch.float8_e4m3fn 0.1 -1e-9 500 0x7e --json");
+    let report = folder.json("formats torch.float8_e4m3fn -1e-9 0.1 500 0x7e --json");
     assert_eq!(
         [&report["name"], &report["max"], &report["smallest_step"]],
         [&json!("e4m3fn"), &json!(448.0), &json!(1.0 / 512.0)]
     );
     let column =
         |key: &str| report["numbers"].as_array().unwrap().iter().map(|number| number[key].clone()).collect::<Value>();
-    assert_eq!(column("stored"), json!(["0.1015625", "-0", "NaN", "448"]));
-    assert_eq!(column("bits"), json!(["0x1d", "0x80", "0x7f", "0x7e"]));
+    assert_eq!(column("stored"), json!(["-0", "0.1015625", "NaN", "448"]));
+    assert_eq!(column("bits"), json!(["0x80", "0x1d", "0x7f", "0x7e"]));
     assert_eq!(column("overflow"), json!([false, false, true, false]));
     assert!(
         folder.run("formats e4m3fn 500 --overflow saturate").contains("stored as  448, since it is beyond the range")
@@ -42,6 +42,7 @@ fn what_a_format_cannot_do_is_refused_with_one_that_can() {
         ("sweep --formats q4.4 --cast kept", "no cast reads"),
         ("sweep --number q4.4", "nothing to sweep"),
         ("bench posit33", "from 3 to 32"),
+        ("trace --readmemh -", "/dev/stdout"),
         ("trace --number q4.4 --grid 1000x1000 --readmemh a.hex", "lower --iterations or --grid"),
         ("trace --number q4.4 --readmemh a.toml", "end a.toml with .hex"),
     ];
@@ -58,6 +59,7 @@ fn a_view_or_a_constant_that_does_not_fit_gets_a_note_with_the_range() {
         ("--span 20", Some("the view reaches -9.5")),
         ("--julia 7,0", Some("the Julia constant's part 7")),
         ("--formula z^2+c/100", Some("the formula's constant 100")),
+        ("--formula z^2+c/n", Some("n reaches 1000")),
         ("--span 10", None),
     ];
     for command in ["render -o a.png --number e2m1fn", "sweep --formats e2m1fn"] {
@@ -96,6 +98,19 @@ fn sweep_runs_over_rules_and_over_both_widths() {
     }
     assert_eq!(folder.run(&line).matches("integer \\ fraction").count(), 2 * 4);
     assert!(folder.picture("sheet.png").size[1] > 4 * 200);
+}
+
+#[test]
+fn each_format_of_a_sweep_takes_the_rules_that_it_can() {
+    let (folder, view) = (Folder::new(), "--size 8x8 --iterations 9 --backend cpu");
+    let line = format!("sweep {view} --formats f16,posit8,q4.4 --rounding up,rne --overflow wrap,saturate --json");
+    let methods =
+        folder.json(&line)["formats"].as_array().unwrap().iter().map(|case| case["method"].clone()).collect::<Value>();
+    let fixed = ["q4.4 up", "q4.4 nearest-even", "q4.4 up saturate", "q4.4 nearest-even saturate"];
+    assert_eq!(methods, json!([&["f16 up saturate", "f16 saturate", "posit8"], &fixed[..]].concat()));
+    assert!(folder.messages(&line, 0).contains("only the rules that it can honour"));
+    let line = format!("sweep accumulator {view} --cast kept --formats q4.4 --rounding all");
+    assert!(folder.messages(&line, 0).contains("the cast takes its own"));
 }
 
 #[test]
@@ -138,6 +153,14 @@ fn the_verilog_datapath_gives_our_vectors_under_its_own_rule_and_no_other() {
         }
         assert!(!simulate(&folder, [4, 7], rounding, if overflow == "wrap" { "saturate" } else { "wrap" }).0);
     }
+}
+
+#[test]
+fn the_typed_formula_has_the_vectors_of_the_named_one() {
+    let (folder, line) = (Folder::new(), "trace --number q4.9 --iterations 20 --grid 8x6 --readmemh");
+    folder.run(&format!("{line} named.hex"));
+    folder.run(&format!("{line} typed.hex --formula z^2+c"));
+    assert!(folder.read("named.hex") == folder.read("typed.hex"));
 }
 
 #[test]

@@ -76,33 +76,37 @@ fn check_count(count: usize) -> Result<()> {
 }
 
 impl Request {
-    /// Each format under each set of rules that it can honour, and a note on what is left out.
-    pub fn cases(&self, scene: &Scene) -> Result<(Vec<Case>, Option<String>)> {
-        let (mut cases, mut left_out) = (Vec::new(), Vec::new());
-        for &format in &self.formats {
-            let subject = self.subject(scene, format)?;
-            let Number::Named(own) = subject.number else { unreachable!("a subject has a named format") };
-            let mut rules = self.rules(scene.rules());
-            let is_honoured = |rules: &Rules| rules.check(own).is_ok();
-            // A format that can honour none is refused.
-            if rules.iter().any(is_honoured) && !rules.iter().all(is_honoured) {
-                rules.retain(is_honoured);
-                left_out.push(own.to_string());
-            }
-            for rules in rules {
-                let scene = subject.with_rules(subject.number, rules);
-                cases.push(scene.check().map(|()| Case { format, rules, scene })?);
+    /// Each format under each set of rules that it can honour, and notes on the rules that go elsewhere or nowhere.
+    pub fn cases(&self, scene: &Scene) -> Result<(Vec<Case>, Vec<String>)> {
+        let subjects = self.formats.iter().map(|&format| self.subject(scene, format)).collect::<Result<Vec<_>>>()?;
+        let numbers: Vec<Format> = subjects.iter().map(|subject| subject.0).collect();
+        let (own, none) = (scene.rules(), Rules::default());
+        let roundings = Choices::of(&self.roundings, own.rounding, &numbers, |rounding| Rules { rounding, ..none });
+        let overflows = Choices::of(&self.overflows, own.overflow, &numbers, |overflow| Rules { overflow, ..none });
+        let flushes =
+            Choices::of(&self.subnormals, own.subnormals, &numbers, |subnormals| Rules { subnormals, ..none });
+        let mut cases = Vec::new();
+        for (place, (&format, (number, subject))) in self.formats.iter().zip(&subjects).enumerate() {
+            for &overflow in &overflows.rules[place] {
+                for &subnormals in &flushes.rules[place] {
+                    for &rounding in &roundings.rules[place] {
+                        let rules = Rules { rounding, overflow, subnormals };
+                        let scene = subject.with_rules(Number::Named(*number), rules);
+                        cases.push(scene.check().map(|()| Case { format, rules, scene })?);
+                    }
+                }
             }
             check_count(cases.len())?;
         }
-        left_out.dedup();
-        let note = left_out.first().map(|first| {
-            let others = if left_out.len() > 1 { " and others" } else { "" };
+        let left_out = roundings.lacking.or(overflows.lacking).or(flushes.lacking).map(|first| {
             format!(
-                "the rules that {first}{others} cannot honour are left out; `roundoff formats {first}` lists its own"
+                "each format takes only the rules that it can honour; `roundoff formats {first}` lists those of {first}"
             )
         });
-        Ok((cases, note))
+        let misplaced = self.cast.as_ref().filter(|_| cases.iter().any(|case| case.rules != none)).map(|name| {
+            format!("the rules are those of the scene's number, {}; the cast takes its own, as in cast(z, {name}, \"up\", \"saturate\")", numbers[0])
+        });
+        Ok((cases, left_out.into_iter().chain(misplaced).collect()))
     }
 
     /// The scene as the judge. The cast that is swept there goes to a format that changes nothing.
@@ -116,8 +120,9 @@ impl Request {
         scenes.find(|scene| scene.check().is_ok()).unwrap_or_else(|| judge.clone())
     }
 
-    fn subject(&self, scene: &Scene, format: Format) -> Result<Scene> {
-        let Some(name) = &self.cast else { return Ok(Scene { number: Number::Named(format), ..scene.clone() }) };
+    /// The scene in which `format` is tried, and that scene's own format.
+    fn subject(&self, scene: &Scene, format: Format) -> Result<(Format, Scene)> {
+        let Some(name) = &self.cast else { return Ok((format, scene.clone())) };
         if !matches!(scene.all_parameters().get(name), Some(Parameter::Format(_)))
             || scene.unread_parameters().contains(name)
         {
@@ -127,23 +132,35 @@ impl Request {
             ));
         }
         // Only the cast is on trial, so `auto` may not be a GPU's f32.
-        let number =
-            if scene.number == Number::Auto { Number::Named(Format::Float(FloatLayout::DOUBLE)) } else { scene.number };
-        Ok(Scene { number, ..with_parameter(scene, name, format) })
+        let number = if let Number::Named(own) = scene.number { own } else { Format::Float(FloatLayout::DOUBLE) };
+        Ok((number, with_parameter(scene, name, format)))
     }
+}
 
-    fn rules(&self, own: Rules) -> Vec<Rules> {
-        fn each<T: Copy>(listed: &[T], own: Option<T>) -> Vec<Option<T>> {
-            if listed.is_empty() { vec![own] } else { listed.iter().copied().map(Some).collect() }
+/// One kind of rule, for each format of a sweep.
+struct Choices<T> {
+    rules: Vec<Vec<Option<T>>>,
+    /// The first format that goes without a rule which was asked for by name.
+    lacking: Option<Format>,
+}
+
+impl<T: Named> Choices<T> {
+    fn of(listed: &[T], own: Option<T>, formats: &[Format], alone: impl Fn(Option<T>) -> Rules) -> Self {
+        let listed: Vec<Option<T>> = listed.iter().copied().map(Some).collect();
+        let honoured =
+            |&format: &Format| listed.iter().copied().filter(|&rule| alone(rule).check(format).is_ok()).collect();
+        let honoured: Vec<Vec<Option<T>>> = formats.iter().map(honoured).collect();
+        let is_all = listed.len() == T::ALL.len();
+        let lacking = formats.iter().zip(&honoured).find(|(_, rules)| !is_all && rules.len() < listed.len());
+        // A list that no format has any use for is left to be refused.
+        let otherwise = if !is_all && honoured.iter().all(Vec::is_empty) { listed.first().copied() } else { None };
+        Self {
+            lacking: lacking.map(|lacking| *lacking.0),
+            rules: honoured
+                .into_iter()
+                .map(|rules| if rules.is_empty() { vec![otherwise.unwrap_or(own)] } else { rules })
+                .collect(),
         }
-        let mut rules = Vec::new();
-        for overflow in each(&self.overflows, own.overflow) {
-            for subnormals in each(&self.subnormals, own.subnormals) {
-                let roundings = each(&self.roundings, own.rounding).into_iter();
-                rules.extend(roundings.map(|rounding| Rules { rounding, overflow, subnormals }));
-            }
-        }
-        rules
     }
 }
 

@@ -61,7 +61,7 @@ impl Sweep {
         effort: Effort,
         progress: &Progress,
     ) -> Result<Self> {
-        let (cases, left_out) = request.cases(scene)?;
+        let (cases, on_rules) = request.cases(scene)?;
         let reference = Side::reference(&request.reference(scene, against), against, progress)?;
         let (fit, pixels) = (reference.plan.fit(&reference.scene, progress)?, reference.field.len() as u64);
         let thumbnail = |side: &Side, caption| {
@@ -73,7 +73,7 @@ impl Sweep {
         let mut sweep = Self {
             reference: reference.plan.method.clone(),
             reference_ranges: Ranges::measure(&reference.scene, effort, progress)?,
-            notes: (left_out.into_iter())
+            notes: (on_rules.into_iter())
                 .chain(reference.plan.notes.iter().map(|note| format!("the reference: {note}")))
                 .chain(misfits(&cases))
                 .chain(cases.iter().find_map(|case| unfit_reference(&on_trial(case), against)))
