@@ -40,7 +40,7 @@ fn bad_input_exits_with_2_names_the_remedy_and_writes_nothing() {
         ("compare --size 900000x900000", "smaller size"),
         ("compare minsky --maps -o a.png", "escape engine"),
         ("compare --max-mismatch 5", "0 to 1"),
-        ("sweep --formats q4.8..e5m2", "one number"),
+        ("sweep --formats q4.8..e5m2", "of one family"),
         ("trace minsky", "escape engine"),
         ("locate julia", "Mandelbrot"),
         ("animate drift -o film", "--to"),
