@@ -1,4 +1,4 @@
-// eEmM and its variants, from integers alone. Twin of src/number/float.rs and floating.rs.
+// eEmM and its variants, from operations that no GPU can round differently. Twin of src/number/float.rs and floating.rs.
 // Needs: Word
 // Imports: number/word, number/double_word, number/format
 

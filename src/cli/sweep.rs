@@ -56,8 +56,9 @@ pub struct Sweep {
 
 /// Takes a flag that is a list of rules away from the scene.
 fn listed<T: Named>(flag: &mut Option<String>) -> Result<Vec<T>> {
-    let list = flag.take_if(|text| text.contains(',') || text.trim().eq_ignore_ascii_case("all"));
-    list.map_or(Ok(Vec::new()), |list| parse_rules(&list))
+    let Some(list) = flag.as_deref().and_then(parse_rules) else { return Ok(Vec::new()) };
+    *flag = None;
+    list
 }
 
 impl Sweep {

@@ -10,9 +10,9 @@ use super::options::SceneArguments;
 use super::terminal;
 use crate::compare;
 use crate::compare::trace::{self, Entry, Figure, Row, Taken};
-use crate::compare::vectors::{Starts, Vectors};
+use crate::compare::vectors::TestVectors;
 use crate::error::{Result, bad_input};
-use crate::number::Number;
+use crate::number::{Complex, Number};
 use crate::output::PendingFile;
 use crate::scene::{Scene, Value};
 
@@ -50,14 +50,9 @@ impl Trace {
             self.point.as_deref().map_or(Ok(scene.view.center.clone()), |text| Value::from_setting(text)?.point());
         let point = point.map_err(|error| error.within("--point"))?;
         if let Some(path) = &self.readmemh {
-            self.grid
-                .iter()
-                .try_for_each(|size| scene.set("image.size", size).map_err(|error| error.within("--grid")))?;
-            return write_vectors(
-                &scene,
-                if self.grid.is_some() { Starts::Grid(scene.size) } else { Starts::Point(point) },
-                path,
-            );
+            let Some(size) = &self.grid else { return write_vectors(&scene, Some(point), path) };
+            scene.set("image.size", size).map_err(|error| error.within("--grid"))?;
+            return write_vectors(&scene, None, path);
         }
         let (subject, against) = (compare::subject_of(&scene), self.against.parse()?);
         let trace = trace::Trace::new(&scene, &point, against, self.operations)?;
@@ -75,13 +70,13 @@ impl Trace {
     }
 }
 
-fn write_vectors(scene: &Scene, starts: Starts, path: &Path) -> Result<()> {
+fn write_vectors(scene: &Scene, point: Option<Complex>, path: &Path) -> Result<()> {
     /// What simulators' users call such a file. Another extension may be that of a file worth keeping.
     const EXTENSIONS: [&str; 6] = ["hex", "mem", "vmem", "memh", "dat", "txt"];
     if path == Path::new("-") {
         return Err(bad_input!("--readmemh takes a file; name one such as vectors.hex, or /dev/stdout"));
     }
-    let (vectors, extension) = (Vectors::new(scene, starts)?, path.extension());
+    let (vectors, extension) = (TestVectors::new(scene, point)?, path.extension());
     let extension = EXTENSIONS
         .into_iter()
         .find(|known| extension.is_some_and(|given| given.eq_ignore_ascii_case(known)))

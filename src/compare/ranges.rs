@@ -28,7 +28,7 @@ pub struct Ranges {
     pub casts: Extent,
     /// Those of every operation, such as the norm.
     pub results: Extent,
-    operations: u64,
+    steps: u64,
 }
 
 /// How many operations a survey may take, roughly.
@@ -51,7 +51,7 @@ impl Ranges {
         let Effort::Limited(budget) = effort else { return Self::of_every(1, &orbits, &grid, progress).map(Some) };
         let stride_for = |pixels: u64| (1..).find(|&stride| sampled(&grid, stride) <= pixels.max(1)).unwrap_or(1);
         let trial = Self::of_every(stride_for(TRIAL_PIXELS), &orbits, &grid, progress)?;
-        let stride = stride_for(budget * trial.pixels / trial.operations.max(1));
+        let stride = stride_for(budget * trial.pixels / (trial.steps * orbits.operations_a_step()).max(1));
         if sampled(&grid, stride) <= trial.pixels {
             return Ok(Some(trial));
         }
@@ -85,14 +85,14 @@ impl Ranges {
             variables: parts.iter().map(|(name, _)| (name.clone(), Extent::default())).collect(),
             casts: Extent::default(),
             results: Extent::default(),
-            operations: 0,
+            steps: 0,
         };
-        let slots: Vec<usize> = parts.iter().map(|part| part.1).collect();
+        let (slots, turns): (Vec<usize>, _) = (parts.iter().map(|part| part.1).collect(), orbits.turns());
         let of_row = |row: u32| {
             let (tile, mut ranges) = (Tile { top: row.into(), height: 1, ..grid.whole() }, empty.clone());
             let (orbit, is_beyond) = (of_samples(orbits, grid, tile, Detail::Ranges), range_test(orbits, grid, tile));
             for column in places(grid.size[0], stride).map(|column| column as usize) {
-                let overflowed = ranges.follow(orbit(column), orbits, &slots, progress) || is_beyond(column);
+                let overflowed = ranges.follow(orbit(column), turns, &slots, progress) || is_beyond(column);
                 (ranges.pixels, ranges.overflowed) = (ranges.pixels + 1, ranges.overflowed + u64::from(overflowed));
             }
             progress.advance(ranges.pixels);
@@ -105,12 +105,11 @@ impl Ranges {
     }
 
     /// Takes in one orbit, up to where it repeats, and says whether it overflowed.
-    fn follow(&mut self, orbit: Passes, orbits: &Orbits, slots: &[usize], progress: &Progress) -> bool {
+    fn follow(&mut self, orbit: Passes, turns: Option<usize>, slots: &[usize], progress: &Progress) -> bool {
         let (mut overflowed, mut mark) = (false, None::<(usize, Pass)>);
-        let (turns, cost) = (orbits.turns(), orbits.operations_a_step());
         for (step, pass) in orbit.enumerate().take_while(|_| !progress.is_cancelled()) {
             overflowed |= pass.overflowed;
-            self.operations += cost;
+            self.steps += 1;
             self.casts.join(pass.casts);
             self.results.join(pass.results);
             for ((_, extent), &slot) in self.variables.iter_mut().zip(slots) {
@@ -129,7 +128,7 @@ impl Ranges {
     fn joined(mut self, other: Self) -> Self {
         self.pixels += other.pixels;
         self.overflowed += other.overflowed;
-        self.operations += other.operations;
+        self.steps += other.steps;
         self.casts.join(other.casts);
         self.results.join(other.results);
         self.variables.iter_mut().zip(other.variables).for_each(|(own, other)| own.1.join(other.1));

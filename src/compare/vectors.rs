@@ -21,26 +21,21 @@ const OVERFLOWED: u8 = 2;
 const ENDS_ORBIT: u8 = 4;
 const ENDS_FILE: u8 = 8;
 
-pub enum Starts {
-    Point(Complex),
-    /// The centres of the pixels that the view has at this size, row by row from the top.
-    Grid([u32; 2]),
-}
-
-pub struct Vectors {
+pub struct TestVectors {
     scene: Scene,
     orbits: Orbits,
     pub system: System,
-    starts: Starts,
+    point: Option<Complex>,
 }
 
-impl Vectors {
-    pub fn new(scene: &Scene, starts: Starts) -> Result<Self> {
+impl TestVectors {
+    /// Without a `point`, the orbits are those of the centres of the scene's pixels, row by row from the top.
+    pub fn new(scene: &Scene, point: Option<Complex>) -> Result<Self> {
         if scene.engine != Engine::Escape {
             return Err(bad_input!("test vectors are of the escape engine, not {}; choose such a scene", scene.engine));
         }
         scene.check()?;
-        let (scene, size) = (subject_of(scene), if let Starts::Grid(size) = starts { size } else { [1, 1] });
+        let (scene, size) = (subject_of(scene), if point.is_some() { [1, 1] } else { scene.size });
         let most = u128::from(size[0]) * u128::from(size[1]) * (u128::from(scene.iterations) + 1);
         if most > MAX_WORDS.into() {
             return Err(bad_input!(
@@ -52,7 +47,7 @@ impl Vectors {
         // A typed z² + c gets the flags of the named one, so that one test bench serves both.
         let tuned = scene.tuned_formula().map(|formula| Orbits::Quadratic(Escape::new(&scene, formula, system)));
         let orbits = tuned.filter(|tuned| tuned.parts() == orbits.parts()).unwrap_or(orbits);
-        Ok(Self { scene: Scene { size, ..scene }, orbits, system, starts })
+        Ok(Self { scene: Scene { size, ..scene }, orbits, system, point })
     }
 
     /// Gives the number of words.
@@ -84,7 +79,7 @@ impl Vectors {
     }
 
     fn each_orbit(&self) -> Box<dyn Iterator<Item = Passes> + '_> {
-        if let Starts::Point(point) = &self.starts {
+        if let Some(point) = &self.point {
             return Box::new(std::iter::once(self.orbits.of_point(point, [0, 0], Detail::Z)));
         }
         let grid = Grid::new(&self.scene, self.scene.size);

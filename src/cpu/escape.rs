@@ -10,7 +10,7 @@ use super::wavefront::{Block, Record, Replay, Wavefront};
 use super::{Job, abreast};
 use crate::engine::escape::Escape;
 use crate::engine::{Count, Points};
-use crate::number::{Rounding, System};
+use crate::number::Rounding;
 use crate::scene::Quadratic;
 
 /// Long enough that few lanes idle at the end, short enough for the second-level cache.
@@ -48,7 +48,7 @@ impl Run<'_> {
         }
         macro_rules! wide {
             ($words:literal) => {
-                match system == System::of(system.format) {
+                match system.has_default_rules() {
                     true => self.abreast(simd, WideLanes::<S, $words, true>::new(simd, system, limit), counts),
                     false => self.abreast(simd, WideLanes::<S, $words, false>::new(simd, system, limit), counts),
                 }

@@ -167,7 +167,7 @@ impl<A: Definition> Interpreter<A> {
 
 /// `arithmetic`, once it has drawn the random numbers of so many products.
 #[inline(always)]
-pub fn after_products<A: Definition>(mut arithmetic: A, products: u32) -> A {
+fn after_products<A: Definition>(mut arithmetic: A, products: u32) -> A {
     for _ in 0..products {
         let zero = arithmetic.decode(0);
         arithmetic.mul(&zero, &zero);

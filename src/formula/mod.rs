@@ -44,7 +44,7 @@ pub use derived::tame;
 pub use ending::{Behavior, Ending};
 pub use escape::EscapeRecipe;
 pub use fault::{EXCERPT_MARGIN, Fault};
-pub use interpret::{Environment, Interpreter, after_products};
+pub use interpret::{Environment, Interpreter};
 pub use lattice::{IntegerOp, IntegerProgram};
 pub use parameters::{Parameter, Parameters};
 pub use program::{Block, Id, Op, Program, Relation, Variable};

@@ -41,6 +41,7 @@ impl System {
     /// Rounds a double once. Fixed point takes an infinity to its extreme, and NaN to zero.
     #[inline]
     pub fn convert_f64(self, value: f64, roll: u32) -> Outcome {
+        // Written out, since `System::of` would look its rules up for every value.
         const DOUBLE: System = System {
             format: Format::F64,
             rounding: Rounding::NearestEven,

@@ -96,6 +96,10 @@ impl System {
         self.rounding == Rounding::Stochastic
     }
 
+    pub fn has_default_rules(self) -> bool {
+        self == Self::of(self.format)
+    }
+
     /// Those that are not the format's defaults.
     pub fn rules(self) -> Rules {
         let default = Self::of(self.format);

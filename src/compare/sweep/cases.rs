@@ -9,7 +9,6 @@ use crate::scene::Scene;
 const MAX_CASES: usize = 256;
 
 /// An empty list of rules leaves the scene's.
-#[derive(Default)]
 pub struct Request {
     pub formats: Vec<Format>,
     pub roundings: Vec<Rounding>,
@@ -21,8 +20,6 @@ pub struct Request {
 
 pub struct Case {
     pub format: Format,
-    /// Those of the scene's number.
-    pub rules: Rules,
     pub scene: Scene,
 }
 
@@ -61,9 +58,12 @@ pub fn parse_formats(text: &str, step: u32) -> Result<Vec<Format>> {
     check_count(formats.len()).map(|()| formats)
 }
 
-/// Reads `all`, or names between commas.
-pub fn parse_rules<T: Named>(text: &str) -> Result<Vec<T>> {
-    if text.trim().eq_ignore_ascii_case("all") { Ok(T::ALL.into()) } else { text.split(',').map(T::parse).collect() }
+/// Reads `all`, or names between commas. One name is no list.
+pub fn parse_rules<T: Named>(text: &str) -> Option<Result<Vec<T>>> {
+    if text.trim().eq_ignore_ascii_case("all") {
+        return Some(Ok(T::ALL.into()));
+    }
+    text.contains(',').then(|| text.split(',').map(T::parse).collect())
 }
 
 fn check_count(count: usize) -> Result<()> {
@@ -92,7 +92,7 @@ impl Request {
                     for &rounding in &roundings.rules[place] {
                         let rules = Rules { rounding, overflow, subnormals };
                         let scene = subject.with_rules(Number::Named(*number), rules);
-                        cases.push(scene.check().map(|()| Case { format, rules, scene })?);
+                        cases.push(scene.check().map(|()| Case { format, scene })?);
                     }
                 }
             }
@@ -103,7 +103,7 @@ impl Request {
                 "each format takes only the rules that it can honour; `roundoff formats {first}` lists those of {first}"
             )
         });
-        let misplaced = self.cast.as_ref().filter(|_| cases.iter().any(|case| case.rules != none)).map(|name| {
+        let misplaced = self.cast.as_ref().filter(|_| cases.iter().any(|case| case.scene.rules() != none)).map(|name| {
             format!("the rules are those of the scene's number, {}; the cast takes its own, as in cast(z, {name}, \"up\", \"saturate\")", numbers[0])
         });
         Ok((cases, left_out.into_iter().chain(misplaced).collect()))

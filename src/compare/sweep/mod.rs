@@ -82,7 +82,7 @@ impl Sweep {
             results: Vec::new(),
             panels: vec![thumbnail(&reference, "the reference".into())],
         };
-        for Case { format, rules, scene } in cases {
+        for Case { format, scene } in cases {
             let side = Side::compute(renderer, scene, progress)?;
             let mismatched = Differences::between(&side, &reference).mismatched;
             let share = mismatched as f64 / pixels as f64;
@@ -94,7 +94,7 @@ impl Sweep {
                 sweep.notes.extend((!sweep.notes.contains(&note)).then_some(note));
             }
             let ranges = Ranges::measure(&side.scene, effort, progress)?;
-            sweep.results.push(Outcome { format, rules, method, mismatched, share, ranges });
+            sweep.results.push(Outcome { format, rules: side.scene.rules(), method, mismatched, share, ranges });
         }
         Ok(sweep)
     }

@@ -5,16 +5,16 @@ use fearless_simd::dispatch;
 use super::code::{Instruction, Register};
 use super::machine::{CallResult, Context, Frame, Registers};
 use super::row::{self, Element, Mask, Row};
-use crate::formula::{Environment, Op, after_products};
+use crate::formula::{Environment, Op};
 use crate::number::{Definition, Function, Raw, Rng, Rough, Scalar, Signature, with_scalar};
 
 #[inline(never)]
 pub fn execute<E: Element>(instruction: &Instruction, registers: &mut Registers<E>, frame: &Frame) {
     let Registers { rows, masks, calls, .. } = registers;
-    let (op, [draw, skips], to) = match *instruction {
-        Instruction::Plain { op, draw, to } => (op, draw.unwrap_or_default(), to),
+    let (op, draw, to) = match *instruction {
+        Instruction::Plain { op, draw, to } => (op, draw.map_or(0, |[draw, _]| draw), to),
         Instruction::Copy { from, to } => return rows[to].copy_from(rows[from]),
-        _ => unreachable!("only formats that have vectors get fused instructions"),
+        _ => unreachable!("only formats with a short step get fused instructions"),
     };
     let (Context { environment, codec, level }, len) = (*frame.context, 64 * frame.words);
     let raw = |register: Register, lane| rows[register].lane(lane).get().encode(codec);
@@ -30,9 +30,7 @@ pub fn execute<E: Element>(instruction: &Instruction, registers: &mut Registers<
         Op::Not(a) => masks[to] = masks[a].map(|bits| !bits),
         Op::Undefined(call) => masks[to] = calls[call].undefined,
         Op::Call(signature, arguments) => call(signature, arguments, to, registers, frame),
-        Op::Part(call, part)
-            if E::is_native(codec) && codec.system == crate::number::System::of(codec.system.format) =>
-        {
+        Op::Part(call, part) if E::is_native(codec) && codec.system.has_default_rules() => {
             dispatch!(level, _ => rows[to].write(&calls[call].parts[part][..len], #[inline(always)] |value| E::narrowed(value, codec)))
         }
         Op::Part(call, part) => {
@@ -58,12 +56,13 @@ pub fn execute<E: Element>(instruction: &Instruction, registers: &mut Registers<
                 mask
             })
         }
-        Op::Add(..) | Op::Sub(..) | Op::Mul(..) | Op::Div(..) | Op::Fma(..) | Op::Abs(_) => {
+        Op::Div(..) | Op::Fma(..) | Op::Abs(_) => {
             with_scalar!(codec.system, environment.limit, |math| row::for_each_lane(frame.alive, |lane| {
-                let math = if frame.keys.is_empty() { math } else { after_products(math.with_rng(rng(lane)), skips) };
+                let math = if frame.keys.is_empty() { math } else { math.with_rng(rng(lane)) };
                 rows[to].lane(lane).set(E::decode(calculate(math, op, |register| raw(register, lane)), codec))
             }))
         }
+        Op::Add(..) | Op::Sub(..) | Op::Mul(..) => unreachable!("every format has vectors for these"),
         Op::Load(_) | Op::Point(_) | Op::Constant(_) | Op::Step => {
             unreachable!("these are registers, not instructions")
         }
@@ -75,9 +74,6 @@ fn calculate<A: Definition>(mut math: A, op: Op, raw: impl Fn(Register) -> Raw) 
     let decoder = math;
     let value = |register| decoder.decode(raw(register));
     decoder.encode(match op {
-        Op::Add(a, b) => math.add(&value(a), &value(b)),
-        Op::Sub(a, b) => math.sub(&value(a), &value(b)),
-        Op::Mul(a, b) => math.mul(&value(a), &value(b)),
         Op::Div(a, b) => math.div(value(a), value(b)),
         Op::Fma(a, b, c) => math.fma(value(a), value(b), value(c)),
         Op::Abs(a) => math.abs(&value(a)),

@@ -274,7 +274,7 @@ impl<S: Simd, R: Rounder<S>> Batch<S> for DoubleLanes<S, R> {
 
     #[inline(always)]
     fn rough(&self, value: &S::f64s, lane: usize) -> f32 {
-        value[lane] as f32
+        self.approximate(value[lane])
     }
 
     #[inline(always)]

@@ -52,7 +52,7 @@ pub enum Vectors {
 
 impl Vectors {
     pub fn of(system: System) -> Self {
-        let has_default_rules = system == System::of(system.format);
+        let has_default_rules = system.has_default_rules();
         match system.storage() {
             Storage::Float(encoding) => match encoding.layout {
                 FloatLayout::SINGLE if has_default_rules => Self::Single,

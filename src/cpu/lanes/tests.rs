@@ -71,7 +71,7 @@ impl Cases<'_> {
     fn assert_both_builds<S: Simd, const W: usize>(&self, simd: S) {
         let system = self.escape.system;
         self.assert_words(WideLanes::<S, W, false>::new(simd, system, 0));
-        if system == System::of(system.format) {
+        if system.has_default_rules() {
             self.assert_words(WideLanes::<S, W, true>::new(simd, system, 0));
         }
     }

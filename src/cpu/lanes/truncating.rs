@@ -25,7 +25,7 @@ impl Reciprocal {
             (multiplier * scale - power <= power >> 31).then_some(Self { multiplier: multiplier as u32, shift })
         };
         // One of the shifts below ⌈log₂ s⌉ is always exact, and the first has the smallest multiplier.
-        (0..scale.next_power_of_two().ilog2()).find_map(exact).filter(|_| system == System::of(system.format))
+        (0..scale.next_power_of_two().ilog2()).find_map(exact).filter(|_| system.has_default_rules())
     }
 
     /// Whether a signed multiplication would take the multiplier for 2³² less.
