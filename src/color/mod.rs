@@ -2,10 +2,13 @@
 
 mod curve;
 mod fit;
+pub mod linear;
 mod paint;
+mod position;
 mod table;
 
 pub use curve::{Curve, Levels};
 pub use fit::Fit;
+pub use linear::{Linear, to_linear, to_srgb};
 pub use paint::{Depth, Painter};
-pub use table::{ColorTable, to_linear, to_srgb};
+pub use table::ColorTable;

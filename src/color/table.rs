@@ -2,12 +2,13 @@
 
 use colorgrad::{BlendMode, CatmullRomGradient, Color, Gradient, GradientBuilder, LinearGradient};
 
+use super::linear::{self, Linear, TO_LOW_BITS, to_linear};
 use crate::scene::{Palette, Stop};
 
 pub struct ColorTable {
     /// sRGB, with a spare byte so that an entry is one load.
     pub bytes: Box<[[u8; 4]; Self::LEN]>,
-    pub linear: Vec<[f32; 3]>,
+    pub linear: Box<[Linear; Self::LEN]>,
 }
 
 impl ColorTable {
@@ -36,25 +37,33 @@ impl ColorTable {
         let samples: Vec<Color> = (0..Self::LEN).map(|index| at(index as f32 / Self::LEN as f32)).collect();
         Self {
             bytes: Box::new(std::array::from_fn(|index| samples[index].to_rgba8())),
-            linear: samples.iter().map(|color| [color.r, color.g, color.b].map(to_linear)).collect(),
+            linear: Box::new(std::array::from_fn(|index| samples[index].to_array().map(to_linear))),
         }
     }
 
     /// The entry nearest to a position from 0 to 1.
     #[inline(always)]
     pub fn index(position: f32) -> usize {
-        // Adding 2²³ leaves the nearest whole number in the low bits, with no conversion.
-        (position * Self::LEN as f32 + 8388608.0).to_bits() as usize % Self::LEN
+        (position * Self::LEN as f32 + TO_LOW_BITS).to_bits() as usize % Self::LEN
     }
 
-    /// Blends neighbouring entries, for 16-bit and averaged pictures.
+    /// The colour at each position, which need not be wrapped. It blends neighbouring entries, for 16-bit and
+    /// averaged pictures.
     #[inline(always)]
-    pub fn linear_at(&self, position: f32) -> [f32; 3] {
-        let place = position * Self::LEN as f32;
-        let index = place as u32 as usize;
-        let (from, to, share) =
-            (self.linear[index % Self::LEN], self.linear[(index + 1) % Self::LEN], place - index as f32);
-        [0, 1, 2].map(|channel| from[channel] + share * (to[channel] - from[channel]))
+    pub fn blend(&self, positions: &[f32], colors: &mut [Linear]) {
+        const RUN: usize = 64;
+        let (mut indices, mut shares) = ([0; RUN], [0.0; RUN]);
+        for (positions, colors) in positions.chunks(RUN).zip(colors.chunks_mut(RUN)) {
+            for ((index, share), position) in indices.iter_mut().zip(&mut shares).zip(positions) {
+                let place = (position - position.floor()) * Self::LEN as f32;
+                (*index, *share) = ((place.floor() + TO_LOW_BITS).to_bits(), place - place.floor());
+            }
+            for ((color, &index), share) in colors.iter_mut().zip(&indices).zip(&shares) {
+                let (from, to) =
+                    (self.linear[index as usize % Self::LEN], self.linear[(index as usize + 1) % Self::LEN]);
+                *color = linear::each(|channel| from[channel] + share * (to[channel] - from[channel]));
+            }
+        }
     }
 }
 
@@ -70,15 +79,6 @@ fn positions(stops: &[Stop]) -> Vec<f32> {
         (0..to - from).map(move |step| start + (end - start) * step as f32 / (to - from) as f32)
     };
     anchors.windows(2).flat_map(between).collect()
-}
-
-/// sRGB from 0 to 1 to linear light.
-pub fn to_linear(srgb: f32) -> f32 {
-    if srgb <= 0.04045 { srgb / 12.92 } else { libm::powf((srgb + 0.055) / 1.055, 2.4) }
-}
-
-pub fn to_srgb(linear: f32) -> f32 {
-    if linear <= 0.0031308 { linear * 12.92 } else { 1.055 * libm::powf(linear, 1.0 / 2.4) - 0.055 }
 }
 
 #[cfg(test)]

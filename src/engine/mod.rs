@@ -12,6 +12,7 @@ pub mod judge;
 pub mod lattice;
 pub mod orbit;
 pub mod perturbed;
+mod placement;
 mod plain;
 mod points;
 pub mod round;
@@ -20,6 +21,7 @@ pub mod smooth;
 pub use field::Field;
 pub(crate) use field::{Channel, Count, Values};
 pub use grid::{Grid, Tile};
+pub use placement::Placement;
 pub use plain::compute as compute_plain;
 pub use points::{Points, Target};
 

@@ -9,7 +9,6 @@ mod explorer;
 mod gestures;
 mod history;
 mod inspect;
-mod iterations;
 mod keyed;
 mod navigate;
 mod recovery;

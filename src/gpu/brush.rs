@@ -78,7 +78,7 @@ impl Look {
     pub fn new(gpu: &Gpu, painter: Painter) -> Self {
         let palettes = [&painter.table, painter.inside_table.as_ref().unwrap_or(&painter.table)];
         let mut colors: Vec<[f32; 4]> =
-            palettes.iter().flat_map(|table| &table.linear).map(|&[r, g, b]| [r, g, b, 1.0]).collect();
+            palettes.iter().flat_map(|table| table.linear.iter()).map(|&[r, g, b, _]| [r, g, b, 1.0]).collect();
         let Fit { own, sides: [outside, inside] } = &painter.fit;
         let shares = |bin: usize| {
             [own, outside, inside, own].map(|curve| curve.levels.as_ref().map_or(0.0, |levels| levels.shares[bin]))

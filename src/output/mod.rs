@@ -19,7 +19,7 @@ pub use batch::Batch;
 pub use canvas::{Canvas, Color};
 pub use pending::PendingFile;
 pub use place::make_folder;
-pub use png::is_whole as is_whole_png;
+pub use png::{is_whole as is_whole_png, write_painted as write_png};
 pub use windows::check_path;
 
 use crate::color::{Depth, Fit, Painter};

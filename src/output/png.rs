@@ -3,14 +3,13 @@
 
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use zlib_rs::adler32::adler32_combine;
 
 use super::{PendingFile, Picture, scene_text};
-use crate::color::{Depth, Painter};
-use crate::engine::Field;
+use crate::color::Depth;
 use crate::error::{Error, Result};
 use crate::import::SCENE_KEYWORD;
 use crate::scene::Scene;
@@ -24,34 +23,70 @@ pub fn segment_rows(scene: &Scene) -> u32 {
 }
 
 pub fn write(file: &mut PendingFile, Picture { scene, painter, strips }: Picture, depth: Depth) -> Result<()> {
-    let path = file.path().to_owned();
-    let failed = |error| failure(&path, error);
-    let mut writer = begin(file, scene, scene.size, depth).map_err(failed)?;
-
-    let (mut pending, mut checksum) = (ZLIB_HEADER.to_vec(), 1);
+    let mut stream = Stream::begin(file, scene, depth)?;
     for strip in strips {
-        let (strip, rows) = (strip?, segment_rows(scene));
-        let encode = |number: u32| {
-            let rows = number * rows..strip.rows.min((number + 1) * rows);
-            Segment::compress(&filtered_rows(painter, &strip.samples, rows, scene.size[0], depth))
-        };
-        let segments: io::Result<Vec<Segment>> =
-            (0..strip.rows.div_ceil(rows)).into_par_iter().with_max_len(1).map(encode).collect();
-        for segment in segments.map_err(Error::writing(&path))? {
-            checksum = adler32_combine(checksum, segment.checksum, segment.length);
-            pending.extend(segment.compressed);
-        }
-        // Chunks of a fixed size, since strips differ between back ends.
-        let (chunks, rest) = pending.as_chunks::<{ 1 << 18 }>();
-        chunks.iter().try_for_each(|chunk| writer.write_chunk(png::chunk::IDAT, chunk)).map_err(failed)?;
-        pending.drain(..pending.len() - rest.len());
+        let strip = strip?;
+        stream.add(strip.rows, |row, bytes| painter.paint_bytes(&strip.samples, row, depth, bytes))?;
     }
-    pending.extend(EMPTY_FINAL_BLOCK.into_iter().chain(checksum.to_be_bytes()));
-    writer.write_chunk(png::chunk::IDAT, &pending).map_err(failed)?;
-    writer.finish().map_err(failed)
+    stream.finish()
 }
 
-/// Writes a picture that is in memory whole.
+/// Writes the scene's picture, of 8 bits a channel, from its bytes.
+pub fn write_painted(mut file: PendingFile, scene: &Scene, pixels: &[u8]) -> Result<()> {
+    let mut stream = Stream::begin(&mut file, scene, Depth::Eight)?;
+    stream
+        .add(scene.size[1], |row, bytes| bytes.copy_from_slice(&pixels[row as usize * bytes.len()..][..bytes.len()]))?;
+    stream.finish()?;
+    PendingFile::commit_all(vec![file])
+}
+
+struct Stream<'a> {
+    writer: png::Writer<&'a mut PendingFile>,
+    path: PathBuf,
+    scene: &'a Scene,
+    depth: Depth,
+    /// Compressed, and not yet written.
+    pending: Vec<u8>,
+    checksum: u32,
+}
+
+impl<'a> Stream<'a> {
+    fn begin(file: &'a mut PendingFile, scene: &'a Scene, depth: Depth) -> Result<Self> {
+        let path = file.path().to_owned();
+        let writer = begin(file, scene, scene.size, depth).map_err(|error| failure(&path, error))?;
+        Ok(Self { writer, path, scene, depth, pending: ZLIB_HEADER.to_vec(), checksum: 1 })
+    }
+
+    /// `paint` gives the bytes of each of so many more rows, counted from 0.
+    fn add(&mut self, count: u32, paint: impl Fn(u32, &mut [u8]) + Sync) -> Result<()> {
+        let (rows, width, depth) = (segment_rows(self.scene), self.scene.size[0], self.depth);
+        let encode = |number: u32| {
+            Segment::compress(&filtered_rows(&paint, number * rows..count.min((number + 1) * rows), width, depth))
+        };
+        let segments: io::Result<Vec<Segment>> =
+            (0..count.div_ceil(rows)).into_par_iter().with_max_len(1).map(encode).collect();
+        for segment in segments.map_err(Error::writing(&self.path))? {
+            self.checksum = adler32_combine(self.checksum, segment.checksum, segment.length);
+            self.pending.extend(segment.compressed);
+        }
+        // Chunks of a fixed size, since strips differ between back ends.
+        let (chunks, rest) = self.pending.as_chunks::<{ 1 << 18 }>();
+        for chunk in chunks {
+            self.writer.write_chunk(png::chunk::IDAT, chunk).map_err(|error| failure(&self.path, error))?;
+        }
+        self.pending.drain(..self.pending.len() - rest.len());
+        Ok(())
+    }
+
+    fn finish(self) -> Result<()> {
+        let Self { mut writer, mut pending, .. } = self;
+        pending.extend(EMPTY_FINAL_BLOCK.into_iter().chain(self.checksum.to_be_bytes()));
+        let written = writer.write_chunk(png::chunk::IDAT, &pending).and_then(|()| writer.finish());
+        written.map_err(|error| failure(&self.path, error))
+    }
+}
+
+/// Writes a sheet or a plot, whose size is not the scene's.
 pub fn write_whole(file: &mut PendingFile, scene: &Scene, size: [u32; 2], bytes: &[u8]) -> Result<()> {
     let path = file.path().to_owned();
     let written = begin(file, scene, size, Depth::Eight).and_then(|mut writer| {
@@ -94,14 +129,14 @@ fn failure(path: &Path, error: png::EncodingError) -> Error {
 }
 
 /// Each row behind its filter's number. The first cannot look up, since another segment has that row.
-fn filtered_rows(painter: &Painter, field: &Field, rows: std::ops::Range<u32>, width: u32, depth: Depth) -> Vec<u8> {
+fn filtered_rows(paint: impl Fn(u32, &mut [u8]), rows: std::ops::Range<u32>, width: u32, depth: Depth) -> Vec<u8> {
     const FROM_LEFT: u8 = 1;
     const FROM_ABOVE: u8 = 2;
     let (pixel, length) = (depth.pixel_bytes(), width as usize * depth.pixel_bytes());
     let mut filtered = Vec::with_capacity(rows.len() * (length + 1));
     let (mut bytes, mut above) = (vec![0; length], vec![0; length]);
     for row in rows.clone() {
-        painter.paint_bytes(field, row, depth, &mut bytes);
+        paint(row, &mut bytes);
         if row == rows.start {
             above[pixel..].copy_from_slice(&bytes[..length - pixel]);
         }

@@ -2,6 +2,7 @@
 
 mod auto;
 mod device;
+pub(crate) mod iterations;
 mod method;
 mod plan;
 mod references;

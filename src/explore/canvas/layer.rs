@@ -5,8 +5,8 @@
 use std::sync::Arc;
 
 use super::area::{Area, Coverage};
-use super::placement::{Placement, whole_shift};
-use crate::engine::{Grid, Tile};
+use super::placement::whole_shift;
+use crate::engine::{Grid, Placement, Tile};
 use crate::gpu::{Brush, DeviceValues, Gpu, Look, Stroke};
 use crate::number::Real;
 

@@ -6,8 +6,7 @@ use wgpu::{BindingResource, BufferUsages};
 
 use super::area::{Area, Coverage};
 use super::layer::{BLOCK, Sheet};
-use super::placement::Placement;
-use crate::engine::Grid;
+use crate::engine::{Grid, Placement};
 use crate::gpu::Gpu;
 
 pub const SOURCE: &str = include_str!("../../../shaders/present.wgsl");

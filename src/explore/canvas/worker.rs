@@ -15,10 +15,10 @@ use crate::color::Fit;
 use crate::compare::gaps;
 use crate::engine::{Field, Grid};
 use crate::error::{Error, Result};
-use crate::explore::{Urgency, Wake, iterations, keyed, thread_pool};
+use crate::explore::{Urgency, Wake, keyed, thread_pool};
 use crate::gpu::{Brush, Gpu, Look, Program};
 use crate::progress::Progress;
-use crate::render::{Backend, Executor, Plan, Renderer};
+use crate::render::{Backend, Executor, Plan, Renderer, iterations};
 use crate::scene::ColorSettings;
 
 /// How long a piece of work may go on for a view that has moved.

@@ -6,7 +6,7 @@ use crate::scene::{Engine, Scene};
 
 const LEAST: f64 = 500.0;
 /// Within the longest reference orbit that is kept.
-const MOST: f64 = 2e7;
+pub const MOST: f64 = 2e7;
 /// A view that is all inside may truly be, so its limit is raised only so far.
 const MOST_UNSEEN: f64 = 1e6;
 
