@@ -2,11 +2,12 @@
 
 use std::f64::consts::LOG10_2;
 
+use super::route::{Route, geometric};
 use crate::error::{Error, Result, bad_input};
 use crate::number::{Angle, Number, Real};
-use crate::scene::{Motion, Scene, Value, View};
+use crate::scene::{Motion, Scene, Value};
 
-pub fn scene(from: &Scene, to: &Scene, share: f64) -> Result<Scene> {
+pub fn scene(from: &Scene, to: &Scene, route: &Route, share: f64) -> Result<Scene> {
     if share <= 0.0 || share >= 1.0 {
         return Ok(if share <= 0.0 { from } else { to }.clone());
     }
@@ -20,7 +21,7 @@ pub fn scene(from: &Scene, to: &Scene, share: f64) -> Result<Scene> {
             scene.assign(key, &moved.ok_or_else(|| immovable(key))?)?;
         }
     }
-    (scene.view.center, scene.view.span) = zoom(&from.view, &to.view, share);
+    (scene.view.center, scene.view.span) = route.at(&from.view, &to.view, share);
     Ok(scene)
 }
 
@@ -30,30 +31,6 @@ pub fn immovable(key: &str) -> Error {
         _ => format!("give it one value for the whole film with --set {key}=…"),
     };
     bad_input!("{key} cannot move between these scenes; {remedy}")
-}
-
-/// The span changes at a steady rate, and the centre in step with it, so that one point stands still
-/// in the picture at any depth.
-fn zoom(from: &View, to: &View, share: f64) -> ([Real; 2], Real) {
-    let span = geometric(&from.span, &to.span, share);
-    let left =
-        if from.span == to.span { Real::from_f64(1.0 - share) } else { &(&span - &to.span) / &(&from.span - &to.span) };
-    let last_digit = (span.log2() * LOG10_2).floor() as i64 - 10;
-    let center = [0, 1].map(|part| match &from.center[part] - &to.center[part] {
-        gap if gap.is_zero() => to.center[part].clone(),
-        gap => (&to.center[part] + &(&gap * &left)).rounded_to(last_digit),
-    });
-    (center, span)
-}
-
-fn geometric(from: &Real, to: &Real, share: f64) -> Real {
-    if from == to {
-        return from.clone();
-    }
-    let doublings = share * (to / from).log2();
-    let factor =
-        &Real::from_f64(libm::exp2(doublings - doublings.floor())) * &Real::dyadic(1, doublings.floor() as i64);
-    (from * &factor).rounded_to_digits(14)
 }
 
 fn value(motion: Motion, start: &Value, end: &Value, share: f64) -> Option<Value> {
@@ -90,20 +67,7 @@ fn value(motion: Motion, start: &Value, end: &Value, share: f64) -> Option<Value
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{self, real};
-
-    #[test]
-    fn a_deep_zoom_shrinks_steadily_and_keeps_its_target_in_place() {
-        let from = testing::scene("mandelbrot", "view.center=-0.75,0 view.span=3");
-        let to = testing::scene("mandelbrot", "view.center=0,1 view.span=3e-990");
-        let frames: Vec<Scene> = (0..100).map(|frame| scene(&from, &to, f64::from(frame) / 99.0).unwrap()).collect();
-        for pair in frames.windows(2) {
-            let ratio = (&pair[1].view.span / &pair[0].view.span).to_f64();
-            assert!((ratio / 1e-10 - 1.0).abs() < 1e-9, "{ratio}");
-            let place = (&(&real("0") - &pair[0].view.center[0]) / &pair[0].view.span).to_f64();
-            assert!((place - 0.25).abs() < 1e-6, "{place}");
-        }
-    }
+    use crate::testing;
 
     #[test]
     fn numeric_keys_move() {
@@ -127,7 +91,7 @@ mod tests {
         ];
         for (preset, from, to, middle) in cases {
             let [from, to, middle] = [from, to, middle].map(|settings| testing::scene(preset, settings));
-            assert_eq!(scene(&from, &to, 0.5).unwrap(), middle);
+            assert_eq!(scene(&from, &to, &Route::Straight, 0.5).unwrap(), middle);
         }
     }
 
@@ -138,7 +102,8 @@ mod tests {
             ("number=f16", "number"),
             ("escape.julia=0,1", "escape.julia"),
         ] {
-            let error = scene(&testing::scene("drift", ""), &testing::scene("drift", setting), 0.5).unwrap_err();
+            let [from, to] = ["", setting].map(|settings| testing::scene("drift", settings));
+            let error = scene(&from, &to, &Route::Straight, 0.5).unwrap_err();
             assert!(error.to_string().starts_with(key), "{error}");
         }
     }

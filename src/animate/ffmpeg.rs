@@ -1,9 +1,11 @@
 //! Running ffmpeg, and telling whether it did its work. Its exit code alone does not say.
 
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
-use std::path::Path;
-use std::process::{Command, ExitStatus, Stdio};
+use std::ops::Range;
+use std::process::{ChildStdin, Command, ExitStatus, Stdio};
 
+use super::frames::FrameFolder;
 use crate::error::{Error, Result};
 use crate::progress::{Progress, Stage};
 
@@ -18,18 +20,27 @@ pub fn check_installed() -> Result<()> {
         .map_or(Ok(()), |complaint| Err(Error::Failed(format!("{complaint}; install it anew"))))
 }
 
-/// Runs ffmpeg in `folder`, and fails unless it puts out `frames` frames. `arguments` are words between
-/// spaces: ffmpeg reads `-`, `%` and `:` in names as syntax, so it never sees a name that the user chose.
-pub fn run(folder: &Path, arguments: &str, frames: u32, progress: &Progress) -> Result<()> {
+pub struct Pass {
+    /// Words between spaces. ffmpeg reads `-`, `%` and `:` in names as syntax, so it never sees a name that the
+    /// user chose.
+    pub arguments: String,
+    /// The frames that go to its standard input. Given their names, it would read on beyond the last.
+    pub input: Range<u32>,
+    /// How many frames it must put out. Some versions do not count those that they only copy.
+    pub frames: Option<u32>,
+}
+
+pub fn run(folder: &FrameFolder, Pass { arguments, input, frames }: Pass, progress: &Progress) -> Result<()> {
     let mut command = Command::new("ffmpeg");
-    command.current_dir(folder).args(ALWAYS.split(' ')).args(arguments.split_whitespace());
+    command.current_dir(&folder.path).args(ALWAYS.split(' ')).args(arguments.split_whitespace());
     let mut child =
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().map_err(not_started)?;
-    let (reports, messages) = (child.stdout.take(), child.stderr.take());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().map_err(not_started)?;
+    let (pipe, reports, messages) = (child.stdin.take(), child.stdout.take(), child.stderr.take());
     let (mut done, mut said) = (0, Vec::new());
-    progress.begin(Stage::Frames, frames.into());
+    progress.begin(Stage::Frames, frames.unwrap_or(0).into());
     std::thread::scope(|scope| {
-        // Both pipes are read at once, or ffmpeg could wait for ever on a full one.
+        // The pipes are served at once, or ffmpeg could wait for ever on one. If frames fail to reach it, the count tells.
+        scope.spawn(|| pipe.map(|pipe| feed(pipe, folder, input)));
         scope.spawn(|| messages.map(|mut messages| messages.read_to_end(&mut said)));
         for line in reports.into_iter().flat_map(|reports| BufReader::new(reports).lines().map_while(io::Result::ok)) {
             if let Some(count) = line.strip_prefix("frame=").and_then(|count| count.trim().parse::<u32>().ok()) {
@@ -43,8 +54,13 @@ pub fn run(folder: &Path, arguments: &str, frames: u32, progress: &Progress) -> 
     });
     let status = child.wait().map_err(|error| Error::Failed(format!("ffmpeg was lost: {error}")))?;
     progress.check()?;
-    let miscount = || (done != frames).then(|| format!("ffmpeg gave {done} frames of {frames}"));
+    let miscount =
+        || frames.filter(|&frames| frames != done).map(|frames| format!("ffmpeg gave {done} frames of {frames}"));
     complaint(status, &said).or_else(miscount).map_or(Ok(()), |complaint| Err(Error::Failed(complaint)))
+}
+
+fn feed(mut pipe: ChildStdin, folder: &FrameFolder, mut frames: Range<u32>) -> io::Result<()> {
+    frames.try_for_each(|frame| io::copy(&mut File::open(folder.frame_path(frame))?, &mut pipe).map(drop))
 }
 
 fn not_started(error: io::Error) -> Error {

@@ -2,19 +2,19 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::{Film, KEYFRAME_HEADING};
+use super::film::KEYFRAME_HEADING;
+use super::{Film, Method};
 use crate::error::{Result, bad_input};
 use crate::import;
 use crate::output::{self, PendingFile};
 use crate::progress::{Progress, Stage};
 use crate::scene::Scene;
 
-/// The frames' names, as ffmpeg and `printf` write them.
-pub const PATTERN: &str = "frame-%06d.png";
 const MANIFEST: &str = "film.txt";
 
 pub struct FrameFolder {
@@ -27,26 +27,36 @@ impl FrameFolder {
     pub fn open(path: &Path, film: &Film) -> Result<Self> {
         output::make_folder(path)?;
         let (manifest, description) = (path.join(MANIFEST), film.description());
-        let mut found = Vec::new();
-        if manifest.is_file() {
-            let read =
-                File::open(&manifest).and_then(|file| file.take(description.len() as u64 + 1).read_to_end(&mut found));
-            read.map_err(|error| bad_input!("cannot read {}: {error}; choose another folder", manifest.display()))?;
-        }
+        let found = read_manifest(path, &description)?;
         if found != description.as_bytes() {
             if !is_remnant(&found, description.as_bytes()) {
-                return Err(bad_input!(
-                    "{} holds frames of another film; choose another folder, or empty this one",
-                    path.display()
-                ));
+                let (method, flag) = match film.method {
+                    Method::Reuse => (Method::EveryFrame, "--every-frame"),
+                    Method::EveryFrame => (Method::Reuse, "--reuse"),
+                };
+                return Err(match Self::was_begun_for(path, &Film { method, ..film.clone() }) {
+                    true => bad_input!(
+                        "{} was begun with {flag}; go on with that, or choose another folder",
+                        path.display()
+                    ),
+                    false => bad_input!(
+                        "{} holds frames of another film; choose another folder, or empty this one",
+                        path.display()
+                    ),
+                });
             }
             PendingFile::create(&manifest)?.commit_with(description.as_bytes())?;
         }
         Ok(Self { path: path.into() })
     }
 
+    pub fn was_begun_for(path: &Path, film: &Film) -> bool {
+        let description = film.description();
+        read_manifest(path, &description).is_ok_and(|found| found == description.as_bytes())
+    }
+
     pub fn frame_path(&self, frame: u32) -> PathBuf {
-        self.path.join(PATTERN.replace("%06d", &format!("{frame:06}")))
+        self.path.join(format!("frame-{frame:06}.png"))
     }
 
     /// Those of `frames` that are not there, or not whole.
@@ -76,13 +86,31 @@ impl FrameFolder {
         Err(bad_input!("{} is a frame of another scene; choose another folder, or remove the file", path.display()))
     }
 
+    pub fn remove_frames(&self, frames: Range<u32>) -> io::Result<()> {
+        let mut removals = frames.map(|frame| fs::remove_file(self.frame_path(frame)));
+        removals
+            .find(|removal| removal.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::NotFound))
+            .unwrap_or(Ok(()))
+    }
+
     /// Removes the film's own files, and the folder if nothing else is in it.
     pub fn remove(&self, film: &Film) -> io::Result<()> {
-        let mut files = (0..film.frames()).map(|frame| self.frame_path(frame)).chain([self.path.join(MANIFEST)]);
-        files.try_for_each(fs::remove_file)?;
+        self.remove_frames(0..film.frames())?;
+        fs::remove_file(self.path.join(MANIFEST))?;
         _ = fs::remove_dir(&self.path);
         Ok(())
     }
+}
+
+/// Enough of the folder's manifest, if it has one, to tell it from `description`.
+fn read_manifest(folder: &Path, description: &str) -> Result<Vec<u8>> {
+    let (manifest, mut found) = (folder.join(MANIFEST), Vec::new());
+    if manifest.is_file() {
+        let read =
+            File::open(&manifest).and_then(|file| file.take(description.len() as u64 + 1).read_to_end(&mut found));
+        read.map_err(|error| bad_input!("cannot read {}: {error}; choose another folder", manifest.display()))?;
+    }
+    Ok(found)
 }
 
 /// Whether `found` is what a power cut may leave of `description`: cut short, or with zeros in it.

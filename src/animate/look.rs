@@ -39,13 +39,19 @@ pub fn follow_file(keyframes: &mut [Scene], file: &Scene) -> Option<String> {
     })
 }
 
+/// No reused sample outlasts a change of bailout, and other programs' files seldom have a preset's. Returns the
+/// keys that changed.
+pub fn take_bailout<'a>(presets: impl IntoIterator<Item = &'a mut Scene>, file: &Scene) -> Option<String> {
+    change_all(presets, |scene| scene.escape.bailout = file.escape.bailout.clone())
+}
+
 fn take_colors(scene: &mut Scene, from: &Scene) {
     (scene.color.palette, scene.color.inside) = (from.color.palette.clone(), from.color.inside);
     scene.color.inside_palette.clone_from(&from.color.inside_palette);
 }
 
 /// Returns the keys that changed in any keyframe, as a list for a note.
-fn change_all(keyframes: &mut [Scene], change: impl Fn(&mut Scene)) -> Option<String> {
+fn change_all<'a>(keyframes: impl IntoIterator<Item = &'a mut Scene>, change: impl Fn(&mut Scene)) -> Option<String> {
     let mut keys = std::collections::BTreeSet::new();
     for scene in keyframes {
         let before = scene.clone();
@@ -56,7 +62,7 @@ fn change_all(keyframes: &mut [Scene], change: impl Fn(&mut Scene)) -> Option<St
 }
 
 /// The keys of `to` that `from` lacks, or has another value for.
-fn changed_keys(from: &Scene, to: &Scene) -> impl Iterator<Item = String> + use<> {
+pub(super) fn changed_keys(from: &Scene, to: &Scene) -> impl Iterator<Item = String> + use<> {
     let before = from.entries();
     to.entries().into_iter().filter(move |entry| !before.contains(entry)).map(|(key, _)| key)
 }

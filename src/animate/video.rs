@@ -1,12 +1,13 @@
 //! Turning a folder of frames into a video, which is played through before it replaces anything.
 
 use std::fs::File;
+use std::ops::Range;
 use std::path::Path;
 
 use tempfile::TempPath;
 
-use super::ffmpeg;
-use super::frames::{FrameFolder, PATTERN};
+use super::ffmpeg::{self, Pass};
+use super::frames::FrameFolder;
 use super::rate::Rate;
 use crate::error::{Error, Result, bad_input};
 use crate::output::PendingFile;
@@ -20,6 +21,7 @@ const TO_YUV: &str = "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=b
 /// Players take a GIF's delay of a hundredth of a second for a tenth.
 const MAX_GIF_RATE: u32 = 50;
 const PALETTE: &str = "encoding-palette.png";
+const PART_LIST: &str = "encoding-parts.txt";
 /// Makes a decoder fail on damage that it would hide.
 const STRICTLY: &str = "-err_detect crccheck+explode";
 
@@ -85,54 +87,95 @@ impl Video {
         Ok(file.is_stream().then_some(file))
     }
 
-    pub fn write(&self, folder: &FrameFolder, mut file: PendingFile, progress: &Progress) -> Result<()> {
-        let output = file.path().to_owned();
-        let scratch = |name: &str| TempPath::try_from_path(folder.path.join(name)).map_err(Error::writing(&output));
-        let name = format!("encoding.{}", self.extension);
-        let (encoded, _palette) = (scratch(&name)?, scratch(PALETTE)?);
-        for (arguments, frames) in self.passes(&name) {
-            ffmpeg::run(&folder.path, &arguments, frames, progress)?;
-        }
-        // With a rate of its own, no frame is dropped or doubled on the way to being counted.
-        ffmpeg::run(&folder.path, &format!("{STRICTLY} -r 25 -i {name} -f null -"), self.frames, progress).map_err(
-            |error| match error {
-                Error::Failed(cause) => Error::Failed(format!("the new video does not play to its end: {cause}")),
-                other => other,
-            },
-        )?;
-
-        // The frames are about to be deleted, so the video must be on the disk.
-        let copied = File::open(&encoded).and_then(|mut encoded| std::io::copy(&mut encoded, &mut file));
-        copied.and_then(|_| file.sync()).map_err(Error::writing(&output))?;
-        PendingFile::commit_all(vec![file])
+    /// Whether it can be made in parts. A GIF takes its one palette from all of its frames.
+    pub fn can_be_joined(&self) -> bool {
+        self.codec != Codec::Gif
     }
 
-    /// The arguments of each run of ffmpeg that leads to the file `name`, and the frames that it puts out.
-    fn passes(&self, name: &str) -> Vec<(String, u32)> {
-        let Self { drawn, frames, .. } = *self;
+    /// From all of the frames at once.
+    pub fn write(&self, folder: &FrameFolder, file: PendingFile, progress: &Progress) -> Result<()> {
+        deliver(&self.encode(folder, 0..self.drawn, self.extension, progress)?, file)
+    }
+
+    /// From parts in the folder, each given by its name and its number of frames. Nothing is encoded again.
+    pub(super) fn join<'a>(
+        &self,
+        folder: &FrameFolder,
+        parts: impl Iterator<Item = (&'a str, u32)>,
+        file: PendingFile,
+        progress: &Progress,
+    ) -> Result<()> {
+        let entry =
+            |(name, frames)| format!("file {name}\nduration {:.6}\n", f64::from(frames) / self.rate.per_second());
+        let list = scratch(folder, PART_LIST)?;
+        PendingFile::create(&list)?.commit_with(parts.map(entry).collect::<String>().as_bytes())?;
+        let name = format!("encoding.{}", self.extension);
+        let copy = Pass { arguments: format!("-f concat -i {PART_LIST} -c copy {name}"), input: 0..0, frames: None };
+        deliver(&make(folder, &name, vec![copy], self.frames, progress)?, file)
+    }
+
+    /// A file of some frames in their folder. A GIF takes them all.
+    pub(super) fn encode(
+        &self,
+        folder: &FrameFolder,
+        frames: Range<u32>,
+        extension: &str,
+        progress: &Progress,
+    ) -> Result<TempPath> {
+        let (name, _palette) = (format!("encoding.{extension}"), scratch(folder, PALETTE)?);
+        let shown = if self.codec == Codec::Gif { self.frames } else { frames.len() as u32 };
+        make(folder, &name, self.passes(frames, shown, &name), shown, progress)
+    }
+
+    /// The runs of ffmpeg that lead to the file `name`, which shows so many of the `frames`.
+    fn passes(&self, frames: Range<u32>, shown: u32, name: &str) -> Vec<Pass> {
         let rate = self.rate.per_second();
-        let (input, output) =
-            (format!("{STRICTLY} -framerate {rate} -i {PATTERN}"), format!("-frames:v {frames} {name}"));
+        let pass = |arguments: String, count| Pass {
+            arguments: format!("{STRICTLY} -f image2pipe -c:v png -framerate {rate} -i pipe:0 {arguments}"),
+            input: frames.clone(),
+            frames: Some(count),
+        };
         match self.codec {
-            Codec::H264 => vec![(format!("{input} {TO_YUV} -crf 17 {output}"), frames)],
-            Codec::Vp9 => vec![(format!("{input} {TO_YUV} -crf 24 -b:v 0 {output}"), frames)],
+            Codec::H264 => vec![pass(format!("{TO_YUV} -crf 17 {name}"), shown)],
+            Codec::Vp9 => vec![pass(format!("{TO_YUV} -c:v libvpx-vp9 -crf 24 -b:v 0 {name}"), shown)],
             // In one pass, every frame would wait in memory for the palette.
             Codec::Gif => {
-                let shown_by = |frame: &str| format!("floor({frame}*{}/{})", frames - 1, drawn - 1);
+                let shown_by = |frame: &str| format!("floor({frame}*{}/{})", shown - 1, self.drawn - 1);
                 let thinned = format!("select='gt({},{})',setpts=N", shown_by("n"), shown_by("(n-1)"));
                 let hundredths = |frames: u32| (100.0 * f64::from(frames) / rate).round();
-                let last_delay = hundredths(frames) - hundredths(frames - 1);
+                let last_delay = hundredths(shown) - hundredths(shown - 1);
                 let filter = format!("[0]{thinned}[shown];[shown][1]paletteuse=dither=none");
                 vec![
-                    (format!("{input} -vf trim=end_frame={drawn},palettegen -update 1 {PALETTE}"), 1),
-                    (
-                        format!("{input} -i {PALETTE} -filter_complex {filter} -final_delay {last_delay} {output}"),
-                        frames,
-                    ),
+                    pass(format!("-vf palettegen -update 1 {PALETTE}"), 1),
+                    pass(format!("-i {PALETTE} -filter_complex {filter} -final_delay {last_delay} {name}"), shown),
                 ]
             }
         }
     }
+}
+
+/// A file in the folder that is deleted on drop.
+fn scratch(folder: &FrameFolder, name: &str) -> Result<TempPath> {
+    TempPath::try_from_path(folder.path.join(name)).map_err(Error::writing(&folder.path))
+}
+
+/// The file `name` that the passes make, once it has played through and shown so many `frames`.
+fn make(folder: &FrameFolder, name: &str, passes: Vec<Pass>, frames: u32, progress: &Progress) -> Result<TempPath> {
+    let made = scratch(folder, name)?;
+    passes.into_iter().try_for_each(|pass| ffmpeg::run(folder, pass, progress))?;
+    // With a rate of its own, no frame is dropped or doubled on the way to being counted.
+    let play = Pass { arguments: format!("{STRICTLY} -r 25 -i {name} -f null -"), input: 0..0, frames: Some(frames) };
+    match ffmpeg::run(folder, play, progress) {
+        Err(Error::Failed(cause)) => Err(Error::Failed(format!("the new video does not play to its end: {cause}"))),
+        other => other.map(|()| made),
+    }
+}
+
+fn deliver(video: &Path, mut file: PendingFile) -> Result<()> {
+    // What it was made from is about to be deleted, so it must be on the disk.
+    let copied = File::open(video).and_then(|mut video| std::io::copy(&mut video, &mut file));
+    copied.and_then(|_| file.sync()).map_err(Error::writing(file.path()))?;
+    PendingFile::commit_all(vec![file])
 }
 
 #[cfg(test)]
@@ -141,8 +184,9 @@ mod tests {
 
     #[test]
     fn a_gif_gets_its_palette_in_a_pass_of_its_own() {
-        let passes = Video::of("a.gif".as_ref(), 300, &"30".parse().unwrap()).unwrap().passes("a.gif");
-        let filters = passes.iter().map(|(words, _)| ["palettegen", "paletteuse"].map(|filter| words.contains(filter)));
+        let passes = Video::of("a.gif".as_ref(), 300, &"30".parse().unwrap()).unwrap().passes(0..300, 300, "a.gif");
+        let filters =
+            passes.iter().map(|pass| ["palettegen", "paletteuse"].map(|filter| pass.arguments.contains(filter)));
         assert_eq!(filters.collect::<Vec<_>>(), [[true, false], [false, true]]);
     }
 

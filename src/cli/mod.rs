@@ -60,7 +60,7 @@ enum Command {
     Trace(trace::Trace),
     /// Find the nearest minibrot, and print a scene that frames it
     Locate(locate::Locate),
-    /// Make a film from one scene to another
+    /// Make a film: a zoom down to one scene, or the way from one to another
     Animate(animate::Animate),
     /// Measure each kernel's speed on this machine
     Bench(bench::Bench),

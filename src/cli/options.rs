@@ -274,6 +274,10 @@ impl SceneOptions {
         self.size.is_some() || self.sets("image.size")
     }
 
+    pub fn sets_iterations(&self) -> bool {
+        self.iterations.is_some() || self.sets("iterations")
+    }
+
     fn sets(&self, key: &str) -> bool {
         self.set.iter().any(|setting| key_of(setting) == key)
     }

@@ -158,6 +158,12 @@ impl Scene {
         self.coloring_recipes().iter().flatten().any(ColoringRecipe::reads_derivative)
     }
 
+    /// Whether fewer iterations would change nothing, but that the orbits which outlast them become inside.
+    pub(crate) fn only_counts_iterations(&self) -> bool {
+        let reads_them = self.coloring_texts().iter().any(|(_, text)| text.reads("iterations"));
+        self.engine != Engine::Round && !self.has_coloring(Side::Inside) && !reads_them
+    }
+
     pub(super) fn check_sides(&self) -> Result<()> {
         for &side in Side::ALL.iter().filter(|&&side| self.has_coloring(side)) {
             if let Some(built_in) = self.coloring(side).built_in().filter(|built_in| !built_in.suits(side)) {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Engine, LatticeMap, Quadratic, Scene, Transform, Value};
+use super::{Engine, LatticeMap, Quadratic, Scene, Transform, Value, View};
 use crate::error::{Error, Result, bad_input};
 use crate::formula::{
     Behavior, BuiltIn, EscapeRecipe, Fault, IntegerProgram, MAX_NAMES, MAX_OPERATIONS, MAX_TURNS, Op, Parameter,
@@ -152,6 +152,17 @@ impl Scene {
         let mut scene = Self::default().with_settings(&built_in.home)?;
         scene.escape.formula = Formula(vec![Turn::Name(built_in)]);
         Ok(scene)
+    }
+
+    /// A view of all of this escape formula's set, or of as much as is likely.
+    pub(crate) fn whole_set(&self) -> Result<View> {
+        let home = match &self.escape.formula.0[..] {
+            [Turn::Name(built_in)] => Some(Self::home_of(built_in)?),
+            _ => self.tuned_formula().map(|_| Self::default()),
+        };
+        let is_julia = self.escape.julia.is_some();
+        let about_zero = View::new([0, 0].map(Real::from), Real::from(if is_julia { 3 } else { 4 }));
+        Ok(home.filter(|home| home.escape.julia.is_some() == is_julia).map_or(about_zero, |home| home.view))
     }
 
     /// With its built-in formulas as text, and all that they bring with them, to be edited.

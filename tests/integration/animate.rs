@@ -17,29 +17,94 @@ fn assert_same_frames(folder: &Folder, first: &str, second: &str) {
 
 #[test]
 fn shards_under_gnu_parallel_give_the_bytes_of_one_run() {
+    let dive = "animate mandelbrot --center 0,1 --span 1e-18 --size 48x32 --backend cpu --frames 30";
+    let turning = "animate mandelbrot --center 0,1 --span 1e-11 --to view.span=1e-12 --to view.rotation=40 --size 48x32 \
+        --backend cpu --frames 30 --reuse";
+    for film in [ZOOM, dive, turning] {
+        let folder = Folder::new();
+        folder.run(&format!("{film} -o whole"));
+        let mut parallel = Command::new("parallel");
+        parallel.current_dir(folder.path("")).args(["--will-cite", "--quote", PROGRAM]).args(film.split_whitespace());
+        finish(parallel.args(["-o", "shards", "--shard", "{}/3", ":::", "3", "1", "2"]), 0);
+        assert_eq!(folder.names("whole").len(), 31);
+        assert_same_frames(&folder, "whole", "shards");
+    }
+}
+
+#[test]
+fn a_shard_that_reuses_takes_a_run_of_frames_and_its_folder_keeps_to_that_method() {
     let folder = Folder::new();
-    folder.run(&format!("{ZOOM} -o whole"));
-    let mut parallel = Command::new("parallel");
-    parallel.current_dir(folder.path("")).args(["--will-cite", "--quote", PROGRAM]).args(ZOOM.split(' '));
-    finish(parallel.args(["-o", "shards", "--shard", "{}/3", ":::", "3", "1", "2"]), 0);
-    assert_eq!(folder.names("whole").len(), 31);
-    assert_same_frames(&folder, "whole", "shards");
+    folder.run(&format!("{ZOOM} --reuse -o film --shard 2/10"));
+    assert_eq!(folder.names("film"), ["film.txt", "frame-000003.png", "frame-000004.png", "frame-000005.png"]);
+    assert!(folder.messages(&format!("{ZOOM} -o film"), 2).contains("was begun with --reuse"));
 }
 
 #[test]
 fn a_killed_film_resumes_and_keeps_its_whole_frames() {
-    let (folder, film) = (Folder::new(), ZOOM.replace("48x32", "320x200"));
-    folder.run(&format!("{film} -o whole"));
-    let mut child = folder.command(&format!("{film} -o killed")).spawn().unwrap();
-    wait_until(|| folder.path("killed/frame-000002.png").exists());
-    child.kill().and_then(|()| child.wait()).unwrap();
+    for film in [ZOOM.replace("48x32", "320x200"), ZOOM.replace("48x32", "160x100 --reuse").replace("1e-18", "0.3")] {
+        let folder = Folder::new();
+        folder.run(&format!("{film} -o whole"));
+        let mut child = folder.command(&format!("{film} -o killed")).spawn().unwrap();
+        wait_until(|| {
+            ["killed/frame-000000.png", "killed/frame-000002.png"].iter().all(|name| folder.path(name).exists())
+        });
+        child.kill().and_then(|()| child.wait()).unwrap();
 
-    let written = || folder.path("killed/frame-000000.png").metadata().unwrap().modified().unwrap();
-    let before = written();
-    folder.write("killed/frame-000001.png", &folder.read("whole/frame-000001.png")[..900]);
-    folder.run(&format!("{film} -o killed"));
-    assert_eq!(written(), before);
-    assert_same_frames(&folder, "whole", "killed");
+        let written = || folder.path("killed/frame-000000.png").metadata().unwrap().modified().unwrap();
+        let before = written();
+        folder.write("killed/frame-000001.png", &folder.read("whole/frame-000001.png")[..900]);
+        folder.run(&format!("{film} -o killed"));
+        assert_eq!(written(), before);
+        assert_same_frames(&folder, "whole", "killed");
+    }
+}
+
+#[test]
+fn a_note_says_where_reuse_would_save_much() {
+    let (folder, film) = (Folder::new(), "animate mandelbrot --size 8x6 --backend cpu --frames 60");
+    let cases = [
+        ("--to view.span=1", true),
+        ("--to view.span=1 --every-frame", false),
+        ("--to view.span=1 --number f32", false),
+        ("--to view.span=1e-9", false),
+    ];
+    for (number, (flags, is_told)) in cases.into_iter().enumerate() {
+        let messages = folder.messages(&format!("{film} {flags} -o {number}"), 0);
+        assert_eq!(messages.contains("with --reuse"), is_told, "{flags}: {messages}");
+    }
+}
+
+#[test]
+fn one_scene_makes_a_film_from_the_whole_set_down_to_it() {
+    let folder = Folder::new();
+    folder.write("valley.kfr", "Re: -0.7436438870\nIm: 0.1318259042\nZoom: 40\nIterations: 5000\n");
+    let film = "animate valley.kfr --size 64x36 --backend cpu";
+    assert!(folder.messages(&format!("{film} --fps 5 -o zoom.mp4"), 0).contains("39 frames at 5 a second"));
+    folder.run(&format!("{film} --seconds 0.5 -o film"));
+    assert!(folder.read("film/film.txt").starts_with(b"# Resampled") && folder.names("film").len() == 16);
+
+    folder.run("render valley.kfr --size 64x36 --backend cpu --samples 3 -o place.png");
+    folder.run("render valley.kfr --size 64x36 --backend cpu --samples 3 --center -0.75,0 --span 3 -o whole.png");
+    let difference = |one: &str, other: &str| mean_difference(&folder.picture(one).bytes, &folder.picture(other).bytes);
+    let apart = difference("whole.png", "place.png");
+    assert!(difference("film/frame-000000.png", "whole.png") < apart / 5.0);
+    assert!(difference("film/frame-000014.png", "place.png") < apart / 5.0);
+
+    let messages =
+        folder.messages(&format!("{} --reuse --frames 3 -o two", film.replace("valley", "mandelbrot valley")), 0);
+    assert!(messages.contains("takes escape.bailout from valley.kfr"), "{messages}");
+}
+
+const DISTANT: &str =
+    "animate mandelbrot --center -0.7436438870,0.1318259042 --span 3e-5 --to view.center=0.28693186889,0.01428669390";
+
+#[test]
+fn a_film_between_distant_places_zooms_out_on_its_way() {
+    let folder = Folder::new();
+    folder.run(&format!("{DISTANT} --size 32x18 --backend cpu --frames 20 -o film"));
+    for frame in 0..20 {
+        assert!(folder.picture(&format!("film/frame-{frame:06}.png")).roughness(3) > 5.0, "frame {frame}");
+    }
 }
 
 #[test]
@@ -79,12 +144,15 @@ fn damaged_frames_are_drawn_again() {
 
 #[test]
 fn a_folder_that_the_first_release_began_resumes() {
-    let folder = Folder::new();
-    for name in ["film.txt", "frame-000001.png"] {
-        std::fs::copy(in_project(&format!("tests/fixtures/film-0.1/{name}")), folder.path(name)).unwrap();
+    for (fixture, film) in [("film-0.1", "animate mandelbrot --to view.span=1"), ("distant-film-0.1", DISTANT)] {
+        let folder = Folder::new();
+        for name in ["film.txt", "frame-000001.png"] {
+            std::fs::copy(in_project(&format!("tests/fixtures/{fixture}/{name}")), folder.path(name)).unwrap();
+        }
+        let messages = folder.messages(&format!("{film} --size 8x6 --frames 3 --backend cpu -o ."), 0);
+        assert!(messages.contains("drew 2 frames and kept 1"), "{messages}");
+        assert_eq!(messages.contains("without zooming out"), film == DISTANT, "{messages}");
     }
-    let messages = folder.messages("animate mandelbrot --to view.span=1 --size 8x6 --frames 3 --backend cpu -o .", 0);
-    assert!(messages.contains("drew 2 frames and kept 1"), "{messages}");
 }
 
 #[test]

@@ -63,17 +63,22 @@ fn a_gif_keeps_its_length_at_no_more_than_50_frames_a_second() {
     assert_eq!(folder.names(""), ["a.gif"]);
 }
 
-/// Runs the film again where `script` stands in for ffmpeg, and finds all that was there before.
+/// The messages of a run in which `script` stands in for ffmpeg.
 #[cfg(unix)]
-fn failure_with(folder: &Folder, name: &str, script: &str) -> String {
+fn with_ffmpeg(folder: &Folder, line: &str, script: &str, code: i32) -> String {
     use std::os::unix::fs::PermissionsExt;
-    let film = format!("{FILM} --frames 12 -o {name}");
-    folder.write(name, "old");
     std::fs::create_dir_all(folder.path("bin")).unwrap();
     folder.write("bin/ffmpeg", format!("#!/bin/sh\n[ \"$1\" = -version ] && exit\nPATH=${{PATH#*:}}\n{script}\n"));
     std::fs::set_permissions(folder.path("bin/ffmpeg"), std::fs::Permissions::from_mode(0o755)).unwrap();
     let path = format!("{}:{}", folder.path("bin").display(), std::env::var("PATH").unwrap());
-    let message = stderr(&finish(folder.command(&film).env("PATH", path), 1));
+    stderr(&finish(folder.command(line).env("PATH", path), code))
+}
+
+/// Runs the film again where `script` stands in for ffmpeg, and finds all that was there before.
+#[cfg(unix)]
+fn failure_with(folder: &Folder, name: &str, script: &str) -> String {
+    folder.write(name, "old");
+    let message = with_ffmpeg(folder, &format!("{FILM} --frames 12 -o {name}"), script, 1);
     assert!(message.contains("the frames are kept"), "{message}");
     assert_eq!((folder.read(name), folder.names(&format!("{name}.frames")).len()), (b"old".into(), 13), "{name}");
     assert!(folder.names("").iter().all(|name| !name.starts_with('.')));
@@ -107,4 +112,43 @@ fn a_failure_of_ffmpeg_is_named() {
         let message = failure_with(&folder, "a.mp4", script);
         assert!(message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn a_long_video_is_joined_from_parts_with_no_frame_out_of_step() {
+    let folder = Folder::new();
+    for (name, rate, period) in
+        [("a.mp4", "30000/1001", 1.001 / 30.0), ("a.mkv", "30", 1.0 / 30.0), ("a.webm", "0.7", 1.0 / 0.7)]
+    {
+        folder.run(&format!("{FILM} --reuse --frames 301 --fps {rate} -o {name}"));
+        let lines = probe(&folder, name, "frame=best_effort_timestamp_time");
+        let times: Vec<f64> = lines.iter().map(|line| line.parse().unwrap()).collect();
+        assert_eq!(times.len(), 301);
+        assert!((0..).zip(&times).all(|(frame, time)| (time - f64::from(frame) * period).abs() < 0.0011), "{times:?}");
+        let colors = probe(&folder, name, "stream=color_range,color_space,color_transfer,color_primaries");
+        assert_eq!(colors, ["tv", "bt709", "iec61966-2-1", "bt709"], "{name}");
+    }
+    assert_eq!(folder.names(""), ["a.mkv", "a.mp4", "a.webm"]);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_long_video_holds_few_frames_at_once_and_loses_none_to_a_failure() {
+    let (folder, film) = (Folder::new(), format!("{FILM} --reuse --frames 400"));
+    with_ffmpeg(&folder, &format!("{film} -o whole.mp4"), "ls | grep -c png >>../counts; exec ffmpeg \"$@\"", 0);
+    let counts = String::from_utf8(folder.read("counts")).unwrap();
+    assert_eq!(counts.lines().map(|count| count.parse::<u32>().unwrap()).max(), Some(150));
+
+    let line = format!("{film} -o a.mp4");
+    folder.write("a.mp4", "old");
+    with_ffmpeg(&folder, &line, "[ -e frame-000300.png ] && kill -KILL $$; exec ffmpeg \"$@\"", 1);
+    assert!(with_ffmpeg(&folder, &line, "exit 1", 1).contains("the frames are kept") && folder.read("a.mp4") == b"old");
+    let part = folder.names("a.mp4.frames").into_iter().find(|name| name.starts_with("part-000150")).unwrap();
+    folder.write(&format!("a.mp4.frames/{part}"), "damaged");
+    assert!(folder.messages(&line, 0).contains("drew 150 frames and kept 250"));
+    assert!(folder.read("a.mp4") == folder.read("whole.mp4") && !folder.path("a.mp4.frames").exists());
+
+    folder.run(&format!("{film} -o b.mp4 --shard 2/3"));
+    assert!(folder.messages(&format!("{film} -o b.mp4 --keep-frames"), 0).contains("drew 267 frames and kept 133"));
+    assert!(folder.read("b.mp4") == folder.read("whole.mp4") && folder.names("b.mp4.frames").len() == 401);
 }

@@ -1,0 +1,146 @@
+//! The flags that decide what a film's frames show.
+
+use std::ffi::OsString;
+
+use clap::Args;
+
+use crate::animate::rate::Rate;
+use crate::animate::reuse::{self, Schedule};
+use crate::animate::{Film, MAX_FRAMES, Method, dive, look};
+use crate::cli::options::{self, SceneOptions};
+use crate::cli::{terminal, wildcards};
+use crate::error::{Result, bad_input};
+use crate::scene::Scene;
+
+const DEFAULT_FRAMES: u32 = 150;
+
+#[derive(Args)]
+pub struct FilmOptions {
+    /// The keyframes, in order; or one scene, for a zoom from the whole set down to it. The scene flags apply to all
+    #[arg(value_name = "SCENE", required = true)]
+    scenes: Vec<OsString>,
+    /// Add a last keyframe: the last scene with this key changed; may be repeated
+    #[arg(long, value_name = "TABLE.KEY=VALUE")]
+    to: Vec<String>,
+    /// How many frames in all [default: 150; for one scene, a second for each doubling]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..=i64::from(MAX_FRAMES)))]
+    frames: Option<u32>,
+    /// The film's length, in place of --frames
+    #[arg(long, value_name = "S", allow_hyphen_values = true, conflicts_with = "frames", value_parser = seconds)]
+    seconds: Option<f64>,
+    /// The frame of each keyframe, such as 0,60,200 [default: a steady zoom, or even spacing]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with_all = ["frames", "seconds"])]
+    at: Option<Vec<u32>>,
+    /// Frames a second of a video, such as 30, 29.97 or 30000/1001
+    #[arg(long, value_name = "RATE", default_value = "30", allow_hyphen_values = true)]
+    pub fps: Rate,
+    /// Iterate a few stills and resample the frames from them, so that a zoom costs by its depth [default for one scene]
+    #[arg(long)]
+    reuse: bool,
+    /// Iterate every frame [default for two keyframes or more]
+    #[arg(long, conflicts_with = "reuse")]
+    every_frame: bool,
+}
+
+fn seconds(text: &str) -> Result<f64> {
+    let seconds = text.trim().parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds > 0.0);
+    seconds.ok_or_else(|| bad_input!("write a number above 0, such as 30 or 7.5"))
+}
+
+impl FilmOptions {
+    pub fn film(&self, options: &SceneOptions) -> Result<Film> {
+        let film = match <[Scene; 1]>::try_from(self.keyframes(options)?) {
+            Ok([place]) => return self.dive(place),
+            Err(keyframes) => {
+                let method = if self.reuse { Method::Reuse } else { Method::EveryFrame };
+                let frames = self.frames()?.unwrap_or(DEFAULT_FRAMES);
+                let (film, notes) = Film::new(keyframes, frames, self.at.clone(), method)?;
+                notes.iter().for_each(terminal::note);
+                film
+            }
+        };
+        if self.reuse {
+            reuse::check(&film)?;
+        }
+        Ok(film)
+    }
+
+    fn dive(&self, place: Scene) -> Result<Film> {
+        if self.at.is_some() {
+            return Err(bad_input!("--at places two keyframes or more; for one scene, give --frames or --seconds"));
+        }
+        let keyframes = dive::keyframes(place)?;
+        let frames = self.frames()?.map_or_else(|| self.frames_in(dive::seconds(&keyframes)), Ok)?;
+        let film = Film::dive(keyframes, frames, if self.every_frame { Method::EveryFrame } else { Method::Reuse })?;
+        if !self.every_frame {
+            reuse::check(&film).map_err(|error| error.within("one scene without --to is a zoom with --reuse"))?;
+        }
+        Ok(film)
+    }
+
+    fn frames(&self) -> Result<Option<u32>> {
+        self.seconds.map(|seconds| self.frames_in(seconds)).or(self.frames.map(Ok)).transpose()
+    }
+
+    fn frames_in(&self, seconds: f64) -> Result<u32> {
+        let frames = (seconds * self.fps.per_second()).round() as u32;
+        if (2..=MAX_FRAMES).contains(&frames) {
+            return Ok(frames);
+        }
+        let (which, verdict) = if frames < 2 { ("more", "too short") } else { ("fewer", "too long") };
+        Err(bad_input!(
+            "a film has from 2 to {MAX_FRAMES} frames, so at {} a second this one is {verdict}; give {which} --seconds",
+            self.fps
+        ))
+    }
+
+    fn keyframes(&self, options: &SceneOptions) -> Result<Vec<Scene>> {
+        let sources = wildcards::expand(&self.scenes);
+        let mut keyframes = options.load_keyframes(&sources, &self.to)?;
+        if let Some(last_file) = sources.iter().rposition(|source| preset(source).is_none()) {
+            let file = keyframes[last_file].clone();
+            let followed = look::follow_file(&mut keyframes, &file);
+            let presets =
+                keyframes.iter_mut().zip(&sources).filter(|(_, source)| self.reuse && preset(source).is_some());
+            for keys in followed.into_iter().chain(look::take_bailout(presets.map(|(scene, _)| scene), &file)) {
+                terminal::note(format_args!("the whole film takes {keys} from {}", sources[last_file].display()));
+            }
+        }
+        if let Some(before) = keyframes.last().filter(|_| !self.to.is_empty()) {
+            let mut last = before.clone();
+            options::apply_settings(&mut last, "--to", &self.to)?;
+            look::check_move(before, &last).map_err(|error| error.within("--to"))?;
+            keyframes.push(last);
+        }
+        Ok(keyframes)
+    }
+
+    /// A preset's iterations are only a start, once flags have moved its view. A file's and the user's are meant.
+    pub fn may_raise_iterations(&self, film: &Film, options: &SceneOptions) -> Result<bool> {
+        let last = film.scene(film.frames() - 1)?;
+        Ok(!options.sets_iterations() && preset(&self.scenes[0]).is_some_and(|preset| preset.view != last.view))
+    }
+
+    /// The film that these flags gave in version 0.1.
+    pub fn as_first_released(&self, film: &Film) -> Film {
+        film.straightened(self.at.is_some())
+    }
+
+    /// For a film that is drawn frame by frame only because the user has not chosen.
+    pub fn advice(&self, film: &Film) -> Option<String> {
+        const WORTH_TELLING: f64 = 3.0;
+        const FEW_FRAMES: u32 = 30;
+        if film.method == Method::Reuse || self.every_frame || film.frames() < FEW_FRAMES || reuse::check(film).is_err()
+        {
+            return None;
+        }
+        let saving = 1.0 / Schedule::new(film).ok()?.mean_iterated_share();
+        (saving >= WORTH_TELLING).then(|| {
+            format!("with --reuse this film would iterate about 1/{saving:.0} as many samples; --every-frame hides this note")
+        })
+    }
+}
+
+fn preset(source: &OsString) -> Option<Scene> {
+    Scene::preset(&source.to_string_lossy()).ok()
+}
