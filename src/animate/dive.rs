@@ -4,6 +4,7 @@ use super::route::Route;
 use super::{Film, Method};
 use crate::color::Fit;
 use crate::error::{Result, bad_input};
+use crate::formula::Side;
 use crate::number::Real;
 use crate::progress::Progress;
 use crate::render::{Backend, Renderer, iterations};
@@ -57,7 +58,7 @@ pub fn keyframes(place: Scene) -> Result<[Scene; 2]> {
     let (View { center, span, .. }, [width, height]) = (place.whole_set()?, place.size);
     let span = &span * &Real::ratio(height.max(width), width);
     if &place.view.span * &Real::ratio(5, 4u8) > span {
-        return Err(refusal("this scene shows the whole set already, so there is no way down to it"));
+        return Err(refusal("this view is about as wide as the whole set, so there is no way down to it"));
     }
     let view = View { center, span, stretch: Real::from(1), ..place.view.clone() };
     Ok([Scene { view, ..place.clone() }, place])
@@ -81,7 +82,8 @@ impl Film {
         let (Some(_), [_, place]) = (&self.dive, &self.keyframes[..]) else { return Ok(()) };
         let mut prober = Renderer::new(Backend::Cpu);
         prober.plan(place, progress)?;
-        let most = if may_raise { MAX_ITERATIONS } else { place.iterations };
+        // Where the inside has colours, a view that is all inside lacks nothing.
+        let most = if may_raise && !place.has_coloring(Side::Inside) { MAX_ITERATIONS } else { place.iterations };
         let probes = self.doublings().ceil().min(MAX_PROBES);
         let (mut limits, mut limit) = (Vec::new(), FIRST_ITERATIONS.min(place.iterations));
         // Each depth takes the limit of the next, so that no frame between them has too few.
@@ -140,10 +142,12 @@ mod tests {
             let scenes: Vec<Scene> = (0..30).map(|frame| film.scene(frame).unwrap()).collect();
             assert!(scenes.is_sorted_by_key(|scene| scene.iterations) && scenes[0].iterations <= 2000);
             assert!(scenes[10].iterations < 50_000 && (scenes[29].iterations == own) != may_raise);
-            for scene in &scenes[15..] {
-                let field = Renderer::new(Backend::Cpu).field(scene).unwrap();
-                let inside = field.counts().unwrap().iter().filter(|count| count.steps == 0).count();
-                assert!(inside < field.len() / 20, "{inside} at {}", scene.view.span);
+            for scene in scenes.iter().step_by(3) {
+                let inside = |iterations| {
+                    let field = Renderer::new(Backend::Cpu).field(&Scene { iterations, ..scene.clone() }).unwrap();
+                    field.counts().unwrap().iter().filter(|count| count.steps == 0).count()
+                };
+                assert!(inside(scene.iterations) < inside(200_000) + 12, "{}", scene.view.span);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! A long video in parts, each encoded once its frames are there, so that those need not stay on the disk.
 //!
-//! A part's name holds a checksum of its bytes and its rate. So a later run knows a finished part without
+//! A part's name holds a checksum of its bytes, its film and its rate. So a later run knows a finished part without
 //! asking ffmpeg, which may be what failed.
 
 use std::collections::BTreeMap;
@@ -9,6 +9,7 @@ use std::io::{self, BufRead, BufReader};
 use std::ops::Range;
 use std::path::Path;
 
+use super::Film;
 use super::frames::FrameFolder;
 use super::video::Video;
 use crate::error::{Error, Result};
@@ -16,24 +17,32 @@ use crate::output::PendingFile;
 use crate::progress::Progress;
 
 const FRAMES: u32 = 150;
+/// Fewer at the end go with the part before. Alone, x264 would give them times that do not follow on.
+const LEAST_FRAMES: u32 = 10;
 /// Its times are exact at any rate, and it holds both codecs.
 const EXTENSION: &str = "mp4";
 
 pub struct Parts<'a> {
     video: &'a Video,
     folder: &'a FrameFolder,
+    count: u32,
+    /// Of the film and the rate.
+    checksum: crc32fast::Hasher,
     /// The names of the finished ones, by their first frames.
     finished: BTreeMap<u32, String>,
 }
 
 impl<'a> Parts<'a> {
     /// With those that are finished already. `None` for a video that is made in one piece.
-    pub fn find(video: &'a Video, folder: &'a FrameFolder) -> Option<Self> {
-        let mut parts = (video.frames > FRAMES && video.can_be_joined()).then(|| Self {
-            video,
-            folder,
-            finished: BTreeMap::new(),
-        })?;
+    pub fn find(film: &Film, video: &'a Video, folder: &'a FrameFolder) -> Option<Self> {
+        let count = (video.frames + FRAMES - LEAST_FRAMES) / FRAMES;
+        if count < 2 || !video.can_be_joined() {
+            return None;
+        }
+        let mut checksum = crc32fast::Hasher::new();
+        checksum.update(film.description().as_bytes());
+        checksum.update(&video.rate.per_second().to_le_bytes());
+        let mut parts = Self { video, folder, count, checksum, finished: BTreeMap::new() };
         let is_whole =
             |(first, name): &(u32, String)| parts.name(*first, &folder.path.join(name)).is_ok_and(|own| own == *name);
         parts.finished = parts.on_disk().filter(is_whole).collect();
@@ -42,12 +51,12 @@ impl<'a> Parts<'a> {
 
     /// The frames of each.
     pub fn ranges(&self) -> impl Iterator<Item = Range<u32>> + use<> {
-        let frames = self.video.frames;
-        (0..frames).step_by(FRAMES as usize).map(move |first| first..frames.min(first + FRAMES))
+        let (count, frames) = (self.count, self.video.frames);
+        (1..=count).map(move |part| (part - 1) * FRAMES..if part == count { frames } else { part * FRAMES })
     }
 
     pub fn holds(&self, frame: u32) -> bool {
-        self.finished.contains_key(&(frame / FRAMES * FRAMES))
+        self.finished.contains_key(&((frame / FRAMES).min(self.count - 1) * FRAMES))
     }
 
     /// Makes the part of these frames, unless it is there.
@@ -83,15 +92,14 @@ impl<'a> Parts<'a> {
             let name = entry.file_name().into_string().ok()?;
             let (first, checksum) =
                 name.strip_prefix("part-")?.strip_suffix(EXTENSION)?.strip_suffix('.')?.split_once('-')?;
-            let first = first.parse().ok().filter(|&first: &u32| first % FRAMES == 0 && first < self.video.frames)?;
+            let first = first.parse().ok().filter(|&first: &u32| first % FRAMES == 0 && first / FRAMES < self.count)?;
             (checksum.len() == 8 && entry.path().is_file()).then_some((first, name))
         })
     }
 
     /// What the file at `path` must be called, if it is the part from frame `first` on.
     fn name(&self, first: u32, path: &Path) -> io::Result<String> {
-        let (mut checksum, mut file) = (crc32fast::Hasher::new(), BufReader::new(File::open(path)?));
-        checksum.update(&self.video.rate.per_second().to_le_bytes());
+        let (mut checksum, mut file) = (self.checksum.clone(), BufReader::new(File::open(path)?));
         while let bytes @ [_, ..] = file.fill_buf()? {
             let length = bytes.len();
             checksum.update(bytes);

@@ -4,10 +4,10 @@ use std::f64::consts::{LN_2, LOG2_E, LOG10_2};
 
 use crate::engine::Grid;
 use crate::number::{Complex, ComplexExp, Real};
-use crate::scene::{Scene, View};
+use crate::scene::{Engine, Scene, View};
 
 /// Places are distant if more than so many pictures lie between their centres, in both views.
-const DISTANT: f64 = 4.0;
+const DISTANT: f64 = 10.0;
 
 #[derive(Clone, Debug)]
 pub enum Route {
@@ -89,7 +89,8 @@ fn apex_if_distant(scene: &Scene, other: &Scene) -> Option<Real> {
     let log2_pictures =
         libm::log2(down.abs().max(across.abs() * tallness)) + f64::from(gap.exponent) - scene.view.span.log2();
     let apex = || doubled(&Real::from_f64(2.0 * libm::hypot(across, down) * tallness.max(1.0)), gap.exponent.into());
-    (log2_pictures > DISTANT.log2()).then(apex)
+    // The other engines fill the plane, and show only noise from far out.
+    (scene.engine == Engine::Escape && log2_pictures > DISTANT.log2()).then(apex)
 }
 
 /// The r at which `apex / cosh r` is `span`.
@@ -161,9 +162,11 @@ mod tests {
     }
 
     #[test]
-    fn a_short_pan_keeps_its_span() {
-        let views = views("view.center=0,0 view.span=1", "view.center=7,3.9 view.span=1", Route::between, 4);
+    fn a_short_pan_keeps_its_span_and_so_does_any_on_a_lattice() {
+        let views = views("view.center=0,0 view.span=1", "view.center=17,9.9 view.span=1", Route::between, 4);
         assert!(views.iter().all(|view| view.1 == Real::from(1)));
+        let [from, to] = ["", "view.center=1e6,0"].map(|settings| scene("lattice-ovals", settings));
+        assert!(matches!(Route::between(&from, &to), Route::Straight));
     }
 
     #[test]

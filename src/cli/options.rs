@@ -145,6 +145,10 @@ impl SceneOptions {
         if let Some(mut last) = views.last().cloned() {
             // What is wrong with a setting is reported when it is really applied.
             to.iter().filter_map(|setting| setting.split_once('=')).for_each(|(key, value)| _ = last.set(key, value));
+            // One scene alone is reached from the whole set.
+            if views.len() == 1 && to.is_empty() {
+                last.view = last.whole_set()?;
+            }
             views.push(last);
         }
         let mut notes = BTreeSet::new();

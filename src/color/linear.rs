@@ -7,8 +7,12 @@ use fearless_simd::{Level, dispatch};
 /// Red, green and blue, and a spare lane so that a colour is one vector.
 pub type Linear = [f32; 4];
 
-/// Adding it to a smaller number leaves the nearest whole one in the low bits, with no conversion.
-pub(super) const TO_LOW_BITS: f32 = (1 << 23) as f32;
+/// The whole number nearest to a value from 0 to 2²³. Adding that leaves it in the low bits, which unlike a
+/// conversion becomes vector code.
+#[inline(always)]
+pub fn low_bits(value: f32) -> u32 {
+    (value + (1 << 23) as f32).to_bits() % (1 << 23)
+}
 
 /// sRGB from 0 to 1 to linear light.
 pub fn to_linear(srgb: f32) -> f32 {
@@ -28,7 +32,7 @@ pub fn to_bytes(colors: &[Linear], bytes: &mut [u8]) {
     dispatch!(Level::new(), _ => for (colors, pixels) in colors.chunks(RUN).zip(bytes.as_chunks_mut().0.chunks_mut(RUN)) {
         for (level, channel) in levels.as_flattened_mut().iter_mut().zip(colors.as_flattened()) {
             let within = if *channel > 0.0 { channel.min(1.0) } else { 0.0 };
-            *level = ((within * 65535.0 + 0.5).floor() + TO_LOW_BITS).to_bits();
+            *level = low_bits((within * 65535.0 + 0.5).floor());
         }
         for (pixel, levels) in pixels.iter_mut().zip(&levels) {
             let byte = |channel: usize| to_byte[usize::from(levels[channel] as u16)];

@@ -2,7 +2,7 @@
 
 use colorgrad::{BlendMode, CatmullRomGradient, Color, Gradient, GradientBuilder, LinearGradient};
 
-use super::linear::{self, Linear, TO_LOW_BITS, to_linear};
+use super::linear::{self, Linear, low_bits, to_linear};
 use crate::scene::{Palette, Stop};
 
 pub struct ColorTable {
@@ -44,7 +44,7 @@ impl ColorTable {
     /// The entry nearest to a position from 0 to 1.
     #[inline(always)]
     pub fn index(position: f32) -> usize {
-        (position * Self::LEN as f32 + TO_LOW_BITS).to_bits() as usize % Self::LEN
+        low_bits(position * Self::LEN as f32) as usize % Self::LEN
     }
 
     /// The colour at each position, which need not be wrapped. It blends neighbouring entries, for 16-bit and
@@ -56,7 +56,7 @@ impl ColorTable {
         for (positions, colors) in positions.chunks(RUN).zip(colors.chunks_mut(RUN)) {
             for ((index, share), position) in indices.iter_mut().zip(&mut shares).zip(positions) {
                 let place = (position - position.floor()) * Self::LEN as f32;
-                (*index, *share) = ((place.floor() + TO_LOW_BITS).to_bits(), place - place.floor());
+                (*index, *share) = (low_bits(place.floor()), place - place.floor());
             }
             for ((color, &index), share) in colors.iter_mut().zip(&indices).zip(&shares) {
                 let (from, to) =

@@ -67,7 +67,9 @@ fn a_note_says_where_reuse_would_save_much() {
         ("--to view.span=1 --every-frame", false),
         ("--to view.span=1 --number f32", false),
         ("--to view.span=1e-9", false),
+        ("place.kfr", true),
     ];
+    folder.write("place.kfr", "Re: -0.5\nIm: 0.3\nZoom: 4\nIterations: 100\n");
     for (number, (flags, is_told)) in cases.into_iter().enumerate() {
         let messages = folder.messages(&format!("{film} {flags} -o {number}"), 0);
         assert_eq!(messages.contains("with --reuse"), is_told, "{flags}: {messages}");
@@ -79,7 +81,7 @@ fn one_scene_makes_a_film_from_the_whole_set_down_to_it() {
     let folder = Folder::new();
     folder.write("valley.kfr", "Re: -0.7436438870\nIm: 0.1318259042\nZoom: 40\nIterations: 5000\n");
     let film = "animate valley.kfr --size 64x36 --backend cpu";
-    assert!(folder.messages(&format!("{film} --fps 5 -o zoom.mp4"), 0).contains("39 frames at 5 a second"));
+    assert!(folder.messages(&format!("{film} --fps 5 -o zoom.mp4"), 0).contains("40 frames at 5 a second"));
     folder.run(&format!("{film} --seconds 0.5 -o film"));
     assert!(folder.read("film/film.txt").starts_with(b"# Resampled") && folder.names("film").len() == 16);
 
@@ -93,6 +95,15 @@ fn one_scene_makes_a_film_from_the_whole_set_down_to_it() {
     let messages =
         folder.messages(&format!("{} --reuse --frames 3 -o two", film.replace("valley", "mandelbrot valley")), 0);
     assert!(messages.contains("takes escape.bailout from valley.kfr"), "{messages}");
+}
+
+#[test]
+fn the_way_down_to_a_par_has_its_colours_from_the_first_frame() {
+    let (folder, flags) = (Folder::new(), "--size 32x18 --backend cpu");
+    folder.write("a.par", "a { type=mandel center-mag=-0.75/0.1/200 colors=000z00<253>0zz }");
+    folder.run(&format!("animate a.par {flags} --frames 2 --every-frame -o film"));
+    folder.run(&format!("render a.par {flags} --center -0.75,0 --span 3 -o whole.png"));
+    assert!(folder.picture("film/frame-000000.png") == folder.picture("whole.png"));
 }
 
 const DISTANT: &str =

@@ -44,7 +44,7 @@ fn bad_input_exits_with_2_names_the_remedy_and_writes_nothing() {
         ("trace minsky", "escape engine"),
         ("locate julia", "Mandelbrot"),
         ("animate drift -o film", "--to"),
-        ("animate mandelbrot -o film", "shows the whole set already"),
+        ("animate mandelbrot -o film", "as wide as the whole set"),
         ("animate minsky -o film", "no whole set"),
         ("animate deep-ship --at 0,9 -o film", "--seconds"),
         ("animate deep-ship --seconds 1e9 -o film", "fewer --seconds"),

@@ -120,14 +120,16 @@ fn a_long_video_is_joined_from_parts_with_no_frame_out_of_step() {
     for (name, rate, period) in
         [("a.mp4", "30000/1001", 1.001 / 30.0), ("a.mkv", "30", 1.0 / 30.0), ("a.webm", "0.7", 1.0 / 0.7)]
     {
-        folder.run(&format!("{FILM} --reuse --frames 301 --fps {rate} -o {name}"));
+        folder.run(&format!("{FILM} --reuse --frames 311 --fps {rate} -o {name}"));
         let lines = probe(&folder, name, "frame=best_effort_timestamp_time");
         let times: Vec<f64> = lines.iter().map(|line| line.parse().unwrap()).collect();
-        assert_eq!(times.len(), 301);
+        assert_eq!(times.len(), 311);
         assert!((0..).zip(&times).all(|(frame, time)| (time - f64::from(frame) * period).abs() < 0.0011), "{times:?}");
         let colors = probe(&folder, name, "stream=color_range,color_space,color_transfer,color_primaries");
         assert_eq!(colors, ["tv", "bt709", "iec61966-2-1", "bt709"], "{name}");
     }
+    folder.run(&format!("{FILM} --reuse --frames 301 -o a.mp4"));
+    assert_eq!(probe(&folder, "a.mp4", "stream=avg_frame_rate,nb_read_frames"), ["30/1", "301"]);
     assert_eq!(folder.names(""), ["a.mkv", "a.mp4", "a.webm"]);
 }
 
@@ -148,6 +150,14 @@ fn a_long_video_holds_few_frames_at_once_and_loses_none_to_a_failure() {
     assert!(folder.messages(&line, 0).contains("drew 150 frames and kept 250"));
     assert!(folder.read("a.mp4") == folder.read("whole.mp4") && !folder.path("a.mp4.frames").exists());
 
+    // Without its manifest, a folder's parts are still not taken for another film's.
+    with_ffmpeg(
+        &folder,
+        &format!("{film} --iterations 9 -o b.mp4"),
+        "case $* in *concat*) exit 1; esac; exec ffmpeg \"$@\"",
+        1,
+    );
+    std::fs::remove_file(folder.path("b.mp4.frames/film.txt")).unwrap();
     folder.run(&format!("{film} -o b.mp4 --shard 2/3"));
     assert!(folder.messages(&format!("{film} -o b.mp4 --keep-frames"), 0).contains("drew 267 frames and kept 133"));
     assert!(folder.read("b.mp4") == folder.read("whole.mp4") && folder.names("b.mp4.frames").len() == 401);

@@ -21,8 +21,8 @@ pub(super) struct Filter {
     placement: Placement,
     /// Of a pixel's square, in samples across and down.
     sides: [f64; 2],
-    /// How many samples it may touch.
-    taps: [usize; 2],
+    /// How many samples along either side it may touch.
+    taps: usize,
     /// The weight of the whole still.
     weight: f32,
 }
@@ -64,7 +64,7 @@ impl Filter {
     pub fn new(placement: Placement, weight: f32) -> Self {
         let [across, down] = placement.axes;
         let sides = [0, 1].map(|side| libm::hypot(across[side], down[side]).max(1.0));
-        Self { placement, sides, taps: sides.map(|side| side.ceil() as usize + 1), weight }
+        Self { placement, sides, taps: sides[0].max(sides[1]).ceil() as usize + 1, weight }
     }
 
     /// Whether a pixel's column decides the samples' columns, and its row their rows.
@@ -82,7 +82,7 @@ impl Filter {
         let centers = [0, block.len() - 1].map(|index| block.position(index).map(|whole| whole as f64 + 0.5));
         let [least, most] = self.placement.bounds(centers);
         let [(left, width), (top, height)] = [0, 1].map(|side| {
-            let taps = self.taps[side] as i64;
+            let taps = self.taps as i64;
             let first =
                 |at: f64| ((at - self.sides[side] / 2.0).floor() as i64).clamp(0, i64::from(samples[side]) - taps);
             (first(least[side]), (first(most[side]) + taps - first(least[side])) as u32)
@@ -90,63 +90,47 @@ impl Filter {
         Tile { left, top, width, height }
     }
 
-    /// Along one side of the window: the first sample under a pixel's square, and where in it the square begins.
-    #[inline(always)]
-    fn start(&self, window: Tile, side: usize, center: f64) -> (usize, f32) {
-        let Tile { left, top, width, height } = window;
-        let edge = (center - self.sides[side] / 2.0 - [left, top][side] as f64) as f32;
-        let first = (edge as usize).min([width, height][side] as usize - self.taps[side]);
-        (first, edge - first as f32)
-    }
-
-    /// The share of a square's side that lies on sample `tap`, counted from the one in which it begins at `offset`.
-    #[inline(always)]
-    fn share(&self, side: usize, offset: f32, tap: usize) -> f32 {
-        let (length, tap) = (self.sides[side] as f32, tap as i32 as f32);
-        ((offset + length - tap).clamp(0.0, 1.0) - (offset - tap).clamp(0.0, 1.0)) * (1.0 / length)
-    }
-
-    /// The definition, for any placement: adds the `painted` samples of a window to the `rows` of a block.
+    /// Adds the `painted` samples of a window to the `rows` of a block, for any placement.
     pub fn add<'a>(&self, window: Tile, painted: &[Linear], block: Tile, rows: impl Iterator<Item = &'a mut [Linear]>) {
-        let (stride, mut across) = (window.width as usize, vec![0.0; self.taps[0]]);
+        let width = block.width as usize;
+        let mut sides = [0, 1].map(|side| Taps::new(self, window, side, width));
         dispatch!(Level::new(), _ => for (row, colors) in (block.top..).zip(rows) {
-            for (column, color) in (block.left..block.left + i64::from(block.width)).zip(colors) {
-                let [x, y] = self.center(column, row);
-                let ((left, x), (top, y)) = (self.start(window, 0, x), self.start(window, 1, y));
-                across.iter_mut().enumerate().for_each(|(tap, share)| *share = self.share(0, x, tap));
-                for tap in 0..self.taps[1] {
-                    let line = weighted(&across, &painted[(top + tap) * stride + left..]);
-                    *color = linear::add_scaled(*color, self.weight * self.share(1, y, tap), line);
-                }
+            for (side, taps) in sides.iter_mut().enumerate() {
+                taps.place(self.center(block.left, row)[side], self.placement.axes[0][side]);
             }
+            let ([across, down], stride) = (&sides, window.width as usize);
+            with_taps(self.taps, #[inline(always)] |taps| {
+                for (pixel, color) in colors[..width].iter_mut().enumerate() {
+                    let corner = down.first(pixel) * stride + across.first(pixel);
+                    for tap in 0..taps {
+                        let line = across.weighted(pixel, &painted[corner + tap * stride..][..taps]);
+                        *color = linear::add_scaled(*color, self.weight * down.share(pixel, tap), line);
+                    }
+                }
+            });
         });
     }
 
     /// The same for an upright placement, a side at a time. What it returns takes the window's lines from the top,
     /// so that each is used while it is in the first-level cache.
     pub fn upright(&self, window: Tile, block: Tile, colors: &mut [Linear]) -> impl FnMut(&[Linear]) {
-        let (mut firsts, mut shares) = (Vec::new(), Vec::new());
-        for column in block.left..block.left + i64::from(block.width) {
-            let (first, offset) = self.start(window, 0, self.center(column, block.top)[0]);
-            firsts.push(first);
-            shares.extend((0..self.taps[0]).map(|tap| self.share(0, offset, tap)));
-        }
-        let start_of = |row: i64| self.start(window, 1, self.center(block.left, row)[1]);
-        let tops: Vec<_> = (block.top..block.top + i64::from(block.height)).map(start_of).collect();
-        let (mut across, mut number) = (vec![[0.0; 4]; block.width as usize], 0usize);
+        let [across, down] = [(0, block.width), (1, block.height)].map(|(side, pixels)| {
+            let mut taps = Taps::new(self, window, side, pixels as usize);
+            taps.place(self.center(block.left, block.top)[side], self.placement.axes[side][side]);
+            taps
+        });
+        let (mut resampled, mut number) = (vec![[0.0; 4]; block.width as usize], 0usize);
         move |line| {
             dispatch!(Level::new(), _ => {
-                // A known number of taps unrolls.
-                match self.taps[0] {
-                    2 => along(line, &firsts, shares.chunks_exact(2), &mut across),
-                    3 => along(line, &firsts, shares.chunks_exact(3), &mut across),
-                    taps => along(line, &firsts, shares.chunks_exact(taps), &mut across),
-                }
-                for (&(top, offset), row) in tops.iter().zip(colors.chunks_mut(across.len())) {
-                    let Some(tap) = number.checked_sub(top).filter(|&tap| tap < self.taps[1]) else { continue };
-                    let share = self.weight * self.share(1, offset, tap);
-                    if share != 0.0 {
-                        let terms = row.as_flattened_mut().iter_mut().zip(across.as_flattened());
+                with_taps(self.taps, #[inline(always)] |taps| {
+                    for (pixel, color) in resampled.iter_mut().enumerate() {
+                        *color = across.weighted(pixel, &line[across.first(pixel)..][..taps]);
+                    }
+                });
+                for (row, colors) in colors.chunks_mut(resampled.len()).enumerate() {
+                    if let Some(tap) = number.checked_sub(down.first(row)).filter(|&tap| tap < self.taps) {
+                        let share = self.weight * down.share(row, tap);
+                        let terms = colors.as_flattened_mut().iter_mut().zip(resampled.as_flattened());
                         terms.for_each(|(sum, channel)| *sum += share * channel);
                     }
                 }
@@ -156,15 +140,73 @@ impl Filter {
     }
 }
 
+/// A loop over a known number of taps unrolls.
 #[inline(always)]
-fn along(line: &[Linear], firsts: &[usize], shares: std::slice::ChunksExact<f32>, colors: &mut [Linear]) {
-    for ((color, &first), shares) in colors.iter_mut().zip(firsts).zip(shares) {
-        *color = weighted(shares, &line[first..]);
+fn with_taps(taps: usize, mut work: impl FnMut(usize)) {
+    match taps {
+        2 => work(2),
+        3 => work(3),
+        _ => work(taps),
     }
 }
 
-#[inline(always)]
-fn weighted(shares: &[f32], colors: &[Linear]) -> Linear {
-    let terms = shares.iter().zip(&colors[..shares.len()]).skip(1);
-    terms.fold(linear::scaled(shares[0], colors[0]), |sum, (&share, &color)| linear::add_scaled(sum, share, color))
+/// Along one side of a window: which samples lie under each of some pixels, and how much of the pixel is on each.
+struct Taps {
+    /// From a pixel's centre in the still to its edge in the window.
+    to_edge: f64,
+    /// Of a pixel, in samples.
+    length: f32,
+    /// The last sample from which there is room for all taps.
+    last_first: f32,
+    firsts: Vec<u32>,
+    /// Where in its first sample each pixel begins.
+    offsets: Vec<f32>,
+    /// For the first tap of every pixel, then for the second, and so on.
+    shares: Vec<f32>,
+}
+
+impl Taps {
+    fn new(filter: &Filter, window: Tile, side: usize, pixels: usize) -> Self {
+        Self {
+            to_edge: -filter.sides[side] / 2.0 - [window.left, window.top][side] as f64,
+            length: filter.sides[side] as f32,
+            last_first: ([window.width, window.height][side] as usize - filter.taps) as f32,
+            firsts: vec![0; pixels],
+            offsets: vec![0.0; pixels],
+            shares: vec![0.0; pixels * filter.taps],
+        }
+    }
+
+    /// For pixels whose centres lie `step` apart.
+    #[inline(always)]
+    fn place(&mut self, first_center: f64, step: f64) {
+        for ((first, offset), pixel) in self.firsts.iter_mut().zip(&mut self.offsets).zip(0i32..) {
+            let edge = first_center + self.to_edge + f64::from(pixel) * step;
+            let whole = (edge.floor() as f32).clamp(0.0, self.last_first);
+            (*first, *offset) = (linear::low_bits(whole), (edge - f64::from(whole)) as f32);
+        }
+        for (shares, tap) in self.shares.chunks_mut(self.offsets.len()).zip(0u8..) {
+            for (share, offset) in shares.iter_mut().zip(&self.offsets) {
+                let covered = |until: f32| (until - f32::from(tap)).clamp(0.0, 1.0);
+                *share = (covered(offset + self.length) - covered(*offset)) / self.length;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn first(&self, pixel: usize) -> usize {
+        self.firsts[pixel] as usize
+    }
+
+    #[inline(always)]
+    fn share(&self, pixel: usize, tap: usize) -> f32 {
+        self.shares[tap * self.firsts.len() + pixel]
+    }
+
+    /// The mean of the `samples` under a pixel.
+    #[inline(always)]
+    fn weighted(&self, pixel: usize, samples: &[Linear]) -> Linear {
+        let add = |sum, tap| linear::add_scaled(sum, self.share(pixel, tap), samples[tap]);
+        (1..samples.len()).fold(linear::scaled(self.share(pixel, 0), samples[0]), add)
+    }
 }

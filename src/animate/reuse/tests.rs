@@ -173,31 +173,55 @@ fn the_samples_of_a_film_go_by_its_depth_and_no_still_grows_with_either() {
     assert!(samples("view.span=2^-100", 20) < 20.0);
 }
 
+#[test]
+fn no_frame_is_much_noisier_than_its_neighbours() {
+    // Here every sample has a colour of its own.
+    let noise = "view.center=-0.7436,0.1318 color.period=0.001 iterations=1000";
+    for first in ["view.span=1e-4", "view.span=1e-4 view.center=-0.74361,0.13183", "view.span=1e-4 image.samples=2"] {
+        let frames = reused(&film(noise, &[first, "view.span=5e-5"], 90), Backend::Cpu, |_| ());
+        let roughness = |bytes: &Vec<u8>| bytes.iter().zip(&bytes[3..]).map(|(a, b)| f64::from(a.abs_diff(*b))).sum();
+        let found: Vec<f64> = frames.iter().map(roughness).collect();
+        assert!(found.windows(7).all(|near| near[3] < 1.13 * near[0].midpoint(near[6])), "{first}: {found:.0?}");
+    }
+}
+
+/// The definition of the filter: the mean of the cells of a window over a square.
+fn mean_over(center: [f64; 2], sides: [f64; 2], window: Tile, painted: &[Linear]) -> Linear {
+    let share = |index: usize, side: usize| {
+        let (cell, half) = (window.position(index)[side] as f64, sides[side] / 2.0);
+        ((center[side] + half).min(cell + 1.0) - (center[side] - half).max(cell)).max(0.0) / sides[side]
+    };
+    let add = |sum, (index, &color)| linear::add_scaled(sum, (share(index, 0) * share(index, 1)) as f32, color);
+    painted.iter().enumerate().fold([0.0; 4], add)
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn a_side_at_a_time_gives_the_same_and_both_keep_the_light(
-        scales in [0.3..5.0, 0.3..5.0],
-        origin in [4.0..9.0, 4.0..9.0],
-        (top, width, height) in (0..3i64, 1..12u32, 1..9u32),
+    fn both_ways_to_filter_give_the_mean_over_each_pixel(
+        scales in [0.3..4.0f64, 0.3..4.0],
+        angle in prop_oneof![Just(0.0), 0.1..6.0f64],
+        origin in [99.0..101.0, 99.0..101.0],
+        (top, width, height) in (0..3i64, 1..12u32, 1..6u32),
     ) {
-        let filter = Filter::new(Placement { origin, axes: [[scales[0], 0.0], [0.0, scales[1]]] }, 0.5);
-        let block = Tile { left: 0, top, width, height };
-        let window = filter.window(block, [99, 99]);
-        let color = |index| {
-            let [column, row] = window.position(index);
-            [((column * 7 + row * row) % 11) as f32, column as f32 + 0.5, row as f32 + 0.5, 1.0]
-        };
-        let painted: Vec<Linear> = (0..window.len()).map(color).collect();
-        let [mut plain, mut tuned] = [0; 2].map(|_| vec![[0.0; 4]; block.len()]);
-        filter.add(window, &painted, block, plain.chunks_mut(width as usize));
-        painted.chunks(window.width as usize).for_each(filter.upright(window, block, &mut tuned));
-        for (index, (plain, tuned)) in plain.iter().zip(&tuned).enumerate() {
-            prop_assert!(plain.iter().zip(tuned).all(|(plain, tuned)| (plain - tuned).abs() < 1e-4));
-            let center = |side: usize| origin[side] + scales[side] * (block.position(index)[side] as f64 + 0.5);
-            prop_assert!((0..2).all(|side| (2.0 * f64::from(plain[side + 1]) - center(side)).abs() < 0.1));
-            prop_assert!((plain[3] - 0.5).abs() < 1e-5);
+        let turned = |[x, y]: [f64; 2]| [scales[0] * x, scales[1] * y];
+        let placement = Placement { origin, axes: [[angle.cos(), angle.sin()], [-angle.sin(), angle.cos()]].map(turned) };
+        let (filter, block) = (Filter::new(placement, 0.5), Tile { left: 0, top, width, height });
+        let window = filter.window(block, [200, 200]);
+        let painted: Vec<Linear> = (0..window.len()).map(|index| [7, 11, 13, 1].map(|prime| (index % prime + 1) as f32)).collect();
+        let [mut found, mut upright] = [0; 2].map(|_| vec![[0.0; 4]; block.len()]);
+        filter.add(window, &painted, block, found.chunks_mut(width as usize));
+        prop_assert_eq!(filter.is_upright(), angle == 0.0);
+        if filter.is_upright() {
+            painted.chunks(window.width as usize).for_each(filter.upright(window, block, &mut upright));
+            found.extend(upright);
+        }
+        for (index, found) in (0..block.len()).cycle().zip(found) {
+            let center = placement.apply(block.position(index).map(|whole| whole as f64 + 0.5));
+            let expected = mean_over(center, scales.map(|scale| scale.max(1.0)), window, &painted);
+            prop_assert!(found.iter().zip(expected).all(|(found, expected)| (2.0 * found - expected).abs() < 1e-3));
+            prop_assert!((expected[3] - 1.0).abs() < 1e-5, "the window lacks samples");
         }
     }
 }

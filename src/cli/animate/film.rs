@@ -48,21 +48,28 @@ fn seconds(text: &str) -> Result<f64> {
 }
 
 impl FilmOptions {
-    pub fn film(&self, options: &SceneOptions) -> Result<Film> {
-        let film = match <[Scene; 1]>::try_from(self.keyframes(options)?) {
-            Ok([place]) => return self.dive(place),
-            Err(keyframes) => {
-                let method = if self.reuse { Method::Reuse } else { Method::EveryFrame };
-                let frames = self.frames()?.unwrap_or(DEFAULT_FRAMES);
-                let (film, notes) = Film::new(keyframes, frames, self.at.clone(), method)?;
-                notes.iter().for_each(terminal::note);
-                film
-            }
+    /// The film, and advice on how to draw it faster.
+    pub fn film(&self, options: &SceneOptions) -> Result<(Film, Option<String>)> {
+        let sources = wildcards::expand(&self.scenes);
+        let keyframes = match <[Scene; 1]>::try_from(self.keyframes(&sources, options)?) {
+            Ok([place]) => return Ok((self.dive(place)?, None)),
+            Err(keyframes) => keyframes,
         };
-        if self.reuse {
-            reuse::check(&film)?;
-        }
-        Ok(film)
+        let frames = self.frames()?.unwrap_or(DEFAULT_FRAMES);
+        let reused = |mut keyframes: Vec<Scene>| -> Result<(Film, Vec<String>)> {
+            let taken = Self::share_bailout(&mut keyframes, &sources);
+            let (film, notes) = Film::new(keyframes, frames, self.at.clone(), Method::Reuse)?;
+            reuse::check(&film).map(|()| (film, taken.into_iter().chain(notes).collect()))
+        };
+        let is_unchosen = !self.reuse && !self.every_frame;
+        let advice = is_unchosen.then(|| advice(&reused(keyframes.clone()).ok()?.0)).flatten();
+        let (film, notes) = if self.reuse {
+            reused(keyframes)?
+        } else {
+            Film::new(keyframes, frames, self.at.clone(), Method::EveryFrame)?
+        };
+        notes.iter().for_each(terminal::note);
+        Ok((film, advice))
     }
 
     fn dive(&self, place: Scene) -> Result<Film> {
@@ -94,17 +101,14 @@ impl FilmOptions {
         ))
     }
 
-    fn keyframes(&self, options: &SceneOptions) -> Result<Vec<Scene>> {
-        let sources = wildcards::expand(&self.scenes);
-        let mut keyframes = options.load_keyframes(&sources, &self.to)?;
-        if let Some(last_file) = sources.iter().rposition(|source| preset(source).is_none()) {
+    fn keyframes(&self, sources: &[OsString], options: &SceneOptions) -> Result<Vec<Scene>> {
+        let mut keyframes = options.load_keyframes(sources, &self.to)?;
+        if let Some(last_file) = last_file(sources) {
             let file = keyframes[last_file].clone();
-            let followed = look::follow_file(&mut keyframes, &file);
-            let presets =
-                keyframes.iter_mut().zip(&sources).filter(|(_, source)| self.reuse && preset(source).is_some());
-            for keys in followed.into_iter().chain(look::take_bailout(presets.map(|(scene, _)| scene), &file)) {
-                terminal::note(format_args!("the whole film takes {keys} from {}", sources[last_file].display()));
-            }
+            look::follow_file(&mut keyframes, &file)
+                .map(|keys| taken(&keys, &sources[last_file]))
+                .iter()
+                .for_each(terminal::note);
         }
         if let Some(before) = keyframes.last().filter(|_| !self.to.is_empty()) {
             let mut last = before.clone();
@@ -113,6 +117,16 @@ impl FilmOptions {
             keyframes.push(last);
         }
         Ok(keyframes)
+    }
+
+    /// Gives presets the last file's bailout, and `--to` too unless it has its own. Returns a note.
+    fn share_bailout(keyframes: &mut [Scene], sources: &[OsString]) -> Option<String> {
+        let (last_file, last) = (last_file(sources)?, sources.len() - 1);
+        let file = keyframes[last_file].clone();
+        let to_follows = keyframes[keyframes.len() - 1].escape.bailout == keyframes[last].escape.bailout;
+        let sourced = keyframes.iter_mut().zip(sources.iter().chain(to_follows.then_some(&sources[last])));
+        let presets = sourced.filter(|(_, source)| preset(source).is_some()).map(|(scene, _)| scene);
+        look::take_bailout(presets, &file).map(|keys| taken(&keys, &sources[last_file]))
     }
 
     /// A preset's iterations are only a start, once flags have moved its view. A file's and the user's are meant.
@@ -125,20 +139,26 @@ impl FilmOptions {
     pub fn as_first_released(&self, film: &Film) -> Film {
         film.straightened(self.at.is_some())
     }
+}
 
-    /// For a film that is drawn frame by frame only because the user has not chosen.
-    pub fn advice(&self, film: &Film) -> Option<String> {
-        const WORTH_TELLING: f64 = 3.0;
-        const FEW_FRAMES: u32 = 30;
-        if film.method == Method::Reuse || self.every_frame || film.frames() < FEW_FRAMES || reuse::check(film).is_err()
-        {
-            return None;
-        }
-        let saving = 1.0 / Schedule::new(film).ok()?.mean_iterated_share();
-        (saving >= WORTH_TELLING).then(|| {
-            format!("with --reuse this film would iterate about 1/{saving:.0} as many samples; --every-frame hides this note")
-        })
-    }
+/// Says so if a film with reuse saves much.
+fn advice(film: &Film) -> Option<String> {
+    const WORTH_TELLING: f64 = 3.0;
+    const FEW_FRAMES: u32 = 30;
+    let saving = 1.0 / Schedule::new(film).ok()?.mean_iterated_share();
+    (saving >= WORTH_TELLING && film.frames() >= FEW_FRAMES).then(|| {
+        format!(
+            "with --reuse this film would iterate about 1/{saving:.0} as many samples; --every-frame hides this note"
+        )
+    })
+}
+
+fn taken(keys: &str, file: &OsString) -> String {
+    format!("the whole film takes {keys} from {}", file.display())
+}
+
+fn last_file(sources: &[OsString]) -> Option<usize> {
+    sources.iter().rposition(|source| preset(source).is_none())
 }
 
 fn preset(source: &OsString) -> Option<Scene> {

@@ -42,7 +42,7 @@ pub struct Animate {
 impl Animate {
     pub fn run(self) -> Result<()> {
         let started = Instant::now();
-        let mut film = self.film.film(&self.options)?;
+        let (mut film, advice) = self.film.film(&self.options)?;
         let video = self.video(&film)?;
         let encoded = video.as_ref().filter(|_| self.shard.is_none());
         let stream = encoded.map(|_| Video::prepare(&self.output)).transpose()?.flatten();
@@ -53,13 +53,13 @@ impl Animate {
         let path = if video.is_some() { self.output.with_added_extension("frames") } else { self.output.clone() };
         let film = self.as_begun_in(&path, film);
         let folder = FrameFolder::open(&path, &film)?;
-        let mut parts = encoded.and_then(|video| Parts::find(video, &folder));
+        let mut parts = encoded.and_then(|video| Parts::find(&film, video, &folder));
 
         let mut frames = self.shard.unwrap_or(Shard::ALL).frames(&film);
         let count = frames.len();
         frames.retain(|&frame| self.keep_frames || !parts.as_ref().is_some_and(|parts| parts.holds(frame)));
         let missing = terminal::with_progress(|progress| folder.missing(&film, &frames, progress))?;
-        self.film.advice(&film).filter(|_| missing.len() == count).iter().for_each(terminal::note);
+        advice.filter(|_| missing.len() == count).iter().for_each(terminal::note);
         let notes = terminal::with_progress(|progress| {
             self.draw(&film, &folder, renderer, &missing, parts.as_mut(), progress)
         })?;
