@@ -42,18 +42,20 @@ struct Notes {
 }
 
 impl<'a> Drawing<'a> {
-    /// The `frames` are in order. They are counted on `progress` by their cost.
+    /// The `frames` are in order. They are counted on `progress` by their cost, which is more if each
+    /// `is_encoded` on the way.
     pub fn new(
         film: &'a Film,
         folder: &'a FrameFolder,
         renderer: Renderer,
         frames: &'a [u32],
+        is_encoded: bool,
         progress: &'a Progress,
     ) -> Result<Self> {
         let mut camera = Camera::new(film, renderer, progress)?;
         let stills = (film.method == Method::Reuse).then(|| Stills::new(film)).transpose()?;
         let schedule = stills.as_ref().map(|stills| stills.schedule.clone());
-        let effort = Effort::survey(&mut camera, schedule, frames, &progress.uncounted())?;
+        let effort = Effort::survey(&mut camera, schedule, frames, is_encoded, &progress.uncounted())?;
         progress.begin(Stage::Frames, frames.iter().map(|&frame| effort.of(frame)).sum());
         Ok(Self { left: frames, stills, studio: Studio { camera, effort, folder, progress, notes: Notes::default() } })
     }

@@ -13,22 +13,27 @@ const MAX_PROBES: usize = 16;
 const FRAMES_A_PROBE: usize = 24;
 /// Roughly what one core takes to colour a sample and to write its share of the file.
 const NANOSECONDS_A_PAINTED_SAMPLE: f64 = 15.0;
+/// And to encode a pixel of a video, and play it back.
+const NANOSECONDS_AN_ENCODED_PIXEL: f64 = 200.0;
 
 pub struct Effort<'a> {
     /// Some frames in order, each with the nanoseconds that a sample of it has taken.
     probed: Vec<(u32, f64)>,
     /// Of a frame that is drawn alone.
     samples: f64,
+    /// The nanoseconds of a frame, apart from its iterations.
+    finishing: f64,
     /// With reuse.
     schedule: Option<Schedule<'a>>,
 }
 
 impl<'a> Effort<'a> {
-    /// Times a probe of some of the `frames`, unless they are few.
+    /// Times a probe of some of the `frames`, unless they are few. `is_encoded` says that a video is made on the way.
     pub fn survey(
         camera: &mut Camera,
         schedule: Option<Schedule<'a>>,
         frames: &[u32],
+        is_encoded: bool,
         progress: &Progress,
     ) -> Result<Self> {
         let count = (frames.len() / FRAMES_A_PROBE).min(MAX_PROBES);
@@ -41,7 +46,10 @@ impl<'a> Effort<'a> {
             Ok((frame, started.elapsed().as_nanos() as f64 / samples as f64))
         };
         let probed = (0..count).map(probe).collect::<Result<_>>()?;
-        Ok(Self { probed, samples: camera.film.samples_a_frame() as f64, schedule })
+        let (samples, [width, height]) = (camera.film.samples_a_frame() as f64, camera.film.size().map(f64::from));
+        let encoding = if is_encoded { NANOSECONDS_AN_ENCODED_PIXEL * width * height } else { 0.0 };
+        let finishing = (NANOSECONDS_A_PAINTED_SAMPLE * samples + encoding) / rayon::current_num_threads() as f64;
+        Ok(Self { probed, samples, finishing, schedule })
     }
 
     /// In microseconds.
@@ -54,8 +62,7 @@ impl<'a> Effort<'a> {
             (only, other) => only.or(other).map_or(0.0, |probed| probed.1),
         };
         let iterated = self.schedule.as_ref().map_or(1.0, |schedule| schedule.iterated_share(frame));
-        let painting = NANOSECONDS_A_PAINTED_SAMPLE / rayon::current_num_threads() as f64;
-        (self.samples * (iterated * a_sample + painting) / 1000.0).ceil() as u64
+        ((self.samples * iterated * a_sample + self.finishing) / 1000.0).ceil() as u64
     }
 }
 
@@ -65,9 +72,8 @@ mod tests {
 
     #[test]
     fn a_frame_costs_what_the_probes_round_it_did() {
-        let effort = Effort { probed: vec![(10, 100.0), (30, 500.0)], samples: 1000.0, schedule: None };
-        let painting = Effort { probed: Vec::new(), schedule: None, ..effort }.of(5);
-        assert_eq!([0, 10, 15, 30, 99].map(|frame| effort.of(frame) - painting), [100, 100, 200, 500, 500]);
-        assert!(painting > 0);
+        let effort = Effort { probed: vec![(10, 100.0), (30, 500.0)], samples: 1000.0, finishing: 7e3, schedule: None };
+        assert_eq!([0, 10, 15, 30, 99].map(|frame| effort.of(frame)), [107, 107, 207, 507, 507]);
+        assert_eq!(Effort { probed: Vec::new(), ..effort }.of(5), 7);
     }
 }

@@ -9,6 +9,10 @@ use super::still::Still;
 use crate::color::{Linear, Painter, linear};
 use crate::engine::{Field, Grid, Placement, Tile};
 
+/// A square is so many samples wider than its pixel. The noise that it lets through then hardly depends on how it
+/// meets the samples, which would show as moiré and flicker.
+pub(super) const SPREAD: f64 = 0.25;
+
 pub struct Resampler<'a> {
     field: &'a Field,
     painter: Painter,
@@ -63,7 +67,7 @@ impl<'a> Resampler<'a> {
 impl Filter {
     pub fn new(placement: Placement, weight: f32) -> Self {
         let [across, down] = placement.axes;
-        let sides = [0, 1].map(|side| libm::hypot(across[side], down[side]).max(1.0));
+        let sides = [0, 1].map(|side| (libm::hypot(across[side], down[side]) + SPREAD).max(1.0));
         Self { placement, sides, taps: sides[0].max(sides[1]).ceil() as usize + 1, weight }
     }
 
@@ -180,9 +184,10 @@ impl Taps {
     /// For pixels whose centres lie `step` apart.
     #[inline(always)]
     fn place(&mut self, first_center: f64, step: f64) {
-        for ((first, offset), pixel) in self.firsts.iter_mut().zip(&mut self.offsets).zip(0i32..) {
-            let edge = first_center + self.to_edge + f64::from(pixel) * step;
-            let whole = (edge.floor() as f32).clamp(0.0, self.last_first);
+        let (first_edge, last_first) = (first_center + self.to_edge, self.last_first);
+        for (pixel, (first, offset)) in self.firsts.iter_mut().zip(&mut self.offsets).enumerate() {
+            let edge = first_edge + f64::from(pixel as i32) * step;
+            let whole = (edge.floor() as f32).max(0.0).min(last_first);
             (*first, *offset) = (linear::low_bits(whole), (edge - f64::from(whole)) as f32);
         }
         for (shares, tap) in self.shares.chunks_mut(self.offsets.len()).zip(0u8..) {

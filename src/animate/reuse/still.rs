@@ -70,9 +70,9 @@ pub fn layout(film: &Film, key: u32, served: Range<u32>) -> Result<(Scene, Grid)
 /// At one moment of a zoom, a pixel is just so many `samples` wide, and all pixels then meet their samples alike.
 /// If they met them edge to edge, that frame would be sharper and noisier than the next, and flicker.
 fn shift([first, last]: [Placement; 2], samples: u32) -> [f64; 2] {
-    /// So far off, the filter lets through as much noise as it does on average: (1 − 1/√3) / 2. It also keeps
+    /// So far off, the filter lets through about as much noise as it does on average. It also keeps
     /// every row off the real axis, which would come and go as a black line.
-    const NEUTRAL: f64 = 0.2113;
+    const NEUTRAL: f64 = 0.21;
     let zoom = last.scale() - first.scale();
     let share = if zoom.abs() < 1e-6 { 0.0 } else { (f64::from(samples) - first.scale()) / zoom };
     [0, 1].map(|side| (first.origin[side] + share * (last.origin[side] - first.origin[side]) + NEUTRAL).rem_euclid(1.0))

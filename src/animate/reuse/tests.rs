@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::resample::Filter;
+use super::resample::{Filter, SPREAD};
 use super::*;
 use crate::animate::Method;
 use crate::animate::camera::Camera;
@@ -219,7 +219,7 @@ proptest! {
         }
         for (index, found) in (0..block.len()).cycle().zip(found) {
             let center = placement.apply(block.position(index).map(|whole| whole as f64 + 0.5));
-            let expected = mean_over(center, scales.map(|scale| scale.max(1.0)), window, &painted);
+            let expected = mean_over(center, scales.map(|scale| (scale + SPREAD).max(1.0)), window, &painted);
             prop_assert!(found.iter().zip(expected).all(|(found, expected)| (2.0 * found - expected).abs() < 1e-3));
             prop_assert!((expected[3] - 1.0).abs() < 1e-5, "the window lacks samples");
         }

@@ -125,8 +125,9 @@ impl Animate {
         parts: Option<&mut Parts>,
         progress: &Progress,
     ) -> Result<Vec<String>> {
-        let mut drawing =
-            (!missing.is_empty()).then(|| Drawing::new(film, folder, renderer, missing, progress)).transpose()?;
+        let mut drawing = (!missing.is_empty())
+            .then(|| Drawing::new(film, folder, renderer, missing, parts.is_some(), progress))
+            .transpose()?;
         let mut draw_until = |end| drawing.as_mut().map_or(Ok(()), |drawing| drawing.draw_until(end));
         if let Some(parts) = parts {
             for frames in parts.ranges() {
