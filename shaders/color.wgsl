@@ -1,4 +1,4 @@
-// Colours a patch of values into a texture. Twin of src/color/paint.rs.
+// Colours a patch of values into a texture. Twin of src/color/paint.rs and position.rs.
 
 // The curve of a colouring's values. Mirrored in src/gpu/brush.rs, as Paint is.
 struct SideCurve {

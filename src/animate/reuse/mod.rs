@@ -1,7 +1,6 @@
 //! Films that cost by their depth. Only a few *stills* are iterated, each wide enough for the frames round it.
 //! A frame colours the nearest still as its own scene says, and resamples it; half way between two, it takes
-//! both. Each still covers the whole frame, so there is no seam, and it fades in and out, so there is
-//! no pop.
+//! both. Each still covers the whole frame, so there is no seam, and it fades in and out, so there is no pop.
 
 mod resample;
 mod schedule;

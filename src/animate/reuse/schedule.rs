@@ -44,9 +44,8 @@ impl<'a> Schedule<'a> {
         }
         let number = |frame| (self.film.share(leg, frame) * self.legs[leg].runs).floor();
         let own = number(frame);
-        first_where(first..frame, |other| number(other) >= own)..first_where(frame + 1..last, |other| {
-            number(other) > own
-        })
+        let start = first_where(first..frame, |other| number(other) >= own);
+        start..first_where(frame + 1..last, |other| number(other) > own)
     }
 
     /// How far the next still has faded in at a frame of `run`, from 0 to 1.
