@@ -6,7 +6,9 @@ use crate::engine::Grid;
 use crate::number::{Complex, ComplexExp, Real};
 use crate::scene::{Engine, Scene, View};
 
-/// Places are distant if more than so many pictures lie between their centres, in both views.
+/// So many pictures from the centre, a place is out of sight. One on the edge, at a half, is not.
+const OUT_OF_SIGHT: f64 = 0.6;
+/// Places out of each other's sight are distant if the straight way would pan by more than so many pictures.
 const DISTANT: f64 = 10.0;
 
 #[derive(Clone, Debug)]
@@ -22,10 +24,16 @@ pub enum Route {
 impl Route {
     /// It zooms out between distant places, until both are well within the picture.
     pub fn between(from: &Scene, to: &Scene) -> Self {
-        let (Some(first), Some(second)) = (apex_if_distant(from, to), apex_if_distant(to, from)) else {
+        let [ahead, behind] = [Gap::between(from, to), Gap::between(to, from)];
+        let pictures = ahead.pictures.min(behind.pictures);
+        // The straight way keeps its target as many pictures off through the whole of a zoom, so it pans all along.
+        let zoom = Self::Straight.doublings(&from.view, &to.view) * LN_2;
+        let pan = if zoom > 0.0 { pictures * zoom / -libm::expm1(-zoom) } else { pictures };
+        // The other engines fill the plane, and show only noise from far out.
+        if from.engine != Engine::Escape || pictures <= OUT_OF_SIGHT || pan <= DISTANT {
             return Self::Straight;
-        };
-        let apex = if first > second { first } else { second };
+        }
+        let apex = doubled(&Real::from(1), ahead.log2_apex.max(behind.log2_apex));
         Self::Arc { ends: [-descent(&apex, &from.view.span), descent(&apex, &to.view.span)], apex }
     }
 
@@ -80,17 +88,26 @@ impl Route {
     }
 }
 
-/// The span at which the short side of the scene's picture is twice the way to the other's centre.
-fn apex_if_distant(scene: &Scene, other: &Scene) -> Option<Real> {
-    let gap = [0, 1].map(|part| (&other.view.center[part] - &scene.view.center[part]).to_floatexp());
-    let gap = ComplexExp::from_parts(gap);
-    let [across, down] = Grid::new(scene, scene.size).inverse()(gap.in_units_of(gap.exponent));
-    let tallness = f64::from(scene.size[1]) / f64::from(scene.size[0]);
-    let log2_pictures =
-        libm::log2(down.abs().max(across.abs() * tallness)) + f64::from(gap.exponent) - scene.view.span.log2();
-    let apex = || doubled(&Real::from_f64(2.0 * libm::hypot(across, down) * tallness.max(1.0)), gap.exponent.into());
-    // The other engines fill the plane, and show only noise from far out.
-    (scene.engine == Engine::Escape && log2_pictures > DISTANT.log2()).then(apex)
+/// The way to another scene's centre, as one scene sees it.
+struct Gap {
+    /// In widths or heights of its picture, whichever are more. It is infinite beyond a double's range.
+    pictures: f64,
+    /// Of the span at which the short side of its picture is twice the way.
+    log2_apex: f64,
+}
+
+impl Gap {
+    fn between(scene: &Scene, other: &Scene) -> Self {
+        let gap = [0, 1].map(|part| (&other.view.center[part] - &scene.view.center[part]).to_floatexp());
+        let gap = ComplexExp::from_parts(gap);
+        let [across, down] = Grid::new(scene, scene.size).inverse()(gap.in_units_of(gap.exponent));
+        let tallness = f64::from(scene.size[1]) / f64::from(scene.size[0]);
+        let log2 = |length: f64| libm::log2(length) + f64::from(gap.exponent);
+        Self {
+            pictures: libm::exp2(log2(down.abs().max(across.abs() * tallness)) - scene.view.span.log2()),
+            log2_apex: log2(2.0 * libm::hypot(across, down) * tallness.max(1.0)),
+        }
+    }
 }
 
 /// The r at which `apex / cosh r` is `span`.
@@ -151,6 +168,9 @@ mod tests {
             ("view.center=-0.74,0.13 view.span=3e-5", "view.center=0.28,0.01 view.span=3e-5", 200),
             ("view.center=0,1 view.span=1e-400", "view.center=-2,1/3 view.span=1e-90 view.rotation=31", 4000),
             ("view.center=0,1 view.span=1e-410", "view.center=1e-400,1 view.span=1e-402", 200),
+            // A few pictures off, a deep place would never come into sight on the straight way.
+            ("view.center=-0.74,0.13 view.span=0.1", "view.center=0.28,0.01 view.span=3e-5", 200),
+            ("view.center=0,1 view.span=1e-20", "view.center=0,0 view.span=1.6", 200),
         ];
         for (from, to, frames) in cases {
             let views = views(from, to, Route::between, frames);
@@ -167,6 +187,16 @@ mod tests {
         assert!(views.iter().all(|view| view.1 == Real::from(1)));
         let [from, to] = ["", "view.center=1e6,0"].map(|settings| scene("lattice-ovals", settings));
         assert!(matches!(Route::between(&from, &to), Route::Straight));
+    }
+
+    #[test]
+    fn a_zoom_goes_straight_to_a_place_in_sight_or_not_far_below() {
+        for settings in ["view.center=0,1 view.span=1e-300", "view.center=0,5 view.span=0.2", "view.span=1e-300"] {
+            let [from, to] =
+                ["view.span=2", settings].map(|own| scene("mandelbrot", &format!("view.center=0,0 {own}")));
+            let routes = [Route::between(&from, &to), Route::between(&to, &from)];
+            assert!(matches!(routes, [Route::Straight, Route::Straight]), "{settings}");
+        }
     }
 
     #[test]
