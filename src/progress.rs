@@ -15,6 +15,8 @@ pub enum Stage {
     Pixels,
     /// Counted in the pixels that are followed for their ranges.
     Ranges,
+    /// Small pictures along a film, ahead of its frames.
+    Probes,
     Frames,
     /// Of the benchmark.
     Kernels,

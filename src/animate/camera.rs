@@ -1,6 +1,7 @@
 //! Plans a film's frames and fits their colours, so that none depends on which came before.
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 use super::Film;
 use crate::color::Fit;
@@ -53,20 +54,34 @@ impl<'a> Camera<'a> {
         if let Some(fit) = Fit::given(scene) {
             return Ok(fit);
         }
-        let before = frame / self.fit_interval * self.fit_interval;
-        let after = (before + self.fit_interval).min(self.film.frames() - 1);
+        let [before, after] = self.fitted_round(frame);
         let share = f64::from(frame - before) / f64::from((after - before).max(1));
         self.fits.retain(|&fitted, _| fitted >= before);
         Ok(self.fit_at(before, progress)?.blend(self.fit_at(after, progress)?, share))
     }
 
+    /// The two frames whose fits are blended for this one.
+    pub fn fitted_round(&self, frame: u32) -> [u32; 2] {
+        let before = frame / self.fit_interval * self.fit_interval;
+        [before, (before + self.fit_interval).min(self.film.frames() - 1)]
+    }
+
     fn fit_at(&mut self, frame: u32, progress: &Progress) -> Result<Fit> {
-        if let Some(&fit) = self.fits.get(&frame) {
-            return Ok(fit);
+        if !self.fits.contains_key(&frame) {
+            self.probe(frame, progress)?;
         }
+        Ok(self.fits[&frame])
+    }
+
+    /// Fits the palette to a frame, and keeps that. Returns the nanoseconds that a sample of it took.
+    pub fn probe(&mut self, frame: u32, progress: &Progress) -> Result<f64> {
         let scene = self.film.scene(frame)?;
-        let fit = self.plan(frame, &scene, progress)?.fit(&scene, progress)?;
-        Ok(*self.fits.entry(frame).or_insert(fit))
+        let (plan, grid) = (self.plan(frame, &scene, progress)?, Fit::probe(&scene));
+        let started = Instant::now();
+        let probe = plan.compute_whole(&grid, progress)?;
+        let nanoseconds = started.elapsed().as_nanos() as f64 / probe.len() as f64;
+        self.fits.insert(frame, Fit::of_scene(&scene, &probe));
+        Ok(nanoseconds)
     }
 }
 

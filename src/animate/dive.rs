@@ -6,7 +6,7 @@ use crate::color::Fit;
 use crate::error::{Result, bad_input};
 use crate::formula::Side;
 use crate::number::Real;
-use crate::progress::Progress;
+use crate::progress::{Progress, Stage};
 use crate::render::{Backend, Renderer, iterations};
 use crate::scene::{Engine, MAX_ITERATIONS, Scene, View};
 
@@ -86,11 +86,13 @@ impl Film {
         let most = if may_raise && !place.has_coloring(Side::Inside) { MAX_ITERATIONS } else { place.iterations };
         let probes = self.doublings().ceil().min(MAX_PROBES);
         let (mut limits, mut limit) = (Vec::new(), FIRST_ITERATIONS.min(place.iterations));
+        progress.begin(Stage::Probes, probes as u64);
         // Each depth takes the limit of the next, so that no frame between them has too few.
         for probe in 1..=probes as u32 {
             let scene = self.scene_on(0, (f64::from(probe) / probes).powi(2))?;
             limit = enough(Scene { iterations: limit, ..scene }, most, &prober, progress)?.max(limit);
             limits.push(limit);
+            progress.advance(1);
         }
         limits.push(limit.max(place.iterations));
         (self.keyframes[0].iterations, self.keyframes[1].iterations) = (limits[0], limit.max(place.iterations));

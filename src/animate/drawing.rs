@@ -55,7 +55,7 @@ impl<'a> Drawing<'a> {
         let mut camera = Camera::new(film, renderer, progress)?;
         let stills = (film.method == Method::Reuse).then(|| Stills::new(film)).transpose()?;
         let schedule = stills.as_ref().map(|stills| stills.schedule.clone());
-        let effort = Effort::survey(&mut camera, schedule, frames, is_encoded, &progress.uncounted())?;
+        let effort = Effort::survey(&mut camera, schedule, frames, is_encoded, progress)?;
         progress.begin(Stage::Frames, frames.iter().map(|&frame| effort.of(frame)).sum());
         Ok(Self { left: frames, stills, studio: Studio { camera, effort, folder, progress, notes: Notes::default() } })
     }

@@ -1,16 +1,14 @@
 //! How long each frame will take, for a fair time left: deep frames cost many times what shallow ones do.
 
-use std::time::Instant;
+use std::collections::BTreeSet;
 
 use super::camera::Camera;
 use super::reuse::Schedule;
-use crate::color::Fit;
 use crate::error::Result;
-use crate::progress::Progress;
+use crate::progress::{Progress, Stage};
 
-const MAX_PROBES: usize = 16;
-/// A probe takes little beside so many frames.
-const FRAMES_A_PROBE: usize = 24;
+/// It takes many: a film may spend half of its time on the few doublings in which it passes a minibrot.
+const MAX_PROBES: usize = 256;
 /// Roughly what one core takes to colour a sample and to write its share of the file.
 const NANOSECONDS_A_PAINTED_SAMPLE: f64 = 15.0;
 /// And to encode a pixel of a video, and play it back.
@@ -28,7 +26,7 @@ pub struct Effort<'a> {
 }
 
 impl<'a> Effort<'a> {
-    /// Times a probe of some of the `frames`, unless they are few. `is_encoded` says that a video is made on the way.
+    /// Times probes along the `frames`. `is_encoded` says that a video is made on the way.
     pub fn survey(
         camera: &mut Camera,
         schedule: Option<Schedule<'a>>,
@@ -36,16 +34,10 @@ impl<'a> Effort<'a> {
         is_encoded: bool,
         progress: &Progress,
     ) -> Result<Self> {
-        let count = (frames.len() / FRAMES_A_PROBE).min(MAX_PROBES);
-        let probe = |number: usize| {
-            let frame = frames[(2 * number + 1) * frames.len() / (2 * count)];
-            let scene = camera.film.scene(frame)?;
-            let (plan, grid) = (camera.plan(frame, &scene, progress)?, Fit::probe(&scene));
-            let started = Instant::now();
-            let samples = plan.compute_whole(&grid, progress)?.len();
-            Ok((frame, started.elapsed().as_nanos() as f64 / samples as f64))
-        };
-        let probed = (0..count).map(probe).collect::<Result<_>>()?;
+        let to_probe = to_probe(camera, frames);
+        progress.begin(Stage::Probes, to_probe.len() as u64);
+        let probe = |frame| Ok((frame, camera.probe(frame, &progress.uncounted())?));
+        let probed = to_probe.into_iter().map(probe).inspect(|_| progress.advance(1)).collect::<Result<_>>()?;
         let (samples, [width, height]) = (camera.film.samples_a_frame() as f64, camera.film.size().map(f64::from));
         let encoding = if is_encoded { NANOSECONDS_AN_ENCODED_PIXEL * width * height } else { 0.0 };
         let finishing = (NANOSECONDS_A_PAINTED_SAMPLE * samples + encoding) / rayon::current_num_threads() as f64;
@@ -66,9 +58,28 @@ impl<'a> Effort<'a> {
     }
 }
 
+/// Frames that the palette is fitted to, whose probes then serve twice.
+fn to_probe(camera: &Camera, frames: &[u32]) -> Vec<u32> {
+    let fitted: BTreeSet<u32> = frames.iter().flat_map(|&frame| camera.fitted_round(frame)).collect();
+    fitted.iter().copied().step_by(fitted.len().div_ceil(MAX_PROBES).max(1)).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::animate::{Film, Method};
+    use crate::render::{Backend, Renderer};
+    use crate::testing::scene;
+
+    #[test]
+    fn probes_lie_round_the_frames_to_be_drawn_and_are_only_so_many() {
+        let keyframes = ["", "view.span=1e-3"].map(|settings| scene("mandelbrot", settings));
+        let film = Film::new(keyframes.into(), 100_000, None, Method::Reuse).unwrap().0;
+        let camera = Camera::new(&film, Renderer::new(Backend::Cpu), &Progress::new()).unwrap();
+        assert_eq!(to_probe(&camera, &[30, 31, 50, 99_990]), [24, 48, 72, 99_984, 99_999]);
+        let all = to_probe(&camera, &Vec::from_iter(0..100_000));
+        assert!((200..=MAX_PROBES).contains(&all.len()) && all[0] == 0 && all[all.len() - 1] > 99_500, "{all:?}");
+    }
 
     #[test]
     fn a_frame_costs_what_the_probes_round_it_did() {

@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
@@ -71,8 +71,9 @@ pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
     std::thread::scope(|scope| {
         let progress = &progress;
         scope.spawn(move || {
-            let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left");
-            let bar = ProgressBar::new(1).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+            let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%{left}");
+            let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).with_key("left", write_time_left);
+            let bar = ProgressBar::new(1).with_style(style);
             while finished.recv_timeout(Duration::from_millis(150)) == Err(RecvTimeoutError::Timeout) {
                 let (stage, done, total) = progress.read();
                 if bar.length() != Some(total) || done < bar.position() {
@@ -83,6 +84,7 @@ pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
                     Stage::Orbit => "orbit",
                     Stage::Pixels => "pixels",
                     Stage::Ranges => "ranges",
+                    Stage::Probes => "probes",
                     Stage::Frames => "frames",
                     Stage::Kernels => "kernels",
                 });
@@ -93,6 +95,18 @@ pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
         let _running = running;
         work(progress)
     })
+}
+
+/// By the mean rate so far. The bar's own estimate goes by the last seconds, and one still of a film may take minutes.
+fn write_time_left(state: &ProgressState, out: &mut dyn std::fmt::Write) {
+    let (done, total) = (state.pos() as f64, state.len().unwrap_or(0) as f64);
+    let seconds = state.elapsed().as_secs_f64();
+    // The first moment tells little.
+    if seconds >= 1.0
+        && let Ok(left) = Duration::try_from_secs_f64(seconds * (total - done) / done)
+    {
+        _ = write!(out, ", {:#} left", HumanDuration(left));
+    }
 }
 
 /// A count for people, such as `12.3 million`.

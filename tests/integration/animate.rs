@@ -98,6 +98,18 @@ fn one_scene_makes_a_film_from_the_whole_set_down_to_it() {
 }
 
 #[test]
+fn a_note_says_how_long_the_way_down_to_a_very_deep_place_is() {
+    let (folder, film) =
+        (Folder::new(), "animate mandelbrot --center 0,1 --size 4x3 --backend cpu --fps 1 --shard 1/99");
+    let cases = [("--span 3e-60", true), ("--span 3e-60 --seconds 201", false), ("--span 3e-9", false)];
+    for (number, (flags, is_told)) in cases.into_iter().enumerate() {
+        let messages = folder.messages(&format!("{film} {flags} -o {number}"), 0);
+        assert_eq!(messages.contains("plays for"), is_told, "{flags}: {messages}");
+        assert!(!is_told || messages.contains("3 minutes, in 202 frames"), "{messages}");
+    }
+}
+
+#[test]
 fn the_way_down_to_a_par_has_its_colours_from_the_first_frame() {
     let (folder, flags) = (Folder::new(), "--size 32x18 --backend cpu");
     folder.write("a.par", "a { type=mandel center-mag=-0.75/0.1/200 colors=000z00<253>0zz }");

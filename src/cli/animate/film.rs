@@ -48,11 +48,11 @@ fn seconds(text: &str) -> Result<f64> {
 }
 
 impl FilmOptions {
-    /// The film, and advice on how to draw it faster.
+    /// The film, and advice on how to have it sooner.
     pub fn film(&self, options: &SceneOptions) -> Result<(Film, Option<String>)> {
         let sources = wildcards::expand(&self.scenes);
         let keyframes = match <[Scene; 1]>::try_from(self.keyframes(&sources, options)?) {
-            Ok([place]) => return Ok((self.dive(place)?, None)),
+            Ok([place]) => return self.dive(place),
             Err(keyframes) => keyframes,
         };
         let frames = self.frames()?.unwrap_or(DEFAULT_FRAMES);
@@ -72,17 +72,23 @@ impl FilmOptions {
         Ok((film, advice))
     }
 
-    fn dive(&self, place: Scene) -> Result<Film> {
+    fn dive(&self, place: Scene) -> Result<(Film, Option<String>)> {
+        const MINUTES_WORTH_TELLING: f64 = 2.0;
         if self.at.is_some() {
             return Err(bad_input!("--at places two keyframes or more; for one scene, give --frames or --seconds"));
         }
         let keyframes = dive::keyframes(place)?;
-        let frames = self.frames()?.map_or_else(|| self.frames_in(dive::seconds(&keyframes)), Ok)?;
+        let (asked, seconds) = (self.frames()?, dive::seconds(&keyframes));
+        let frames = asked.map_or_else(|| self.frames_in(seconds), Ok)?;
         let film = Film::dive(keyframes, frames, if self.every_frame { Method::EveryFrame } else { Method::Reuse })?;
         if !self.every_frame {
             reuse::check(&film).map_err(|error| error.within("one scene without --to is a zoom with --reuse"))?;
         }
-        Ok(film)
+        let minutes = seconds / 60.0;
+        let advice = (asked.is_none() && minutes >= MINUTES_WORTH_TELLING).then(|| {
+            format!("the way down plays for {minutes:.0} minutes, in {frames} frames; --seconds sets another length")
+        });
+        Ok((film, advice))
     }
 
     fn frames(&self) -> Result<Option<u32>> {
