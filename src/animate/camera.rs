@@ -76,9 +76,9 @@ impl<'a> Camera<'a> {
     /// Fits the palette to a frame, and keeps that. Returns the nanoseconds that a sample of it took.
     pub fn probe(&mut self, frame: u32, progress: &Progress) -> Result<f64> {
         let scene = self.film.scene(frame)?;
-        let (plan, grid) = (self.plan(frame, &scene, progress)?, Fit::probe(&scene));
+        let plan = self.plan(frame, &scene, progress)?;
         let started = Instant::now();
-        let probe = plan.compute_whole(&grid, progress)?;
+        let probe = plan.probe(&scene, progress)?;
         let nanoseconds = started.elapsed().as_nanos() as f64 / probe.len() as f64;
         self.fits.insert(frame, Fit::of_scene(&scene, &probe));
         Ok(nanoseconds)

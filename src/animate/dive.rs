@@ -2,7 +2,6 @@
 
 use super::route::Route;
 use super::{Film, Method};
-use crate::color::Fit;
 use crate::error::{Result, bad_input};
 use crate::formula::Side;
 use crate::number::Real;
@@ -94,8 +93,9 @@ impl Film {
             limits.push(limit);
             progress.advance(1);
         }
-        limits.push(limit.max(place.iterations));
-        (self.keyframes[0].iterations, self.keyframes[1].iterations) = (limits[0], limit.max(place.iterations));
+        let last = limit.max(place.iterations);
+        limits.push(last);
+        (self.keyframes[0].iterations, self.keyframes[1].iterations) = (limits[0], last);
         self.dive = Some(Dive { iterations: limits });
         renderer.references = prober.references;
         Ok(())
@@ -105,8 +105,7 @@ impl Film {
 /// The scene's iterations, raised until they show its view or are the `most`.
 fn enough(mut scene: Scene, most: u32, prober: &Renderer, progress: &Progress) -> Result<u32> {
     while scene.iterations < most {
-        let within = progress.uncounted();
-        let probe = prober.clone().plan(&scene, &within)?.compute_whole(&Fit::probe(&scene), &within)?;
+        let probe = prober.clone().plan(&scene, &progress.uncounted())?.probe(&scene, progress)?;
         let is_blank = probe.counts().into_iter().flatten().all(|count| count.steps == 0);
         scene.iterations = match iterations::fitting(&scene, &probe) {
             Some(more) if more > scene.iterations => more.min(most),

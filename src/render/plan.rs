@@ -160,9 +160,14 @@ impl Plan {
         Field::join(grid.size[0], self.compute_strips(grid, progress))
     }
 
+    /// A small picture of the scene's view, to judge it by. It is not counted on `progress`.
+    pub fn probe(&self, scene: &Scene, progress: &Progress) -> Result<Field> {
+        self.compute_whole(&Fit::probe(scene), &progress.uncounted())
+    }
+
     /// The palette's fit to the scene's view.
     pub fn fit(&self, scene: &Scene, progress: &Progress) -> Result<Fit> {
-        let probed = || Ok(Fit::of_scene(scene, &self.compute_whole(&Fit::probe(scene), &progress.uncounted())?));
+        let probed = || Ok(Fit::of_scene(scene, &self.probe(scene, progress)?));
         Fit::given(scene).map_or_else(probed, Ok)
     }
 }
