@@ -6,7 +6,8 @@ use crate::error::{Result, bad_input};
 use crate::formula::Side;
 use crate::number::Real;
 use crate::progress::{Progress, Stage};
-use crate::render::{Backend, Renderer, iterations};
+use crate::render::iterations::{self, Advice};
+use crate::render::{Backend, Renderer};
 use crate::scene::{Engine, MAX_ITERATIONS, Scene, View};
 
 /// The zoom gathers speed over so many frames, and loses it over as many.
@@ -22,6 +23,8 @@ const FIRST_ITERATIONS: u32 = 1000;
 pub struct Dive {
     /// At the shares (k / n)² of the way, for k from 0 to n: counts grow fastest at first.
     iterations: Vec<u32>,
+    /// A film of two keyframes only borrows the iterations, and keeps its own pace.
+    pub(super) is_eased: bool,
 }
 
 impl Dive {
@@ -44,7 +47,7 @@ impl Dive {
     }
 
     pub(super) fn description(&self) -> String {
-        format!("Eased, with iterations {:?}", self.iterations)
+        format!("{}, with iterations {:?}", if self.is_eased { "Eased" } else { "Steady" }, self.iterations)
     }
 }
 
@@ -71,19 +74,26 @@ pub fn seconds([whole, place]: &[Scene; 2]) -> f64 {
 impl Film {
     /// It has the place's iterations throughout, until [`Film::follow_depth`].
     pub fn dive([whole, place]: [Scene; 2], frames: u32, method: Method) -> Result<Self> {
-        let (route, dive) = (Route::down(&whole, &place), Dive { iterations: vec![place.iterations] });
+        let (route, dive) = (Route::down(&whole, &place), Dive { iterations: vec![place.iterations], is_eased: true });
         Ok(Self { routes: vec![route], dive: Some(dive), ..Self::new(vec![whole, place], frames, None, method)?.0 })
     }
 
     /// Gives a dive the iterations that probes of its views call for: no more than the place's own, unless it
-    /// `may_raise` those. The CPU probes, so that all shards agree. `renderer` is left with its reference orbit.
+    /// `may_raise` those. Then a film of two keyframes gets them too, if it would end in black. The CPU probes, so that
+    /// all shards agree. `renderer` is left with its reference orbit.
     pub fn follow_depth(&mut self, may_raise: bool, renderer: &mut Renderer, progress: &Progress) -> Result<()> {
-        let (Some(_), [_, place]) = (&self.dive, &self.keyframes[..]) else { return Ok(()) };
+        let ([_, place], is_eased) = (&self.keyframes[..], self.dive.is_some()) else { return Ok(()) };
+        if !is_eased && (!may_raise || place.engine != Engine::Escape) {
+            return Ok(());
+        }
         let mut prober = Renderer::new(Backend::Cpu);
-        prober.plan(place, progress)?;
+        let plan = prober.plan(place, progress)?;
+        if !is_eased && Advice::if_starved(place, &plan.probe(place, progress)?, &mut prober, progress)?.is_none() {
+            return Ok(());
+        }
         // Where the inside has colours, a view that is all inside lacks nothing.
         let most = if may_raise && !place.has_coloring(Side::Inside) { MAX_ITERATIONS } else { place.iterations };
-        let probes = self.doublings().ceil().min(MAX_PROBES);
+        let probes = self.doublings().ceil().clamp(1.0, MAX_PROBES);
         let (mut limits, mut limit) = (Vec::new(), FIRST_ITERATIONS.min(place.iterations));
         progress.begin(Stage::Probes, probes as u64);
         // Each depth takes the limit of the next, so that no frame between them has too few.
@@ -96,7 +106,7 @@ impl Film {
         let last = limit.max(place.iterations);
         limits.push(last);
         (self.keyframes[0].iterations, self.keyframes[1].iterations) = (limits[0], last);
-        self.dive = Some(Dive { iterations: limits });
+        self.dive = Some(Dive { iterations: limits, is_eased });
         renderer.references = prober.references;
         Ok(())
     }
@@ -106,7 +116,7 @@ impl Film {
 fn enough(mut scene: Scene, most: u32, prober: &Renderer, progress: &Progress) -> Result<u32> {
     while scene.iterations < most {
         let probe = prober.clone().plan(&scene, &progress.uncounted())?.probe(&scene, progress)?;
-        let is_blank = probe.counts().into_iter().flatten().all(|count| count.steps == 0);
+        let is_blank = iterations::inside_share(&probe) == 1.0;
         scene.iterations = match iterations::fitting(&scene, &probe) {
             Some(more) if more > scene.iterations => more.min(most),
             // Probes have given up, but the user knows better.
@@ -150,6 +160,21 @@ mod tests {
                 };
                 assert!(inside(scene.iterations) < inside(200_000) + 12, "{}", scene.view.span);
             }
+        }
+    }
+
+    #[test]
+    fn a_film_of_two_keyframes_gets_more_iterations_only_if_it_would_end_in_black() {
+        for (span, may_raise, is_raised) in [("1e-10", true, true), ("1e-10", false, false), ("1e-2", true, false)] {
+            let place = format!("view.center=-0.743643887037158,0.131825904205311 view.span={span}");
+            let ends = ["", &place].map(|settings| scene("mandelbrot", &format!("image.size=32x18 {settings}")));
+            let mut film = Film::new(ends.into(), 30, None, Method::EveryFrame).unwrap().0;
+            let before = film.clone();
+            film.follow_depth(may_raise, &mut Renderer::new(Backend::Cpu), &Progress::new()).unwrap();
+            assert_eq!(film.description() != before.description(), is_raised);
+            assert_eq!(film.scene(9).unwrap().view, before.scene(9).unwrap().view);
+            let last = Renderer::new(Backend::Cpu).field(&film.scene(29).unwrap()).unwrap();
+            assert_eq!(iterations::inside_share(&last) < 0.9, may_raise, "{span}");
         }
     }
 

@@ -83,10 +83,11 @@ impl<'a> Drawing<'a> {
         Ok(())
     }
 
-    pub fn notes(self) -> impl Iterator<Item = String> + use<> {
+    /// What the user should know, and then where the frames were drawn.
+    pub fn notes(self) -> [Vec<String>; 2] {
         let Notes { of_picture, mishaps, backends } = self.studio.notes;
         let mishaps = mishaps.into_iter().map(|(frame, mishap)| format!("frame {frame}: {mishap}"));
-        of_picture.into_iter().chain(mishaps).chain(backends)
+        [of_picture.into_iter().chain(mishaps).collect(), backends.into_iter().collect()]
     }
 }
 

@@ -82,7 +82,7 @@ impl Film {
     }
 
     /// How far it zooms, out and in together.
-    pub(super) fn doublings(&self) -> f64 {
+    pub fn doublings(&self) -> f64 {
         doublings(&self.keyframes, &self.routes).sum()
     }
 
@@ -94,7 +94,7 @@ impl Film {
     /// How far along its route a frame of the leg is, from 0 to 1.
     pub(super) fn share(&self, leg: usize, frame: u32) -> f64 {
         let (done, all) = (f64::from(frame - self.times[leg]), f64::from(self.times[leg + 1] - self.times[leg]));
-        if self.dive.is_some() { Dive::eased(done, all) } else { done / all }
+        if self.dive.as_ref().is_some_and(|dive| dive.is_eased) { Dive::eased(done, all) } else { done / all }
     }
 
     pub fn scene(&self, frame: u32) -> Result<Scene> {

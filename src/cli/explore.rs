@@ -9,7 +9,8 @@ use super::backend::BackendOption;
 use super::options::SceneArguments;
 use super::terminal;
 use crate::error::{Result, bad_input};
-use crate::explore::{self, Options, Replay};
+use crate::explore::{self, Options, Replay, Task};
+use crate::import::{self, Iterations};
 use crate::scene::Scene;
 
 /// Samples along one side of a pixel, where neither the scene nor a flag asks for anti-aliasing.
@@ -30,7 +31,22 @@ pub struct Explore {
 
 impl Explore {
     pub fn run(self) -> Result<()> {
-        let (mut scene, flags) = (self.scene.load()?, &self.scene.options);
+        let (source, flags) = (self.scene.scene.as_deref(), &self.scene.options);
+        let is_offered = |path: &&Path| import::is_collection(path) && flags.choice.entry.is_none() && !self.replay;
+        let collection = source.map(Path::new).filter(is_offered).filter(|path| path.is_file());
+        let formula_path = flags.choice.formula_path.folders()?;
+        // A file's other entries may open though its first does not.
+        let has_many =
+            collection.is_some_and(|path| import::entries(path, &formula_path).is_ok_and(|all| all.len() > 1));
+        let loaded = flags.read(source).or_else(|error| if has_many { flags.read(None) } else { Err(error) })?;
+        let (own_view, iterations) = (loaded.scene.view.clone(), loaded.iterations);
+        let mut scene = flags.apply(loaded)?;
+        let iterations = match iterations {
+            _ if flags.sets_iterations() => Iterations::Given,
+            Iterations::ForItsView if scene.view != own_view => Iterations::Unset,
+            other => other,
+        };
+        let is_unchosen = source.is_none() && Scene { size: scene.size, ..Scene::default() } == scene;
         scene.check()?;
         if scene.samples == 1 && flags.samples.is_none() {
             scene.samples = DEFAULT_SAMPLES;
@@ -45,14 +61,20 @@ impl Explore {
         let name = file.map_or("mandelbrot".into(), |file| file.to_string_lossy().into_owned());
         let mut replay = self.replay.then(|| self.replay_of(&scene));
 
-        let (backend, adapter, mut unfinished) = (self.backend.get(), self.backend.adapter.get(), Vec::new());
-        let options = Options { scene, name, backend, adapter, size, replay: replay.as_mut() };
-        let mut outcome = explore::run(options, &mut unfinished);
-        for task in unfinished {
-            terminal::note(format_args!("{}; Ctrl-C cancels", task.label));
-            outcome = outcome.and(terminal::with_progress(|progress| task.finish(progress)));
-        }
-        outcome?;
+        explore::run(Options {
+            scene,
+            name,
+            iterations,
+            is_unchosen,
+            collection: collection.filter(|_| has_many).map(Into::into),
+            formula_path,
+            backend: self.backend.get(),
+            adapter: self.backend.adapter.get(),
+            size,
+            replay: replay.as_mut(),
+            finish,
+            note: terminal::note,
+        })?;
         replay.map_or(Ok(()), |replay| print_figures(&replay))
     }
 
@@ -64,6 +86,11 @@ impl Explore {
         let cases = sizes.into_iter().flat_map(|size| limits.iter().map(move |&limit| (size, limit)));
         Replay::new(scene.clone(), cases.collect())
     }
+}
+
+fn finish(task: Task) -> Result<()> {
+    terminal::note(format_args!("{}; Ctrl-C cancels", task.label));
+    terminal::with_progress(|progress| task.finish(progress))
 }
 
 fn print_figures(replay: &Replay) -> Result<()> {

@@ -6,11 +6,10 @@ use clap::Args;
 
 use super::options::FormulaPath;
 use super::{terminal, wildcards};
-use crate::compare::sheet::{self, FAINT, INK, MARGIN, PAPER};
-use crate::engine::Grid;
+use crate::compare::sheet::{FAINT, INK, MARGIN, PAPER};
 use crate::error::{Error, Result, bad_input};
-use crate::import::{self, Entry, Loaded};
-use crate::output::{Canvas, PendingFile};
+use crate::import::{self, Entry};
+use crate::output::{Canvas, MAX_ENTRY_ITERATIONS, PendingFile};
 use crate::progress::{Progress, Stage};
 use crate::render::{Backend, Renderer};
 use crate::scene::Scene;
@@ -19,8 +18,6 @@ const THUMBNAIL: [u32; 2] = [192, 144];
 const LABEL_HEIGHT: f32 = 15.0;
 /// A sheet is held in memory whole.
 const MAX_ENTRIES: usize = 2500;
-/// Some entries ask for billions, and one would hold up all the rest.
-const MAX_ITERATIONS: u32 = 20_000;
 
 #[derive(Args)]
 pub struct List {
@@ -54,10 +51,6 @@ fn first_line(error: &Error) -> String {
     error.to_string().lines().next().unwrap_or_default().into()
 }
 
-fn loaded(entry: &Entry) -> Option<&Loaded> {
-    entry.outcome.as_ref().ok()?.as_ref()
-}
-
 fn write_sheet(entries: &[Entry], path: &Path) -> Result<()> {
     if entries.len() > MAX_ENTRIES {
         return Err(bad_input!(
@@ -67,16 +60,16 @@ fn write_sheet(entries: &[Entry], path: &Path) -> Result<()> {
     }
     let first = entries
         .iter()
-        .find_map(loaded)
+        .find_map(Entry::scene)
         .ok_or_else(|| bad_input!("no scene opens here, so there is nothing to draw; leave out --output"))?;
     let file = PendingFile::of_kind(path, "a contact sheet", "png")?;
-    let cut = entries.iter().filter_map(loaded).filter(|loaded| loaded.scene.iterations > MAX_ITERATIONS).count();
+    let cut = entries.iter().filter_map(Entry::scene).filter(|scene| scene.iterations > MAX_ENTRY_ITERATIONS).count();
     if cut > 0 {
         terminal::note(format_args!(
-            "the sheet stops at {MAX_ITERATIONS} iterations, so {cut} of its pictures may show too much inside"
+            "the sheet stops at {MAX_ENTRY_ITERATIONS} iterations, so {cut} of its pictures may show too much inside"
         ));
     }
-    terminal::with_progress(|progress| contact_sheet(entries, progress))?.save(file, &first.scene)
+    terminal::with_progress(|progress| contact_sheet(entries, progress))?.save(file, first)
 }
 
 fn contact_sheet(entries: &[Entry], progress: &Progress) -> Result<Canvas> {
@@ -87,7 +80,7 @@ fn contact_sheet(entries: &[Entry], progress: &Progress) -> Result<Canvas> {
     progress.begin(Stage::Frames, count.into());
     for (number, entry) in (0..).zip(entries) {
         let [left, top] = [MARGIN / 2 + number % columns * pitch[0], MARGIN / 2 + number / columns * pitch[1]];
-        match loaded(entry).map(|loaded| thumbnail(&loaded.scene, &mut renderer, &progress.uncounted())) {
+        match entry.scene().map(|scene| thumbnail(scene, &mut renderer, &progress.uncounted())) {
             Some(Ok(picture)) => {
                 sheet.paste([0, 1].map(|side| [left, top][side] + (THUMBNAIL[side] - picture.size[side]) / 2), &picture)
             }
@@ -110,7 +103,6 @@ fn contact_sheet(entries: &[Entry], progress: &Progress) -> Result<Canvas> {
 fn thumbnail(scene: &Scene, renderer: &mut Renderer, progress: &Progress) -> Result<Canvas> {
     let shrink = (0..2).map(|side| f64::from(THUMBNAIL[side]) / f64::from(scene.size[side])).fold(f64::MAX, f64::min);
     let size = scene.size.map(|side| ((f64::from(side) * shrink).round() as u32).max(1));
-    let scene = Scene { size, samples: 1, iterations: scene.iterations.min(MAX_ITERATIONS), ..scene.clone() };
-    let plan = renderer.plan(&scene, progress)?;
-    Ok(sheet::painted(&plan.compute_whole(&Grid::new(&scene, size), progress)?, &scene, plan.fit(&scene, progress)?))
+    let iterations = scene.iterations.min(MAX_ENTRY_ITERATIONS);
+    renderer.thumbnail(&Scene { size, samples: 1, iterations, ..scene.clone() }, progress)
 }

@@ -3,10 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 
 use super::options::{EntryChoice, SceneOptions};
-use super::{Arguments, terminal};
+use super::{interface, terminal};
 use crate::error::{Result, bad_input};
 use crate::formula::{self, BuiltIn, BuiltInColoring, Side};
 use crate::names::Named;
@@ -110,7 +110,7 @@ impl Completions {
     pub fn run(self) -> Result<()> {
         // Into memory first: the generator panics if its writer fails.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "roundoff", &mut script);
+        clap_complete::generate(self.shell, &mut interface(), "roundoff", &mut script);
         terminal::print(|out| out.write_all(&script))
     }
 }
@@ -125,9 +125,9 @@ pub struct Man {
 impl Man {
     pub fn run(self) -> Result<()> {
         let Some(folder) = self.output else {
-            return terminal::print(|out| clap_mangen::Man::new(Arguments::command()).render(out));
+            return terminal::print(|out| clap_mangen::Man::new(interface()).render(out));
         };
-        std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder)).map_err(
+        std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(interface(), &folder)).map_err(
             |error| bad_input!("cannot write to {}: {}; choose another folder", folder.display(), error.kind()),
         )
     }

@@ -16,7 +16,7 @@ pub struct Locate {
     /// Write the scene to this file, and not to standard output
     #[arg(short, long, value_name = "SCENE.toml")]
     output: Option<PathBuf>,
-    /// Print the period, centre, span, iterations and stretch as JSON, and not the scene
+    /// Print the period, shape, centre, span, iterations and stretch as JSON, and not the scene
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -31,14 +31,11 @@ impl Locate {
             locate::nearest(&scene, progress).map(|minibrot| (file, minibrot))
         })?;
         let framed = minibrot.framed(&scene);
-        let text = format!("# A minibrot of period {}.\n{}", minibrot.period, framed.to_toml());
-        terminal::say(format_args!(
-            "found a minibrot of period {}, framed by a span of {}",
-            minibrot.period, framed.view.span
-        ));
+        let text = format!("# A {minibrot}.\n{}", framed.to_toml());
+        terminal::say(format_args!("found a {minibrot}, framed by a span of {}", framed.view.span));
         file.map_or(Ok(()), |file| file.commit_with(text.as_bytes()))?;
         let center = minibrot.nucleus.map(|part| part.to_string());
-        let summary = json!({ "period": minibrot.period, "center": center, "span": framed.view.span.to_string(), "iterations": framed.iterations, "stretch": framed.view.stretch.to_string(), "stretch_angle": framed.view.stretch_angle.to_string() });
+        let summary = json!({ "period": minibrot.period, "shape": minibrot.shape.to_string(), "center": center, "span": framed.view.span.to_string(), "iterations": framed.iterations, "stretch": framed.view.stretch.to_string(), "stretch_angle": framed.view.stretch_angle.to_string() });
         terminal::print(|out| match (self.json, &self.output) {
             (true, _) => writeln!(out, "{summary:#}"),
             (false, None) => out.write_all(text.as_bytes()),

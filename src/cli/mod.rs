@@ -6,6 +6,7 @@ mod bench;
 mod compare;
 mod doctor;
 mod escape;
+mod examples;
 #[cfg(feature = "window")]
 mod explore;
 mod formats;
@@ -20,16 +21,21 @@ mod terminal;
 mod trace;
 mod wildcards;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Error, Result};
 
 /// A GPU fractal renderer that shows what arithmetic does to a picture.
 #[derive(Parser)]
-#[command(name = "roundoff", version, after_help = EXAMPLES)]
+#[command(
+    name = "roundoff",
+    version,
+    override_usage = "roundoff [SCENE] [OPTIONS]\n       roundoff <COMMAND> [OPTIONS]"
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -38,16 +44,9 @@ struct Arguments {
     threads: Option<u16>,
 }
 
-const EXAMPLES: &str = "Examples:
-  roundoff                                           explore in a window
-  roundoff render crop-circles -o crop-circles.png   draw a preset
-  roundoff render --number f16 --span 1 -o f16.png   change any part of a scene
-  roundoff render --formula z^3+c -o cubic.png       type a formula
-  roundoff compare drift -o sheet.png                set a format against f64";
-
 #[derive(Subcommand)]
 enum Command {
-    /// Explore a scene in a window; plain `roundoff` opens the Mandelbrot set
+    /// Explore a scene in a window; `roundoff SCENE` and plain `roundoff` do so too
     #[cfg(feature = "window")]
     Explore(explore::Explore),
     /// Draw scenes to PNG, JPEG or OpenEXR files
@@ -86,7 +85,7 @@ enum Command {
 
 /// Runs the `roundoff` program on this process's arguments.
 pub fn run() -> ExitCode {
-    let arguments = Arguments::try_parse().unwrap_or_else(|mut error| {
+    let arguments = parse(std::env::args_os().collect()).unwrap_or_else(|mut error| {
         escape::within_usage_error(&mut error);
         if error.kind() == ErrorKind::InvalidSubcommand {
             let tip = "to open a scene, run `roundoff explore SCENE`".into();
@@ -105,6 +104,23 @@ pub fn run() -> ExitCode {
             ExitCode::from(if matches!(error, Error::BadInput(_)) { 2 } else { 1 })
         }
     }
+}
+
+fn interface() -> clap::Command {
+    examples::added_to(Arguments::command())
+}
+
+/// A scene in a command's place is explored, as "open with" needs. Any other word may be a misspelt command.
+fn parse(mut words: Vec<OsString>) -> Result<Arguments, clap::Error> {
+    let interface = interface();
+    let is_scene = |word: &OsString| {
+        let is_command = word == "help" || interface.find_subcommand(word).is_some();
+        !is_command && !word.to_string_lossy().starts_with('-') && crate::import::may_be_source(word)
+    };
+    if cfg!(feature = "window") && words.get(1).is_some_and(is_scene) {
+        words.insert(1, "explore".into());
+    }
+    Arguments::from_arg_matches(&interface.try_get_matches_from(words)?)
 }
 
 fn without_command() -> Result<()> {

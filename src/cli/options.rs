@@ -10,7 +10,7 @@ use super::terminal;
 use crate::error::{Result, bad_input, quoted};
 use crate::formula::{BuiltIn, Side};
 use crate::import::{self, Bands, Loaded};
-use crate::scene::{Engine, Scene, Value};
+use crate::scene::{Engine, Scene, UNZOOMED_SPAN, Value};
 
 /// One scene and its flags.
 #[derive(Args, Default)]
@@ -31,7 +31,7 @@ impl SceneArguments {
 #[derive(Args, Default)]
 #[command(next_help_heading = "Scene")]
 pub struct SceneOptions {
-    /// The picture's width and height in pixels
+    /// The picture's width and height in pixels; or 720p, 1080p, 1440p, 4k or 8k
     #[arg(long, value_name = "WxH", allow_hyphen_values = true)]
     pub size: Option<String>,
     /// The point in the middle of the picture, with any number of digits
@@ -40,6 +40,9 @@ pub struct SceneOptions {
     /// The extent of the plane from the top edge to the bottom edge
     #[arg(long, allow_hyphen_values = true)]
     span: Option<String>,
+    /// The magnification, in place of --span, as Kalles Fraktaler and Fraktaler 3 state it: the span is 4 / ZOOM
+    #[arg(long, allow_hyphen_values = true, conflicts_with = "span")]
+    zoom: Option<String>,
     /// Turn the view: 31deg or 1rad
     #[arg(long, value_name = "ANGLE", allow_hyphen_values = true)]
     rotation: Option<String>,
@@ -132,14 +135,20 @@ impl SceneOptions {
 
     /// The scene that `source` names, or the default one, with these flags applied.
     pub fn load(&self, source: Option<&OsStr>) -> Result<Scene> {
-        let (mut scene, bands) = self.load_unpainted(source)?;
+        self.apply(self.read(source)?)
+    }
+
+    /// What [`SceneOptions::read`] gave, with these flags applied.
+    pub fn apply(&self, loaded: Loaded) -> Result<Scene> {
+        let (mut scene, bands) = self.apply_unpainted(loaded)?;
         bands.and_then(|bands| bands.paint(&mut scene)).iter().for_each(terminal::note);
         Ok(scene)
     }
 
     /// Likewise for a film's keyframes, where `to` is to change the last one further.
     pub fn load_keyframes(&self, sources: &[OsString], to: &[String]) -> Result<Vec<Scene>> {
-        let loaded = sources.iter().map(|source| self.load_unpainted(Some(source))).collect::<Result<Vec<_>>>()?;
+        let loaded =
+            sources.iter().map(|source| self.apply_unpainted(self.read(Some(source))?)).collect::<Result<Vec<_>>>()?;
         let (mut keyframes, bands): (Vec<_>, Vec<_>) = loaded.into_iter().unzip();
         let mut views = keyframes.clone();
         if let Some(mut last) = views.last().cloned() {
@@ -162,22 +171,22 @@ impl SceneOptions {
         Ok(keyframes)
     }
 
-    /// Bands depend on the views that they are to serve, so they are given back to be painted.
-    fn load_unpainted(&self, source: Option<&OsStr>) -> Result<(Scene, Option<Bands>)> {
+    /// The scene that the flags start from.
+    pub fn read(&self, source: Option<&OsStr>) -> Result<Loaded> {
         let engine = self.set.iter().rfind(|setting| key_of(setting) == "engine");
         let loaded = match (source, engine.and_then(|setting| setting.split_once('='))) {
             // The Mandelbrot set's view and colours would not suit another engine.
             (None, Some((key, engine))) => {
                 let mut scene = Scene::default();
                 scene.set(key, engine)?;
-                Scene::new(scene.engine).into()
+                Loaded::preset(Scene::new(scene.engine))
             }
             // Nor those of another formula.
             (None, None)
                 if let [name] = &self.formula[..]
                     && let Some(built_in) = BuiltIn::named(name) =>
             {
-                Scene::home_of(built_in)?.into()
+                Loaded::preset(Scene::home_of(built_in)?)
             }
             _ => {
                 let source = super::wildcards::one(source.unwrap_or("mandelbrot".as_ref()))?;
@@ -185,6 +194,11 @@ impl SceneOptions {
             }
         };
         loaded.warnings.iter().for_each(terminal::note);
+        Ok(loaded)
+    }
+
+    /// Bands depend on the views that they are to serve, so they are given back to be painted.
+    fn apply_unpainted(&self, loaded: Loaded) -> Result<(Scene, Option<Bands>)> {
         let Loaded { mut scene, extent, mut bands, .. } = loaded;
         let flags = [
             ("image.size", &self.size),
@@ -200,6 +214,11 @@ impl SceneOptions {
         ];
         for (key, value) in flags {
             value.iter().try_for_each(|value| scene.set(key, value))?;
+        }
+        if let Some(zoom) = &self.zoom {
+            let set =
+                zoom.trim().trim_end_matches(['x', '×']).parse().and_then(|zoom| scene.set_zoom(UNZOOMED_SPAN, &zoom));
+            set.map_err(|error| error.within("--zoom"))?;
         }
         self.apply_formulas(&mut scene)?;
         // The user's own colouring gives no palette index.
@@ -226,7 +245,7 @@ impl SceneOptions {
             bands.withdraw(&mut scene);
         }
         apply_settings(&mut scene, "--set", &self.set)?;
-        if let Some(extent) = extent.filter(|_| self.span.is_none() && !self.sets("view.span")) {
+        if let Some(extent) = extent.filter(|_| self.span.is_none() && self.zoom.is_none() && !self.sets("view.span")) {
             scene.view.span = extent.span_in(scene.size);
         }
         if let Some(bands) = bands.as_mut().filter(|_| scene.color.smooth) {
@@ -287,7 +306,7 @@ impl SceneOptions {
     }
 }
 
-fn key_of(setting: &str) -> &str {
+pub fn key_of(setting: &str) -> &str {
     setting.split('=').next().unwrap_or_default().trim()
 }
 
@@ -300,10 +319,4 @@ pub fn apply_settings(scene: &mut Scene, flag: &str, settings: &[String]) -> Res
         terminal::note(format_args!("{key} has no effect on the {} engine", scene.engine));
     }
     Ok(())
-}
-
-/// Whether `path` is a folder, or a new name that is written as a folder's would be.
-pub fn names_folder(path: &Path) -> bool {
-    let is_bare = crate::output::extension(path).is_none() && !path.exists();
-    is_bare || path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }

@@ -7,14 +7,14 @@ use std::time::Instant;
 use clap::{Args, ValueEnum};
 
 use super::backend::BackendOption;
-use super::options::{self, SceneOptions};
+use super::options::SceneOptions;
 use super::{terminal, wildcards};
 use crate::color::{Depth, Fit};
 use crate::engine::{Channel, Field};
 use crate::error::{Error, Result, bad_input};
 use crate::names::{self, Named};
 use crate::output::{self, Batch, Fitting, Outputs};
-use crate::render::Renderer;
+use crate::render::{Renderer, iterations};
 use crate::scene::{Engine, Scene};
 
 #[derive(Args)]
@@ -22,9 +22,9 @@ pub struct Render {
     /// Presets, scene files, PNGs that roundoff wrote, or .kfr, .f3.toml, .xpf, .par or .frm files [default: mandelbrot]
     #[arg(value_name = "SCENE")]
     scenes: Vec<OsString>,
-    /// The picture, as .png, .jpg or .exr; or a folder, which gets a PNG named after each scene
+    /// The picture, as .png, .jpg or .exr; or a folder, which gets a PNG named after each scene [default: a new name, which is printed]
     #[arg(short, long, value_name = "FILE|FOLDER")]
-    output: PathBuf,
+    output: Option<PathBuf>,
     /// Also write the value at each pixel's centre, as a NumPy array
     #[arg(long, value_name = "FILE.npy")]
     data: Option<PathBuf>,
@@ -57,10 +57,17 @@ impl Render {
             scenes => scenes.into(),
         };
         let mut renderer = self.backend.renderer();
-        if self.scenes.len() <= 1 && !options::names_folder(&self.output) {
-            return self.draw(&mut renderer, self.scenes.first().map(OsString::as_os_str), &self.output);
+        let source = self.scenes.first().map(OsString::as_os_str);
+        match &self.output {
+            Some(output) if self.scenes.len() <= 1 && !output::names_folder(output) => {
+                self.draw(&mut renderer, source, output)
+            }
+            // The flags may have chosen another formula or engine, so the default scene's name would mislead.
+            None if source.is_none() => {
+                self.draw(&mut renderer, None, &Batch::here().new_path_for("roundoff".as_ref()))
+            }
+            _ => self.draw_all(&mut renderer),
         }
-        self.draw_all(&mut renderer)
     }
 
     /// One bad scene does not stop the rest.
@@ -69,15 +76,19 @@ impl Render {
         if scenes.len() > 1 && self.data.is_some() {
             return Err(bad_input!("--data names one file; render one scene at a time with it"));
         }
-        if !options::names_folder(&self.output) && output::names_picture(&self.output) {
+        if let Some(picture) =
+            self.output.as_ref().filter(|path| !output::names_folder(path) && output::names_picture(path))
+        {
             return Err(bad_input!(
                 "several scenes need a folder to go in, and {} names one picture; write -o FOLDER",
-                self.output.display()
+                picture.display()
             ));
         }
-        let (mut batch, mut failures) = (Batch::new(&self.output, scenes)?, Vec::new());
+        let mut batch = self.output.as_ref().map_or_else(|| Ok(Batch::here()), |folder| Batch::new(folder, scenes))?;
+        let mut failures = Vec::new();
         for scene in scenes {
-            match self.draw(renderer, Some(scene), &batch.path_for(scene)) {
+            let picture = if self.output.is_some() { batch.path_for(scene) } else { batch.new_path_for(scene) };
+            match self.draw(renderer, Some(scene), &picture) {
                 Err(error) if scenes.len() == 1 || matches!(error, Error::Cancelled) => return Err(error),
                 Err(error) => {
                     terminal::report(&error);
@@ -118,6 +129,7 @@ impl Render {
         let depth = if let DepthName::Eight = self.depth { Depth::Eight } else { Depth::Sixteen };
         let (mut outputs, plan) = terminal::with_progress(|progress| {
             let outputs = Outputs::create(&scene, picture, depth, self.data.as_deref())?;
+            let outputs = if self.output.is_some() { outputs } else { outputs.replacing_nothing() };
             renderer.plan(&scene, progress).map(|plan| (outputs, plan)).map_err(named)
         })?;
         outputs.channels = self.channels(&plan.kernel.channels())?;
@@ -135,13 +147,16 @@ impl Render {
             plan.method,
             plan.backend()
         ));
-        Ok(())
+        terminal::print(|out| match self.output {
+            Some(_) => Ok(()),
+            None => writeln!(out, "{}", picture.display()),
+        })
     }
 }
 
 /// The palette's fit. Its probe also shows a view that is all inside for no stated reason.
 fn fit_with_hint(scene: &Scene, probe: &Field) -> Fit {
-    if probe.counts().is_some_and(|counts| counts.iter().all(|count| count.steps == 0)) {
+    if iterations::inside_share(probe) == 1.0 {
         terminal::note("this view seems all inside the set; if it should not be, raise --iterations");
     }
     Fit::of_scene(scene, probe)

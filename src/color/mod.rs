@@ -11,4 +11,4 @@ pub use curve::{Curve, Levels};
 pub use fit::Fit;
 pub use linear::{Linear, to_linear, to_srgb};
 pub use paint::{Depth, Painter};
-pub use table::ColorTable;
+pub use table::{ColorTable, placed_stops};

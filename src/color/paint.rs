@@ -120,6 +120,11 @@ impl Painter {
         }
     }
 
+    /// For a field with `samples` along one side of each pixel that is painted, and `fineness` along one of the picture's.
+    pub fn resampled(&self, samples: u32, fineness: f32) -> Self {
+        Self { samples, relief: self.relief / self.fineness * fineness, fineness, ..self.clone() }
+    }
+
     /// The extra columns and rows, 0 or 1, that a field needs on its right and below.
     pub fn apron(&self) -> u32 {
         self.apron

@@ -3,7 +3,7 @@
 use colorgrad::{BlendMode, CatmullRomGradient, Color, Gradient, GradientBuilder, LinearGradient};
 
 use super::linear::{self, Linear, low_bits, to_linear};
-use crate::scene::{Palette, Stop};
+use crate::scene::{Palette, Rgb, Stop};
 
 pub struct ColorTable {
     /// sRGB, with a spare byte so that an entry is one load.
@@ -15,11 +15,7 @@ impl ColorTable {
     pub const LEN: usize = 4096;
 
     pub fn new(palette: &Palette) -> Self {
-        let (mut stops, cyclic) = palette.stops();
-        if !cyclic {
-            let back = stops[1..stops.len() - 1].iter().rev().copied().collect::<Vec<_>>();
-            stops.extend(back);
-        }
+        let stops = cycle(palette);
         // Three laps, so that the middle one blends into its neighbours at both ends.
         let places = positions(&stops);
         let domain: Vec<f32> =
@@ -65,6 +61,25 @@ impl ColorTable {
             }
         }
     }
+}
+
+/// A ramp goes there and back.
+fn cycle(palette: &Palette) -> Vec<Stop> {
+    let (mut stops, cyclic) = palette.stops();
+    if !cyclic {
+        let back = stops[1..stops.len() - 1].iter().rev().copied().collect::<Vec<_>>();
+        stops.extend(back);
+    }
+    stops
+}
+
+/// Every colour of one lap, and its position from 0 to 1, in order.
+pub fn placed_stops(palette: &Palette) -> Vec<(f32, Rgb)> {
+    let (stops, wrapped) = (cycle(palette), |place: f32| if place > 1.0 { place - 1.0 } else { place });
+    let mut placed: Vec<_> =
+        positions(&stops).into_iter().map(wrapped).zip(stops.iter().map(|stop| stop.color)).collect();
+    placed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    placed
 }
 
 /// Each stop's position. Those without one are spread evenly between the ones that have.

@@ -1,29 +1,24 @@
-//! Undo and redo.
+//! Undo and redo, over whole states, so that no kind of change can be left out.
 
 use std::collections::VecDeque;
+use std::mem::replace;
 
-use crate::scene::{Scene, View};
-
-/// What there was before a change.
-pub enum Step {
-    /// Before a gesture. Going back keeps the settings that were changed since.
-    View(View),
-    /// Before a jump to another scene.
-    Scene { scene: Box<Scene>, name: String, home: View },
+pub struct History<T> {
+    past: VecDeque<T>,
+    pub present: T,
+    future: VecDeque<T>,
 }
 
-#[derive(Default)]
-pub struct History {
-    past: VecDeque<Step>,
-    future: VecDeque<Step>,
-}
-
-impl History {
+impl<T> History<T> {
     const MAX_STEPS: usize = 1000;
 
-    pub fn record(&mut self, step: Step) {
+    pub fn new(present: T) -> Self {
+        Self { past: VecDeque::new(), present, future: VecDeque::new() }
+    }
+
+    pub fn record(&mut self, state: T) {
         self.future.clear();
-        self.past.push_front(step);
+        self.past.push_front(replace(&mut self.present, state));
         self.past.truncate(Self::MAX_STEPS);
     }
 
@@ -35,12 +30,15 @@ impl History {
         !self.future.is_empty()
     }
 
-    /// `exchange` puts a step in force, and gives back the one that it replaces.
-    pub fn undo(&mut self, exchange: impl FnOnce(Step) -> Step) {
-        self.past.pop_front().map(exchange).into_iter().for_each(|step| self.future.push_front(step));
+    pub fn undo(&mut self) {
+        if let Some(earlier) = self.past.pop_front() {
+            self.future.push_front(replace(&mut self.present, earlier));
+        }
     }
 
-    pub fn redo(&mut self, exchange: impl FnOnce(Step) -> Step) {
-        self.future.pop_front().map(exchange).into_iter().for_each(|step| self.past.push_front(step));
+    pub fn redo(&mut self) {
+        if let Some(later) = self.future.pop_front() {
+            self.past.push_front(replace(&mut self.present, later));
+        }
     }
 }

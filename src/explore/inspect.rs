@@ -1,4 +1,4 @@
-//! The value and the orbits of the point under the pointer. One orbit can take long, so they have a
+//! The value, the orbits and the Julia set of the point under the pointer. One orbit can take long, so they have a
 //! thread of their own.
 
 use std::sync::Arc;
@@ -6,33 +6,40 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 
 use super::canvas::PlannedSubject;
-use super::{Urgency, Wake, spawn, thread_pool};
+use super::thumbnails::Picture;
+use super::{Urgency, Wake, navigate, spawn, thread_pool};
 use crate::engine::{Field, Tile, orbit};
 use crate::error::Result;
+use crate::number::{Complex, Real};
 use crate::progress::Progress;
-use crate::scene::Engine;
+use crate::scene::{ColorSettings, Engine, Scene, View};
 
 /// More would hide the picture.
 const MAX_ORBIT_POINTS: u32 = 1000;
+/// Enough for a whole Julia set, and few enough to follow the pointer.
+const MAX_JULIA_ITERATIONS: u32 = 300;
 
 #[derive(Clone)]
 pub struct Question {
     pub source: Arc<PlannedSubject>,
     pub pixel: [i64; 2],
     pub with_orbits: bool,
+    /// The colours of the Julia set, if that is wanted.
+    pub julia: Option<ColorSettings>,
 }
 
 impl PartialEq for Question {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.source, &other.source) && (self.pixel, self.with_orbits) == (other.pixel, other.with_orbits)
+        Arc::ptr_eq(&self.source, &other.source)
+            && (self.pixel, self.with_orbits, &self.julia) == (other.pixel, other.with_orbits, &other.julia)
     }
 }
 
-#[derive(Clone, Debug, Default)]
 pub struct Reading {
     pub value: String,
     /// Points of the plane: the scene's orbit, then the reference's if there is one.
     pub orbits: Vec<Vec<[f64; 2]>>,
+    pub julia: Option<Picture>,
 }
 
 pub struct Inspector {
@@ -109,5 +116,19 @@ pub fn answer(question: &Question, progress: &Progress) -> Result<Reading> {
     let point = grid.point_at(question.pixel.map(|whole| whole as f64 + 0.5));
     let scenes = [&subject.scene].into_iter().chain(&subject.reference).filter(|_| question.with_orbits);
     let orbits = scenes.map(|scene| orbit::path(scene, &point, question.pixel, MAX_ORBIT_POINTS));
-    Ok(Reading { value, orbits: orbits.collect::<Result<_>>()? })
+    let orbits = orbits.collect::<Result<_>>()?;
+    let julia = question.julia.as_ref().map(|color| julia_set(&subject.scene, question.pixel, color));
+    // One that cannot be drawn leaves the rest of the reading as good as it is.
+    let julia = julia.and_then(|scene| Picture::of(&scene, progress).ok());
+    progress.check().map(|()| Reading { value, orbits, julia })
+}
+
+fn julia_set(scene: &Scene, pixel: [i64; 2], color: &ColorSettings) -> Scene {
+    let mut julia =
+        Scene { color: color.clone(), iterations: scene.iterations.min(MAX_JULIA_ITERATIONS), ..scene.clone() };
+    let constant = navigate::point_at(scene, pixel.map(|whole| whole as f64 + 0.5));
+    // No picture of this size tells more digits.
+    julia.escape.julia = Some(constant.map(|part| part.rounded_to(-17)));
+    julia.view = View { mirror: scene.view.mirror, ..View::new(Complex::default(), Real::ratio(5, 2u8)) };
+    julia
 }

@@ -1,11 +1,17 @@
 //! The window. `docs/window.md` lists its controls and says how it keeps up with the hand.
 //!
 //! A [`Session`](session::Session) is what the user has chosen. `gestures`, `commands` and `ui` change it,
-//! and need no window. The `canvas` computes its picture, and `window` and `screen` show it.
+//! and need no window. The `workspace` has its files. The `canvas` computes its picture, and `window` and `screen` show it.
 
+mod autopilot;
+mod browser;
 mod canvas;
+mod chooser;
 mod commands;
 mod explorer;
+mod export;
+mod film;
+mod gallery;
 mod gestures;
 mod history;
 mod inspect;
@@ -13,18 +19,23 @@ mod keyed;
 mod navigate;
 mod recovery;
 mod replay;
+mod requests;
 mod screen;
 mod session;
 mod tasks;
 #[cfg(test)]
 mod tests;
+mod thumbnails;
 mod ui;
+mod user_folder;
 mod window;
+mod workspace;
 
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
 pub use replay::Replay;
+pub use tasks::Task;
 pub use window::{Options, run};
 
 use crate::error::{Error, Result};

@@ -4,7 +4,7 @@ use std::f64::consts::LOG10_2;
 
 use crate::engine::Grid;
 use crate::number::{Angle, Complex, Number, Real};
-use crate::scene::{Engine, Scene, View};
+use crate::scene::{Engine, Scene, UNZOOMED_SPAN, View};
 
 /// Zooms are counted in whole ticks, so that going back undoes them exactly.
 pub const TICKS_AN_OCTAVE: i64 = 256;
@@ -22,6 +22,24 @@ pub fn middle(scene: &Scene) -> [f64; 2] {
 /// `point` as decimals, good to so many `places` of a pixel.
 pub fn shortened(point: Complex, grid: &Grid, places: i64) -> Complex {
     point.map(|part| part.rounded_to((grid.log2_step() * LOG10_2).floor() as i64 - places))
+}
+
+/// The point at `position`, in no more digits than tell it from its neighbours.
+pub fn point_at(scene: &Scene, position: [f64; 2]) -> Complex {
+    let grid = grid(scene);
+    shortened(grid.point_at(position), &grid, 1)
+}
+
+/// The magnification that `--zoom` takes, in three digits: `1.33`, `250` or `4.1e30`.
+pub fn zoom_of(view: &View) -> String {
+    let log10 = ((UNZOOMED_SPAN as f64).log2() - view.span.log2()) * LOG10_2;
+    // What rounds up to ten belongs to the next power.
+    let exponent = (log10 + 2.2e-4).floor();
+    let digits = (10f64.powf(log10 - exponent) * 100.0).round();
+    match exponent {
+        -2.0..=4.0 => (digits * 10f64.powf(exponent + 2.0) / 1e4).to_string(),
+        _ => format!("{}e{exponent}", digits / 100.0),
+    }
 }
 
 /// Moves the picture by whole pixels, so that the values already computed still serve.

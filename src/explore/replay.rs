@@ -11,6 +11,7 @@ use winit::window::Window;
 
 use super::canvas::{Phase, Report};
 use super::session::Session;
+use super::ui::MENU_HEIGHT;
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 
@@ -74,12 +75,14 @@ impl Replay {
         if let (None, Some(&(size, iterations))) = (ACTS.get(self.act), self.cases.get(self.figures.len())) {
             _ = window.request_inner_size(PhysicalSize::<u32>::from(size));
             session.scene = Scene { iterations, size: session.scene.size, ..self.scene.clone() };
+            session.follow_view(false);
             self.figures.push(Figures { iterations, ..Figures::default() });
             (self.act, self.due) = (0, Instant::now() + RESIZING);
         }
         self.fed = self.due <= Instant::now();
         let [width, height] = session.scene.size.map(|side| side as f32 / window.scale_factor() as f32);
-        let path = |along: f32| pos2(width * (0.5 + 0.3 * along), height * (0.5 + 0.2 * (along * 5.5).sin()));
+        let path =
+            |along: f32| pos2(width * (0.5 + 0.3 * along), MENU_HEIGHT + height * (0.5 + 0.2 * (along * 5.5).sin()));
         let (last, modifiers) = (self.count + 1 == INPUTS_A_GESTURE, Modifiers::NONE);
         match ACTS.get(self.act).filter(|_| self.fed) {
             Some(Act::Drag) => {

@@ -1,15 +1,17 @@
 //! What the user has chosen: the scene, how it is shown, and the way back. Its scene is always valid.
 
 use std::mem::replace;
-use std::path::PathBuf;
 
-use super::canvas::Subject;
-use super::history::{History, Step};
+use super::canvas::{Inquiry, Subject};
+use super::export::Export;
+use super::history::History;
 use super::navigate;
+use super::requests::{Dialog, Effect};
 use crate::compare;
 use crate::compare::failure::Failure;
 use crate::error::{Result, bad_input};
 use crate::formula::{BuiltIn, ColoringRecipe};
+use crate::import::{Content, FOLLOWING_MARK, Iterations, Loaded};
 use crate::number::{Complex, Format, Number, Real};
 use crate::scene::{Engine, Scene, View};
 
@@ -26,25 +28,30 @@ pub enum Mode {
     Failure(Failure),
 }
 
-/// What only the program round a session can do for it.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Effect {
-    /// Write the view as a PNG under a new name.
-    Save,
-    Export(PathBuf),
-    /// Read a scene or a palette.
-    Open(PathBuf),
-    /// Go to the minibrot nearest to this position.
-    Locate([f64; 2]),
-    CancelWork,
-    ToggleFullScreen,
-    Quit,
+/// Where a scene began.
+#[derive(Clone, PartialEq)]
+struct Home {
+    view: View,
+    /// Those that were chosen for this view, as a preset's are.
+    iterations: Option<u32>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialog {
-    Help,
-    Export,
+/// All that undo brings back.
+#[derive(Clone, PartialEq)]
+pub struct Snapshot {
+    scene: Scene,
+    name: String,
+    home: Home,
+    parameter_view: Option<View>,
+    follows_view: bool,
+}
+
+impl Snapshot {
+    /// Whether the user has changed anything. The window sets the size, and perhaps the iterations.
+    pub fn differs_from(&self, other: &Self) -> bool {
+        let iterations = if self.follows_view { other.scene.iterations } else { self.scene.iterations };
+        Self { scene: Scene { size: other.scene.size, iterations, ..self.scene.clone() }, ..self.clone() } != *other
+    }
 }
 
 pub struct Session {
@@ -52,10 +59,12 @@ pub struct Session {
     pub scene: Scene,
     /// Of the preset or file that the scene came from.
     pub name: String,
-    home: View,
-    pub history: History,
+    home: Home,
     /// The view to go back to from a Julia set.
     parameter_view: Option<View>,
+    /// Whether the iterations do.
+    pub follows_view: bool,
+    pub history: History<Snapshot>,
     pub mode: Mode,
     /// `None` leaves the reference to the view.
     pub against: Option<Number>,
@@ -63,34 +72,51 @@ pub struct Session {
     pub divider: f32,
     pub shows_panel: bool,
     pub shows_orbit: bool,
-    pub follows_view: bool,
+    pub shows_julia: bool,
+    pub on_autopilot: bool,
+    /// While the colours cycle, the laps by which they are ahead of the scene's.
+    pub cycled: Option<f64>,
+    pub export: Export,
     pub dialog: Option<Dialog>,
-    pub export_size: [u32; 2],
+    /// Whether there is an earlier window's scene, and the user has yet to take it or go on.
+    pub offers_last_scene: bool,
+    /// The window closes once its files are written.
+    pub is_quitting: bool,
     /// The last thing that went well, for the status line.
     pub news: Option<String>,
-    /// The last thing that did not, shown until it is dismissed.
+    /// The last thing that did not, shown until it is dismissed or something goes well.
     pub complaint: Option<String>,
+    /// What must be read, shown until it is dismissed.
+    pub notices: Vec<String>,
     pub effects: Vec<Effect>,
 }
 
 impl Session {
-    pub fn new(scene: Scene, name: String) -> Self {
+    pub fn new(scene: Scene, name: String, iterations: Iterations) -> Self {
+        let (home, follows_view) = (Home::of(&scene, iterations), iterations != Iterations::Given);
+        let first = Snapshot { scene, name, home, parameter_view: None, follows_view };
         Self {
-            home: scene.view.clone(),
-            scene,
-            name,
-            history: History::default(),
+            scene: first.scene.clone(),
+            name: first.name.clone(),
+            home: first.home.clone(),
             parameter_view: None,
+            follows_view,
+            history: History::new(first),
             mode: Mode::Picture,
             against: None,
             divider: 0.5,
             shows_panel: true,
             shows_orbit: false,
-            follows_view: false,
+            shows_julia: false,
+            on_autopilot: false,
+            cycled: None,
+            export: Export::default(),
             dialog: None,
-            export_size: [3840, 2160],
+            offers_last_scene: false,
+            is_quitting: false,
             news: None,
             complaint: None,
+            notices: Vec::new(),
             effects: Vec::new(),
         }
     }
@@ -100,10 +126,8 @@ impl Session {
         let mut scene = self.scene.clone();
         change(&mut scene)?;
         Scene { samples: 1, ..scene.clone() }.check()?;
-        if scene.view != self.scene.view {
-            self.remember_view();
-        }
-        self.scene = scene;
+        self.follows_view &= scene.iterations == self.scene.iterations;
+        (self.scene, self.complaint) = (scene, None);
         Ok(())
     }
 
@@ -113,26 +137,46 @@ impl Session {
         }
     }
 
-    /// Call it before a gesture's first move.
-    pub fn remember_view(&mut self) {
-        self.news = None;
-        self.history.record(Step::View(self.scene.view.clone()));
+    pub fn tell(&mut self, news: impl Into<String>) {
+        (self.news, self.complaint) = (Some(news.into()), None);
+    }
+
+    pub fn warn(&mut self, warnings: &[String]) {
+        self.complaint = (!warnings.is_empty()).then(|| warnings.join("\n"));
+    }
+
+    /// Call it when the user moves the view. What was said of the last one is out of date.
+    pub fn take_the_helm(&mut self) {
+        (self.news, self.complaint, self.on_autopilot, self.offers_last_scene) = (None, None, false, false);
     }
 
     /// Goes to another scene, as one step of the history.
     pub fn jump(&mut self, scene: Scene) {
-        let scene = Scene { size: self.scene.size, ..scene };
-        let (name, home) = (self.name.clone(), self.home.clone());
-        self.news = None;
-        self.history.record(Step::Scene { scene: Box::new(replace(&mut self.scene, scene)), name, home });
+        self.commit();
+        self.take_the_helm();
+        self.scene = Scene { size: self.scene.size, ..scene };
     }
 
     /// Takes a scene from outside. One that asks for no anti-aliasing keeps the window's.
-    pub fn open(&mut self, scene: Scene, name: &str) -> Result<()> {
-        scene.check()?;
+    pub fn open(&mut self, Loaded { mut scene, warnings, iterations, extent, .. }: Loaded, name: &str) -> Result<()> {
+        scene.check().map_err(|error| error.within(name))?;
+        scene.view.span = extent.map_or(scene.view.span, |extent| extent.span_in(self.scene.size));
         self.jump(Scene { samples: if scene.samples > 1 { scene.samples } else { self.scene.samples }, ..scene });
-        (self.name, self.home) = (name.into(), self.scene.view.clone());
-        (self.parameter_view, self.complaint) = (None, None);
+        (self.name, self.home) = (name.into(), Home::of(&self.scene, iterations));
+        (self.parameter_view, self.follows_view) = (None, iterations != Iterations::Given);
+        self.warn(&warnings);
+        Ok(())
+    }
+
+    /// Opens a scene, or gives this one a palette.
+    pub fn take(&mut self, content: Content, name: &str) -> Result<()> {
+        match content {
+            Content::Scene(loaded) => self.open(*loaded, name)?,
+            Content::Palette(loaded) => {
+                self.scene.color.palette = loaded.palette;
+                self.warn(&loaded.warnings);
+            }
+        }
         Ok(())
     }
 
@@ -140,11 +184,12 @@ impl Session {
     pub fn take_formula(&mut self, built_in: &'static BuiltIn) -> Result<()> {
         let Scene { escape, view, iterations, .. } = Scene::home_of(built_in)?;
         let mut scene = Scene { parameters: Default::default(), ..self.scene.clone() };
+        let mut home = None;
         if !self.scene.has_program() && escape.formula.quadratic().is_some() {
             scene.escape.formula = escape.formula;
         } else {
-            (self.home, self.parameter_view) = (view.clone(), None);
             (scene.escape, scene.view, scene.iterations) = (escape, view, iterations);
+            home = Some(Home::of(&scene, Iterations::ForItsView));
         }
         // A colouring keeps its parameters, unless it reads a variable of the formula that is gone.
         let recipes = self.scene.coloring_recipes();
@@ -152,23 +197,60 @@ impl Session {
             |name: &str| recipes.iter().flatten().flat_map(ColoringRecipe::texts).any(|text| text.reads(name));
         scene.parameters.extend(self.scene.parameters.clone().into_iter().filter(|(name, _)| is_read(name)));
         self.jump(if scene.fault().is_some() { scene.without_colorings() } else { scene });
+        if let Some(home) = home {
+            (self.home, self.parameter_view, self.follows_view) = (home, None, true);
+        }
         Ok(())
     }
 
-    pub fn undo(&mut self) {
-        self.news = None;
-        self.history.undo(|step| exchange(step, &mut self.scene, &mut self.name, &mut self.home));
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            scene: self.scene.clone(),
+            name: self.name.clone(),
+            home: self.home.clone(),
+            parameter_view: self.parameter_view.clone(),
+            follows_view: self.follows_view,
+        }
     }
 
-    pub fn redo(&mut self) {
-        self.history.redo(|step| exchange(step, &mut self.scene, &mut self.name, &mut self.home));
+    /// Makes all that has changed since the last call one step of the history.
+    pub fn commit(&mut self) {
+        let now = self.snapshot();
+        if now.differs_from(&self.history.present) { self.history.record(now) } else { self.history.present = now }
+    }
+
+    /// `step` is undo or redo.
+    pub fn travel(&mut self, step: fn(&mut History<Snapshot>)) {
+        self.commit();
+        self.take_the_helm();
+        step(&mut self.history);
+        let Snapshot { scene, name, home, parameter_view, follows_view } = self.history.present.clone();
+        (self.scene, self.name) = (Scene { size: self.scene.size, ..scene }, name);
+        (self.home, self.parameter_view, self.follows_view) = (home, parameter_view, follows_view);
     }
 
     pub fn reset_view(&mut self) {
-        if self.scene.view != self.home {
-            self.remember_view();
-            self.scene.view = self.home.clone();
-        }
+        self.jump(Scene { view: self.home.view.clone(), ..self.scene.clone() });
+    }
+
+    /// A user who asks for it wants the view's own limit, at home too.
+    pub fn follow_view(&mut self, follows: bool) {
+        (self.follows_view, self.home.iterations) = (follows, None);
+    }
+
+    /// The limit that came with this very view, unless the user has set another.
+    pub fn home_iterations(&self) -> Option<u32> {
+        self.home.iterations.filter(|_| self.follows_view && self.scene.view == self.home.view)
+    }
+
+    pub fn inquiry(&self) -> Option<Inquiry> {
+        let inquiry = if self.follows_view { Inquiry::Fitting } else { Inquiry::Starvation };
+        self.home_iterations().is_none().then_some(inquiry)
+    }
+
+    /// When they stop, the scene keeps the colours that they have come to.
+    pub fn cycle_colors(&mut self, cycles: bool) {
+        (self.scene, self.cycled) = (self.colored_scene(), cycles.then_some(0.0));
     }
 
     /// Goes to the Julia set of the point at `position`, or from a Julia set back.
@@ -176,6 +258,7 @@ impl Session {
         if self.scene.engine != Engine::Escape {
             return Err(bad_input!("only the escape engine has Julia sets; choose it, or one of its presets"));
         }
+        self.commit();
         let mut scene = self.scene.clone();
         let whole = |center: Complex| View { center, span: Real::from(3), ..self.scene.view.clone() };
         let home = match scene.escape.julia.take() {
@@ -184,14 +267,13 @@ impl Session {
                 whole(Scene::default().view.center)
             }
             None => {
-                let grid = navigate::grid(&scene);
-                scene.escape.julia = Some(navigate::shortened(grid.point_at(position), &grid, 1));
+                scene.escape.julia = Some(navigate::point_at(&scene, position));
                 self.parameter_view = Some(replace(&mut scene.view, whole(Complex::default())));
                 scene.view.clone()
             }
         };
-        self.jump(scene);
-        self.home = home;
+        self.take_the_helm();
+        (self.scene, self.home) = (scene, Home { view: home, iterations: None });
         Ok(())
     }
 
@@ -203,11 +285,26 @@ impl Session {
         }
     }
 
-    /// The scene with as many samples as the window shows.
+    /// The scene in the colours that are shown.
+    pub fn colored_scene(&self) -> Scene {
+        let mut scene = self.scene.clone();
+        if let Some(laps) = self.cycled {
+            scene.color.offset = ((scene.color.offset + laps).rem_euclid(1.0) * 1e4).round() / 1e4;
+        }
+        scene
+    }
+
+    /// The shown scene as a file, which remembers whether the iterations follow the view.
+    pub fn to_toml(&self) -> String {
+        let mark = if self.follows_view { format!("{FOLLOWING_MARK}\n") } else { String::new() };
+        mark + &self.shown_scene().to_toml()
+    }
+
+    /// The same, with as many samples as the window shows.
     pub fn shown_scene(&self) -> Scene {
         let pixels: u64 = self.scene.size.into_iter().map(u64::from).product();
         let affordable = ((MAX_SAMPLES_KEPT / pixels).isqrt() as u32).max(1);
-        Scene { samples: self.scene.samples.min(affordable), ..self.scene.clone() }
+        Scene { samples: self.scene.samples.min(affordable), ..self.colored_scene() }
     }
 
     pub fn subject(&self) -> Subject {
@@ -215,7 +312,7 @@ impl Session {
         if mode == Mode::Picture {
             return Subject { scene: self.shown_scene(), reference: None, failure: None };
         }
-        let scene = Scene { samples: 1, ..compare::subject_of(&self.scene) };
+        let scene = Scene { samples: 1, ..compare::subject_of(&self.colored_scene()) };
         let failure = if let Mode::Failure(failure) = mode { Some(failure) } else { None };
         Subject { reference: Some(scene.as_reference(self.reference())), scene, failure }
     }
@@ -238,13 +335,11 @@ impl Session {
     }
 }
 
-fn exchange(step: Step, now: &mut Scene, name_now: &mut String, home_now: &mut View) -> Step {
-    match step {
-        Step::View(view) => Step::View(replace(&mut now.view, view)),
-        Step::Scene { scene, name, home } => Step::Scene {
-            scene: Box::new(replace(now, Scene { size: now.size, ..*scene })),
-            name: replace(name_now, name),
-            home: replace(home_now, home),
-        },
+impl Home {
+    fn of(scene: &Scene, iterations: Iterations) -> Self {
+        Self {
+            view: scene.view.clone(),
+            iterations: (iterations == Iterations::ForItsView).then_some(scene.iterations),
+        }
     }
 }

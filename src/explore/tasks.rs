@@ -1,16 +1,20 @@
-//! Work that the window does not wait for: saving, exporting, reading files and finding minibrots.
+//! Work that the window does not wait for: writing and reading files, the system's dialogs, and finding minibrots.
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::Duration;
 
+use super::chooser::{self, Answer};
+use super::film::FilmOrder;
+use super::gallery::Gallery;
+use super::requests::{Dialog, Effect, Purpose};
 use super::session::Session;
 use super::{Urgency, Wake, navigate, spawn};
 use crate::color::Depth;
 use crate::engine::deep::locate::{self, Minibrot};
 use crate::error::{Error, Result, bad_input};
-use crate::import::{self, Loaded, LoadedPalette};
-use crate::output::{Fitting, Outputs};
+use crate::import::{self, Content};
+use crate::output::{self, Fitting, Outputs};
 use crate::progress::Progress;
 use crate::render::Renderer;
 use crate::scene::Scene;
@@ -18,8 +22,9 @@ use crate::scene::Scene;
 enum Outcome {
     /// With notes on how it was drawn.
     Saved(PathBuf, Vec<String>),
-    Scene(Box<Loaded>, String),
-    Palette(LoadedPalette),
+    Opened(PathBuf, Content),
+    Listed(PathBuf, Gallery),
+    Answered(Purpose, Answer),
     Minibrot(Minibrot),
 }
 
@@ -47,35 +52,88 @@ impl Tasks {
         names.find(|path| self.is_free(path)).unwrap_or_default()
     }
 
-    fn is_free(&self, path: &Path) -> bool {
-        path.symlink_metadata().is_err() && self.running.iter().all(|task| task.path.as_deref() != Some(path))
+    /// `path` if it is free, or else a numbered name beside it.
+    pub fn new_name_like(&self, path: &Path) -> PathBuf {
+        output::numbered(path).find(|path| self.is_free(path)).unwrap_or_default()
     }
 
-    /// Draws the scene as `render` does. No file is ever replaced.
-    pub fn export(&mut self, scene: Scene, mut renderer: Renderer, path: PathBuf) -> Result<()> {
-        if !self.is_free(&path) {
-            return Err(bad_input!("{} exists already; choose another name", path.display()));
+    pub fn is_free(&self, path: &Path) -> bool {
+        path.symlink_metadata().is_err() && !self.is_writing(path)
+    }
+
+    fn is_writing(&self, path: &Path) -> bool {
+        self.running.iter().any(|task| task.path.as_deref() == Some(path))
+    }
+
+    pub fn has_writers(&self) -> bool {
+        self.running.iter().any(|task| task.path.is_some())
+    }
+
+    fn check_name(&self, path: &Path, may_replace: bool) -> Result<()> {
+        match self.is_writing(path) || !(may_replace || self.is_free(path)) {
+            true => Err(bad_input!("{} exists already; choose another name", path.display())),
+            false => Ok(()),
         }
-        let outputs = Outputs::create(&scene, &path, Depth::Eight, None)?;
-        self.start(format!("Saving {}", path.display()), Some(path.clone()), move |progress| {
+    }
+
+    /// Draws the scene as `render` does.
+    pub fn export(
+        &mut self,
+        scene: Scene,
+        depth: Depth,
+        mut renderer: Renderer,
+        path: PathBuf,
+        may_replace: bool,
+    ) -> Result<()> {
+        self.check_name(&path, may_replace)?;
+        let outputs = Outputs::create(&scene, &path, depth, None)?;
+        let outputs = if may_replace { outputs } else { outputs.replacing_nothing() };
+        self.start(format!("Saving {}", name_of(&path)), Some(path.clone()), move |progress| {
             let plan = renderer.plan(&scene, progress)?;
             let notes = outputs.write(&scene, &plan, Fitting::of(&scene), progress)?;
             Ok(Outcome::Saved(path, [plan.mishaps, notes].concat()))
         })
     }
 
-    pub fn open(&mut self, path: PathBuf) -> Result<()> {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        self.start(format!("Opening {name}"), None, move |_| match import::is_palette_file(&path) {
-            true => import::palette(path.as_os_str(), None).map(Outcome::Palette),
-            false => import::load(path.as_os_str(), None).map(|loaded| Outcome::Scene(loaded.into(), name)),
+    pub fn film(&mut self, order: FilmOrder, renderer: Renderer, path: PathBuf) -> Result<()> {
+        self.check_name(&path, true)?;
+        self.start(format!("Making {}", name_of(&path)), Some(path.clone()), move |progress| {
+            order.make(path.clone(), renderer, progress).map(|notes| Outcome::Saved(path, notes))
         })
+    }
+
+    /// A file with many entries is listed, with `formula_path` for the formulas that they name.
+    pub fn open(&mut self, path: PathBuf, formula_path: Vec<PathBuf>) -> Result<()> {
+        // A bare name might be a preset's.
+        let path = std::path::absolute(&path).unwrap_or(path);
+        self.start(format!("Opening {}", name_of(&path)), None, move |_| {
+            let entries =
+                if import::is_collection(&path) { import::entries(&path, &formula_path)? } else { Vec::new() };
+            let content = match import::is_palette_file(&path) {
+                _ if entries.len() > 1 => {
+                    return Ok(Outcome::Listed(path.clone(), Gallery::of_entries(&name_of(&path), entries)));
+                }
+                true => Content::Palette(import::palette(path.as_os_str(), None)?),
+                false => Content::Scene(import::load_with(path.as_os_str(), None, &formula_path)?.into()),
+            };
+            Ok(Outcome::Opened(path, content))
+        })
+    }
+
+    /// Shows the system's dialog, unless one is open.
+    pub fn choose(&mut self, purpose: Purpose, folder: &Path, name: &str) -> Result<()> {
+        const LABEL: &str = "Waiting for the file dialog";
+        if self.running.iter().any(|task| task.label == LABEL) {
+            return Ok(());
+        }
+        let answer = chooser::ask(&purpose, folder, name);
+        self.start(LABEL.into(), None, move |_| Ok(Outcome::Answered(purpose, answer())))
     }
 
     /// Looks close round `position` first, and then in all of the view.
     pub fn locate(&mut self, scene: &Scene, position: [f64; 2]) -> Result<()> {
-        let (mut wide, grid) = (scene.clone(), navigate::grid(scene));
-        wide.view.center = navigate::shortened(grid.point_at(position), &grid, 1);
+        let mut wide = scene.clone();
+        wide.view.center = navigate::point_at(scene, position);
         let mut close = wide.clone();
         close.view.span = &wide.view.span / &8.into();
         self.start("Looking for a minibrot".into(), None, move |progress| {
@@ -103,14 +161,19 @@ impl Tasks {
     /// Hands the session what has been finished.
     pub fn collect(&mut self, session: &mut Session) {
         self.running.retain(|task| {
-            match task.outcome.try_recv() {
+            let outcome = match task.outcome.try_recv() {
+                // Only a writer has anything to clear up, and a dialog cannot be made to end.
+                _ if task.path.is_none() && task.progress.is_cancelled() => Err(Error::Cancelled),
                 Err(TryRecvError::Empty) => return true,
-                Err(TryRecvError::Disconnected) => session.complain(Err(task.broke_off())),
-                Ok(Err(Error::Cancelled)) => session.news = Some(format!("{}: cancelled", task.label)),
-                Ok(outcome) => {
-                    let applied = outcome.and_then(|outcome| apply(outcome, session));
-                    session.complain(applied);
-                }
+                Err(TryRecvError::Disconnected) => Err(task.broke_off()),
+                Ok(outcome) => outcome.and_then(|outcome| apply(outcome, session)),
+            };
+            if outcome.is_err() && task.progress.is_cancelled() {
+                session.news = Some(format!("{}: cancelled", task.label));
+            } else {
+                // A window that closed now would take the error with it.
+                session.is_quitting &= outcome.is_ok();
+                session.complain(outcome);
             }
             false
         });
@@ -153,25 +216,28 @@ impl Task {
 fn apply(outcome: Outcome, session: &mut Session) -> Result<()> {
     match outcome {
         Outcome::Saved(path, notes) => {
-            session.news = Some(format!("Saved {}", path.display()));
-            session.complaint = (!notes.is_empty()).then(|| notes.join("\n")).or(session.complaint.take());
+            session.tell(format!("Saved {}", std::path::absolute(&path).unwrap_or(path).display()));
+            session.warn(&notes);
         }
-        Outcome::Scene(loaded, name) => {
-            session.open(loaded.scene, &name).map_err(|error| error.within(&name))?;
-            show_warnings(&loaded.warnings, session);
+        Outcome::Opened(path, content) => {
+            session.take(content, &name_of(&path))?;
+            session.effects.push(Effect::Remember(path));
         }
-        Outcome::Palette(loaded) => {
-            session.scene.color.palette = loaded.palette;
-            show_warnings(&loaded.warnings, session);
+        Outcome::Listed(path, gallery) => {
+            (session.dialog, session.complaint) = (Some(Dialog::Gallery(gallery)), None);
+            session.effects.push(Effect::Remember(path));
         }
+        Outcome::Answered(purpose, Answer::File(path)) => session.effects.push(Effect::Chosen(purpose, path)),
+        Outcome::Answered(purpose, Answer::NoDialog) => session.effects.push(Effect::NoSystemDialog(purpose)),
+        Outcome::Answered(_, Answer::Cancelled) => {}
         Outcome::Minibrot(minibrot) => {
             session.jump(minibrot.framed(&session.scene));
-            session.news = Some(format!("A minibrot of period {}", minibrot.period));
+            session.tell(format!("A {minibrot}"));
         }
     }
     Ok(())
 }
 
-pub fn show_warnings(warnings: &[String], session: &mut Session) {
-    session.complaint = (!warnings.is_empty()).then(|| warnings.join("\n"));
+pub fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }

@@ -13,12 +13,16 @@ use winit::window::{Window, WindowId};
 
 use super::explorer::Explorer;
 use super::recovery::Recovery;
+use super::requests::{Effect, Purpose};
 use super::screen::{Drawn, Overlay, Screen};
 use super::session::Session;
-use super::tasks::{Task, Tasks};
+use super::tasks::Task;
+use super::user_folder::UserFolder;
+use super::workspace::Workspace;
 use super::{Replay, Urgency, Wake, ui};
 use crate::error::{Error, Result};
 use crate::gpu::Preference;
+use crate::import::Iterations;
 use crate::render::Backend;
 use crate::scene::Scene;
 
@@ -29,24 +33,36 @@ pub struct Options<'a> {
     pub scene: Scene,
     /// For the title.
     pub name: String,
+    pub iterations: Iterations,
+    /// Whether the user has named nothing to show, and so may want the last scene.
+    pub is_unchosen: bool,
+    /// A file whose entries are to be offered.
+    pub collection: Option<PathBuf>,
+    pub formula_path: Vec<PathBuf>,
     pub backend: Backend,
     pub adapter: Preference,
     /// Of the whole window, in pixels.
     pub size: Option<[u32; 2]>,
     /// Takes the place of the user.
     pub replay: Option<&'a mut Replay>,
+    /// Waits for a file that is still being written when the system or a failure closes the window.
+    pub finish: fn(Task) -> Result<()>,
+    /// Says what the user must know once the window is gone.
+    pub note: fn(String),
 }
 
-/// Runs the window until it is closed. However it ends, `unfinished` gets the files still being written.
-pub fn run(options: Options, unfinished: &mut Vec<Task>) -> Result<()> {
-    let event_loop = EventLoop::with_user_event().build().map_err(|_| no_window("there is no display"))?;
+/// Runs the window until it is closed.
+pub fn run(options: Options) -> Result<()> {
+    let mut builder = EventLoop::with_user_event();
+    // The default menu's Cmd-Q would end the process without asking the window.
+    #[cfg(target_os = "macos")]
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
+    let event_loop = builder.build().map_err(|_| no_window("there is no display"))?;
     let proxy = event_loop.create_proxy();
     let wake: Wake = Arc::new(move |urgency| _ = proxy.send_event(urgency));
-    let mut program =
-        Program { options, wake, recovery: Recovery::default(), open: None, failure: None, unfinished: Vec::new() };
+    let mut program = Program { options, wake, recovery: Recovery::default(), open: None, failure: None };
     let ended = event_loop.run_app(&mut program);
     program.close();
-    unfinished.append(&mut program.unfinished);
     program.failure.map_or(ended.map_err(no_window), Err)
 }
 
@@ -62,7 +78,6 @@ struct Program<'a> {
     recovery: Recovery,
     open: Option<Open>,
     failure: Option<Error>,
-    unfinished: Vec<Task>,
 }
 
 struct Open {
@@ -78,14 +93,29 @@ struct Open {
 
 impl Program<'_> {
     fn open(&self, event_loop: &ActiveEventLoop) -> Result<Open> {
-        let Options { scene, name, size, .. } = &self.options;
+        let size = self.options.size;
         let size: Size = size.map_or(LogicalSize::new(1280, 800).into(), |size| PhysicalSize::<u32>::from(size).into());
         let attributes = Window::default_attributes().with_title("roundoff").with_inner_size(size);
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_window)?);
         let screen = self.screen(&window, event_loop)?;
-        let mut session = Session::new(scene.clone(), name.clone());
-        session.shows_panel = window.inner_size().width as f32 / window.scale_factor() as f32 >= 1.5 * ui::PANEL_WIDTH;
-        self.fill(window, screen, session, Tasks::new(self.wake.clone()))
+        let mut workspace = self.workspace();
+        workspace.session.shows_panel =
+            window.inner_size().width as f32 / window.scale_factor() as f32 >= 1.5 * ui::PANEL_WIDTH;
+        self.fill(window, screen, workspace)
+    }
+
+    fn workspace(&self) -> Workspace {
+        let Options { scene, name, iterations, is_unchosen, collection, formula_path, replay, .. } = &self.options;
+        // A benchmark leaves nothing behind.
+        let mut user_folder =
+            if replay.is_some() { UserFolder::unused() } else { UserFolder::open(UserFolder::usual_place()) };
+        let mut session = Session::new(scene.clone(), name.clone(), *iterations);
+        session.offers_last_scene = *is_unchosen && !user_folder.last_scenes().is_empty();
+        session.news = Some("Hold the left button to fly in, or press A for the autopilot. ? shows the keys".into());
+        session.effects.extend(collection.clone().map(|path| Effect::Chosen(Purpose::Open, path)));
+        let mut workspace = Workspace::new(session, user_folder, self.wake.clone());
+        workspace.formula_path.clone_from(formula_path);
+        workspace
     }
 
     fn screen(&self, window: &Arc<Window>, event_loop: &ActiveEventLoop) -> Result<Screen> {
@@ -94,13 +124,13 @@ impl Program<'_> {
     }
 
     /// All that lives on the screen's device. egui starts anew too, since it sends its textures only once.
-    fn fill(&self, window: Arc<Window>, screen: Screen, session: Session, tasks: Tasks) -> Result<Open> {
+    fn fill(&self, window: Arc<Window>, screen: Screen, workspace: Workspace) -> Result<Open> {
         let context = egui::Context::default();
         ui::dress(&context);
         let most = screen.gpu.device.limits().max_texture_dimension_2d as usize;
         let scale = window.scale_factor() as f32;
         Ok(Open {
-            explorer: Explorer::new(session, tasks, &screen.gpu, self.options.backend, &self.wake)?,
+            explorer: Explorer::new(workspace, &screen.gpu, self.options.backend, &self.wake)?,
             input: egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale), None, Some(most)),
             screen,
             window,
@@ -114,8 +144,8 @@ impl Program<'_> {
     fn recover(&mut self, cause: &Error, event_loop: &ActiveEventLoop) -> Result<()> {
         let Some(Open { explorer, screen, window, .. }) = self.open.take() else { return Ok(()) };
         let folders = [PathBuf::new(), std::env::temp_dir()];
-        self.recovery.keep(&explorer.session.shown_scene(), &explorer.tasks, &folders);
-        let ((mut session, tasks), failed) = (explorer.into_parts(), screen.gpu.clone());
+        self.recovery.keep(&explorer.workspace.session.shown_scene(), &explorer.workspace.tasks, &folders);
+        let (mut workspace, failed) = (explorer.into_workspace(), screen.gpu.clone());
         let adapter = screen.adapter.clone();
         screen.close();
         if !failed.fell_to_a_shader() {
@@ -126,19 +156,29 @@ impl Program<'_> {
             }
         }
         let Ok(mut screen) = self.screen(&window, event_loop) else {
-            self.unfinished.extend(tasks.into_writers());
+            self.finish(workspace);
             return Err(self.recovery.farewell(cause));
         };
         screen.gpu = screen.gpu.succeeding(&failed);
-        session.complaint = Some(self.recovery.notice(cause, &screen.adapter));
-        self.open = Some(self.fill(window, screen, session, tasks).map_err(|error| self.recovery.farewell(&error))?);
+        workspace.session.notices.push(self.recovery.notice(cause, &screen.adapter));
+        self.open = Some(self.fill(window, screen, workspace).map_err(|error| self.recovery.farewell(&error))?);
         Ok(())
     }
 
     fn close(&mut self) {
         if let Some(Open { explorer, screen, .. }) = self.open.take() {
-            self.unfinished.extend(explorer.into_parts().1.into_writers());
+            let workspace = explorer.into_workspace();
             screen.close();
+            self.finish(workspace);
+        }
+    }
+
+    fn finish(&mut self, Workspace { tasks, user_folder, .. }: Workspace) {
+        for task in tasks.into_writers() {
+            self.failure = self.failure.take().or((self.options.finish)(task).err());
+        }
+        if let Some(spare) = user_folder.spare {
+            (self.options.note)(format!("the bookmarks and the last scene of this window are in {}", spare.display()));
         }
     }
 }
@@ -155,7 +195,7 @@ impl Open {
         let mut input = self.input.take_egui_input(&self.window);
         input.viewports.entry(ViewportId::ROOT).or_default().fullscreen = Some(self.window.fullscreen().is_some());
         if let Some(replay) = &mut replay {
-            replay.before_frame(&mut input, &mut self.explorer.session, &self.window);
+            replay.before_frame(&mut input, &mut self.explorer.workspace.session, &self.window);
         }
         let mut output = context.run_ui(input, |ui| self.explorer.frame(ui));
         let report = self.explorer.report();
@@ -165,7 +205,7 @@ impl Open {
         let overlay = Overlay { shapes, textures: output.textures_delta, pixels_per_point };
         let drawn = self.screen.draw(&self.explorer.exposure(), overlay)?;
 
-        let title = format!("roundoff: {}", self.explorer.session.name);
+        let title = format!("roundoff: {}", self.explorer.workspace.session.name);
         if title != self.title {
             self.window.set_title(&title);
             self.title = title;
@@ -183,6 +223,11 @@ impl Open {
         let quits = viewport.commands.contains(&egui::ViewportCommand::Close);
         let (info, actions) = (&mut Default::default(), &mut Vec::new());
         egui_winit::process_viewport_commands(&context, info, viewport.commands, &self.window, actions);
+        if actions.iter().any(|action| matches!(action, egui_winit::ActionRequested::Paste)) {
+            let text = self.input.clipboard_text().unwrap_or_default();
+            self.input.egui_input_mut().events.push(egui::Event::Paste(text));
+            self.draw_by(now);
+        }
 
         if let Some(replay) = replay {
             replay.after_frame(started, &report, &self.window)?.into_iter().for_each(|time| self.draw_by(time));
@@ -208,6 +253,10 @@ impl ApplicationHandler<Urgency> for Program<'_> {
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         let Some(open) = self.open.as_mut().filter(|_| !event_loop.exiting()) else { return };
         match event {
+            WindowEvent::CloseRequested if open.explorer.workspace.tasks.has_writers() => {
+                open.explorer.workspace.session.effects.push(Effect::Quit);
+                open.window.request_redraw();
+            }
             WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::RedrawRequested => {
                 let goes_on = match open.frame(self.options.replay.as_deref_mut()) {
@@ -215,7 +264,7 @@ impl ApplicationHandler<Urgency> for Program<'_> {
                     other => other,
                 };
                 if !matches!(goes_on, Ok(true)) {
-                    self.failure = goes_on.err();
+                    self.failure = goes_on.err().or(self.failure.take());
                     event_loop.exit();
                 }
             }
@@ -241,7 +290,8 @@ impl ApplicationHandler<Urgency> for Program<'_> {
         event_loop.set_control_flow(open.next_frame.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 
-    /// The surface and the clipboard must go before the connection to the display does.
+    /// The surface and the clipboard must go before the connection to the display does. On macOS, the process
+    /// ends when this returns.
     fn exiting(&mut self, _: &ActiveEventLoop) {
         self.close();
     }

@@ -70,7 +70,7 @@ fn buffer_of<T: Pod>(gpu: &Gpu, samples: impl Iterator<Item = T>) -> wgpu::Buffe
 
 /// A painter, with its table on the GPU.
 pub struct Look {
-    painter: Painter,
+    pub painter: Painter,
     table: wgpu::TextureView,
 }
 
@@ -120,7 +120,7 @@ impl Brush {
     /// A texture to paint on. It holds sRGB.
     pub fn canvas(gpu: &Gpu, size: [u32; 2]) -> wgpu::TextureView {
         let mut descriptor = texture("layer", size, TextureFormat::Rgba8Unorm);
-        descriptor.usage |= TextureUsages::STORAGE_BINDING | TextureUsages::COPY_SRC;
+        descriptor.usage |= TextureUsages::STORAGE_BINDING | TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
         gpu.device.create_texture(&descriptor).create_view(&Default::default())
     }
 
@@ -171,6 +171,31 @@ impl Brush {
         pass.dispatch_workgroups(stroke.size[0].div_ceil(WORKGROUP[0]), stroke.size[1].div_ceil(WORKGROUP[1]), 1);
         drop(pass);
         gpu.queue.submit([encoder.finish()]);
+    }
+
+    /// Puts texels that the host has coloured where `paint` would have put its own. It does not wait.
+    pub fn lay_on(&self, texels: &[[u8; 4]], stroke: &Stroke, canvas: &wgpu::TextureView) -> Result<()> {
+        let (texture, Stroke { size, corner, .. }) = (canvas.texture(), stroke);
+        // Along each side: where a piece begins among the texels and on the canvas, and its length.
+        let pieces = |side: usize| {
+            let before_edge = size[side].min([texture.width(), texture.height()][side] - corner[side]);
+            let pieces = [[0, corner[side], before_edge], [before_edge, 0, size[side] - before_edge]];
+            pieces.into_iter().filter(|piece| piece[2] > 0)
+        };
+        self.gpu.guarded(|| {
+            for ([left, x, width], [top, y, height]) in
+                pieces(0).flat_map(|across| pieces(1).map(move |down| (across, down)))
+            {
+                self.gpu.queue.write_texture(
+                    wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z: 0 }, ..texture.as_image_copy() },
+                    cast_slice(&texels[(top * size[0] + left) as usize..]),
+                    wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * size[0]), ..Default::default() },
+                    wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+                );
+            }
+            self.gpu.queue.submit([]);
+        })?;
+        self.gpu.poll(wgpu::PollType::Poll)
     }
 
     /// Waits for all that was painted, so that a frame never queues behind more than one patch.

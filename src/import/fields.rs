@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::number::{Complex, Real};
-use crate::scene::{MAX_SIDE, Palette, Rgb, Scene, Stop, Value};
+use crate::scene::{MAX_SIDE, Palette, Rgb, Scene, Stop, UNZOOMED_SPAN, Value};
 
 #[derive(Clone, Debug)]
 pub struct Field {
@@ -97,13 +97,8 @@ impl Field {
         self.set(scene, key, &self.value)
     }
 
-    /// Sets the span to `unzoomed / zoom`, spelled as that quotient: worked out, a deep one is a long fraction.
     pub fn set_zoom(&self, scene: &mut Scene, unzoomed: i64, zoom: &Real) -> Result<()> {
-        if !zoom.is_positive() {
-            return Err(self.error("the zoom must be above zero, such as 1 or 1e20"));
-        }
-        self.set(scene, "view.span", format!("{unzoomed}/{zoom}"))
-            .or_else(|_| self.set(scene, "view.span", &Real::from(unzoomed) / zoom))
+        scene.set_zoom(unzoomed, zoom).map_err(|error| self.error(error))
     }
 
     /// Sets the stretch from this field, in which so many `units` are a doubling.
@@ -149,7 +144,6 @@ impl Fields {
 
     /// Sets the centre, and the span of 4 / zoom that Kalles Fraktaler and its successors share.
     pub fn copy_view_to(&self, scene: &mut Scene, [re, im, zoom]: [&str; 3]) -> Result<()> {
-        const UNZOOMED_SPAN: i64 = 4;
         scene.view.center = [self.real_or_zero(re)?, self.real_or_zero(im)?];
         scene.view.span = Real::from(UNZOOMED_SPAN);
         self.get(zoom).map_or(Ok(()), |zoom| zoom.set_zoom(scene, UNZOOMED_SPAN, &zoom.real()?))

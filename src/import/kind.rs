@@ -26,7 +26,7 @@ pub enum Kind {
 }
 
 /// The first match counts, so `.f3.toml` stands before `.toml`.
-const EXTENSIONS: [(&str, Kind); 14] = [
+pub const EXTENSIONS: [(&str, Kind); 14] = [
     (".f3.toml", Kind::Fraktaler3),
     (".toml", Kind::Toml),
     (".png", Kind::Picture),

@@ -14,6 +14,8 @@ mod gimp;
 mod kalles;
 mod kind;
 mod mail;
+#[cfg(feature = "window")]
+mod pasted;
 mod picture;
 mod pieces;
 mod quadratic;
@@ -33,6 +35,9 @@ pub use fractint::Bands;
 use fractint::Collection;
 use fractint::maps::{self, Map};
 use kind::Kind;
+#[cfg(feature = "window")]
+pub use pasted::Pasted;
+pub use text::read as read_file;
 
 use crate::error::{Error, Result, bad_input};
 use crate::number::Real;
@@ -50,6 +55,28 @@ pub struct Loaded {
     pub extent: Option<Extent>,
     /// Where the file gives each count a colour by its index.
     pub bands: Option<Bands>,
+    pub iterations: Iterations,
+}
+
+/// How firmly a scene's iteration limit is meant.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Iterations {
+    /// A file or the user has set it.
+    #[default]
+    Given,
+    /// It suits the scene's own view, as a preset's does.
+    ForItsView,
+    /// Nobody chose it.
+    Unset,
+}
+
+/// A comment by which one of our files says that its limit is [`Iterations::ForItsView`].
+pub const FOLLOWING_MARK: &str = "# In the window, the iterations follow the view from here.";
+
+impl Loaded {
+    pub fn preset(scene: Scene) -> Self {
+        Self { iterations: Iterations::ForItsView, ..scene.into() }
+    }
 }
 
 /// A palette, and what its user should know of how it was read.
@@ -75,7 +102,7 @@ impl Extent {
 
 impl From<Scene> for Loaded {
     fn from(scene: Scene) -> Self {
-        Self { scene, warnings: Vec::new(), extent: None, bands: None }
+        Self { scene, ..Self::default() }
     }
 }
 
@@ -120,15 +147,30 @@ pub fn load_with(source: &OsStr, entry: Option<&str>, formula_path: &[PathBuf]) 
         return load_file(path, entry, formula_path);
     }
     match Scene::preset(&source.to_string_lossy()) {
-        Ok(scene) => only_entry(path, entry).map(|()| scene.into()).map_err(|error| error.within(path.display())),
+        Ok(scene) => {
+            only_entry(path, entry).map(|()| Loaded::preset(scene)).map_err(|error| error.within(path.display()))
+        }
         Err(_) if path.exists() => load_file(path, entry, formula_path),
         Err(unknown) => Err(unknown),
     }
 }
 
+/// Whether a word names a preset or a file, or is written as a file's name is.
+pub fn may_be_source(word: &OsStr) -> bool {
+    let path = Path::new(word);
+    is_path_like(path) || path.is_file() || crate::scene::find_preset(&word.to_string_lossy()).is_ok()
+}
+
 /// Reads the text of one of our own scene files.
 pub fn from_toml(text: &str) -> Result<Loaded> {
-    crate::scene::read_toml(text).map(|(scene, warnings)| Loaded { warnings, ..scene.into() })
+    let (scene, warnings) = crate::scene::read_toml(text)?;
+    let states_them = |root: toml::de::DeTable| root.keys().any(|key| key.get_ref() == "iterations");
+    let iterations = match crate::scene::parse_toml(text.trim_start_matches('\u{feff}')).is_ok_and(states_them) {
+        true if text.contains(FOLLOWING_MARK) => Iterations::ForItsView,
+        true => Iterations::Given,
+        false => Iterations::Unset,
+    };
+    Ok(Loaded { warnings, iterations, ..scene.into() })
 }
 
 /// Reads a built-in palette's name, a list of CSS colours, a palette file, or the palette of a scene file.
@@ -151,32 +193,56 @@ pub fn is_palette_file(path: &Path) -> bool {
     Kind::by_extension(path).is_some_and(Kind::is_palette)
 }
 
+/// Whether the extension is that of a file with any number of entries.
+pub fn is_collection(path: &Path) -> bool {
+    Kind::by_extension(path).is_some_and(|kind| kind.is_fractint() || kind == Kind::UltraFractal)
+}
+
+/// Those of the files that are read, without their first dot.
+pub fn extensions() -> impl Iterator<Item = &'static str> {
+    kind::EXTENSIONS.iter().map(|(extension, _)| &extension[1..])
+}
+
+/// What an entry of a file is.
+#[derive(Clone, Debug)]
+pub enum Content {
+    Scene(Box<Loaded>),
+    Palette(LoadedPalette),
+}
+
 /// One of a file's entries.
 pub struct Entry {
     pub name: String,
-    /// Its scene; `None` for a palette.
-    pub outcome: Result<Option<Loaded>>,
+    pub outcome: Result<Content>,
+}
+
+impl Entry {
+    /// `None` for a palette, and for what does not open.
+    pub fn scene(&self) -> Option<&Scene> {
+        if let Ok(Content::Scene(loaded)) = &self.outcome { Some(&loaded.scene) } else { None }
+    }
 }
 
 /// Those of a `.par`, `.frm` or `.ugr` file, in order. Any other file is one entry, named as the file is.
 pub fn entries(path: &Path, formula_path: &[PathBuf]) -> Result<Vec<Entry>> {
     let only = |outcome| vec![Entry { name: stem(path), outcome: Ok(outcome) }];
+    let scene = |loaded: Loaded| Content::Scene(loaded.into());
     let entries = Kind::of(path).and_then(|kind| match kind {
         _ if kind.is_fractint() => {
             let collection = Collection::new(&text::read(path)?, path, kind == Kind::Fractint, formula_path)?;
             let entry =
-                |block: &blocks::Block| Entry { name: block.name.clone(), outcome: collection.read(block).map(Some) };
+                |block: &blocks::Block| Entry { name: block.name.clone(), outcome: collection.read(block).map(scene) };
             Ok(collection.entries.iter().map(entry).collect())
         }
         Kind::UltraFractal => {
             let entry = |block: blocks::Block| Entry {
-                outcome: ultra_fractal::gradient(&block).map(|_| None),
+                outcome: ultra_fractal::gradient(&block).map(|palette| Content::Palette(palette.into())),
                 name: block.name,
             };
             Ok(blocks::split(&text::read(path)?)?.into_iter().map(entry).collect())
         }
-        _ if kind.is_palette() => read_palette(path, None).map(|_| only(None)),
-        _ => read_scene(path, None, &[]).map(Some).map(only),
+        _ if kind.is_palette() => read_palette(path, None).map(Content::Palette).map(only),
+        _ => read_scene(path, None, &[]).map(scene).map(only),
     });
     entries.map_err(|error| error.within(path.display()))
 }
@@ -209,25 +275,30 @@ fn read_scene(path: &Path, entry: Option<&str>, formula_path: &[PathBuf]) -> Res
         only_entry(path, entry)?;
     }
     with_text(path, kind, |kind, text| {
-        let mut loaded = match kind {
-            Kind::Toml | Kind::Picture | Kind::Unknown => from_toml(text),
-            Kind::Fraktaler3 => fraktaler3::read(text),
-            Kind::RustFractal => rust_fractal::read(text),
-            Kind::Kalles => kalles::read(text),
-            Kind::Xaos => xaos::read(text),
-            Kind::Fractint | Kind::FractintFormulas => {
-                Collection::new(text, path, kind == Kind::Fractint, formula_path)?.choose(entry)
-            }
-            Kind::KallesPalette | Kind::Map | Kind::UltraFractal | Kind::Gimp | Kind::Css => {
-                Err(bad_input!("this kind of file is a palette, not a scene; give it to --palette"))
-            }
-        }?;
+        let mut loaded = read_text(kind, text, path, entry, formula_path)?;
         // In TOML every key is optional, so an empty file is valid; but a failed save is the likelier story.
         loaded
             .warnings
             .extend(text.trim().is_empty().then(|| "the file is empty, so every key has its default".into()));
         Ok(loaded)
     })
+}
+
+/// Fractint's formulas are looked for beside `path`.
+fn read_text(kind: Kind, text: &str, path: &Path, entry: Option<&str>, formula_path: &[PathBuf]) -> Result<Loaded> {
+    match kind {
+        Kind::Toml | Kind::Picture | Kind::Unknown => from_toml(text),
+        Kind::Fraktaler3 => fraktaler3::read(text),
+        Kind::RustFractal => rust_fractal::read(text),
+        Kind::Kalles => kalles::read(text),
+        Kind::Xaos => xaos::read(text),
+        Kind::Fractint | Kind::FractintFormulas => {
+            Collection::new(text, path, kind == Kind::Fractint, formula_path)?.choose(entry)
+        }
+        Kind::KallesPalette | Kind::Map | Kind::UltraFractal | Kind::Gimp | Kind::Css => {
+            Err(bad_input!("this kind of file is a palette, not a scene; give it to --palette"))
+        }
+    }
 }
 
 fn read_palette(path: &Path, entry: Option<&str>) -> Result<LoadedPalette> {

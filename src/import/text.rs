@@ -15,7 +15,7 @@ pub const MAX_BYTES: u64 = 4 << 20;
 const DOS_END_OF_FILE: char = '\u{1a}';
 
 /// Reads a text file in any common encoding.
-pub(super) fn read(path: &Path) -> Result<String> {
+pub fn read(path: &Path) -> Result<String> {
     let file = open(path)?;
     check_size(file.metadata().map_err(unreadable)?.len())?;
     // The stated size can be wrong: the file may be growing.

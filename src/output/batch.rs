@@ -34,6 +34,18 @@ impl Batch {
         Self { folder: folder.into(), habits, taken: files.map(|file| habits.identity(file)).collect() }
     }
 
+    /// For the current folder, which was not asked for and so need not be writable yet.
+    pub fn here() -> Self {
+        Self::with_habits("".as_ref(), &[], Habits { ignores_case: false, is_windows: cfg!(windows) })
+    }
+
+    /// As [`Batch::path_for`], but passing over the names that files have.
+    pub fn new_path_for(&mut self, scene: &OsStr) -> PathBuf {
+        std::iter::repeat_with(|| self.path_for(scene))
+            .find(|path| path.symlink_metadata().is_err())
+            .unwrap_or_default()
+    }
+
     /// `place.png` for `maps/place.f3.toml`, then `place-2.png` and so on.
     pub fn path_for(&mut self, scene: &OsStr) -> PathBuf {
         let mut paths = (1..).map(|number| self.folder.join(self.habits.picture_name(scene, number)));

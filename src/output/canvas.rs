@@ -34,6 +34,10 @@ impl Canvas {
         Self { size, pixels: (0..size[0] * size[1]).map(|index| color(index % size[0], index / size[0])).collect() }
     }
 
+    pub fn pixels(&self) -> &[Color] {
+        &self.pixels
+    }
+
     pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [Color]> {
         self.pixels.chunks_mut(self.size[0] as usize)
     }

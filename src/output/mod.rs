@@ -9,6 +9,7 @@ mod pending;
 mod place;
 mod png;
 mod rename;
+mod thumbnail;
 mod windows;
 
 use std::ffi::OsString;
@@ -20,6 +21,8 @@ pub use canvas::{Canvas, Color};
 pub use pending::PendingFile;
 pub use place::make_folder;
 pub use png::{is_whole as is_whole_png, write_painted as write_png};
+pub use rename::numbered;
+pub use thumbnail::MAX_ENTRY_ITERATIONS;
 pub use windows::check_path;
 
 use crate::color::{Depth, Fit, Painter};
@@ -54,6 +57,12 @@ impl Kind {
 /// Whether `path` ends as a picture's name does.
 pub fn names_picture(path: &Path) -> bool {
     path.extension().is_some() && Kind::of(path, Depth::Eight).is_ok()
+}
+
+/// Whether `path` is a folder, or a new name that is written as a folder's would be.
+pub fn names_folder(path: &Path) -> bool {
+    let is_bare = extension(path).is_none() && !path.exists();
+    is_bare || path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
 /// That of `path` or, for a link without one, that of its target.
@@ -131,6 +140,11 @@ impl Outputs {
             return Err(bad_input!("the picture and the data would be one file; give each its own name"));
         }
         Ok(Self { kind, picture, data, channels: None })
+    }
+
+    /// Leaves a file that has the picture's name by the time that it is finished.
+    pub fn replacing_nothing(self) -> Self {
+        Self { picture: self.picture.replacing_nothing(), ..self }
     }
 
     /// Computes the picture strip by strip, and puts the files in place once all is written.

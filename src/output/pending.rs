@@ -20,6 +20,7 @@ pub struct PendingFile {
     place: Option<PathBuf>,
     /// Deleted on drop. What is written through has none.
     temporary: Option<TempPath>,
+    may_replace: bool,
 }
 
 impl PendingFile {
@@ -46,7 +47,13 @@ impl PendingFile {
     }
 
     fn open(path: &Path) -> io::Result<Self> {
-        let pending = |file, place, temporary| Self { file: BufWriter::new(file), path: path.into(), place, temporary };
+        let pending = |file, place, temporary| Self {
+            file: BufWriter::new(file),
+            path: path.into(),
+            place,
+            temporary,
+            may_replace: true,
+        };
         let existing = match fs::metadata(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             other => Some(other?),
@@ -79,6 +86,11 @@ impl PendingFile {
         Ok(pending(file, Some(place), Some(temporary)))
     }
 
+    /// For a name that was chosen as a new one, which another process may take meanwhile.
+    pub fn replacing_nothing(self) -> Self {
+        Self { may_replace: false, ..self }
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -107,9 +119,9 @@ impl PendingFile {
     /// Renames none of the files until all of them are written. From then on, none is lost.
     pub fn commit_all(mut files: Vec<Self>) -> Result<()> {
         files.iter_mut().try_for_each(|pending| pending.file.flush().map_err(Error::writing(&pending.path)))?;
-        let failures = files.into_iter().filter_map(|Self { file, path, place, temporary }| {
+        let failures = files.into_iter().filter_map(|Self { file, path, place, temporary, may_replace }| {
             drop(file);
-            rename::into_place(temporary?, &place?).map_err(Error::writing(&path)).err()
+            rename::into_place(temporary?, &place?, may_replace).map_err(Error::writing(&path)).err()
         });
         failures.reduce(|first, second| Error::Failed(format!("{first}; {second}"))).map_or(Ok(()), Err)
     }
@@ -156,6 +168,16 @@ mod tests {
             assert_eq!(fs::read_to_string(path(name)).unwrap(), contents);
         }
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 6);
+    }
+
+    #[test]
+    fn two_writers_of_one_new_name_both_keep_their_files() {
+        let folder = tempfile::tempdir().unwrap();
+        let [name, beside] = ["a.png", "a-2.png"].map(|name| folder.path().join(name));
+        let [first, second] = [(); 2].map(|()| PendingFile::create(&name).unwrap().replacing_nothing());
+        first.commit_with(b"first").unwrap();
+        assert!(second.commit_with(b"second").unwrap_err().to_string().contains("kept as a-2.png"));
+        assert_eq!([name, beside].map(|path| fs::read_to_string(path).unwrap()), ["first", "second"]);
     }
 
     #[test]

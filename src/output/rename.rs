@@ -12,12 +12,13 @@ use tempfile::TempPath;
 const PAUSES_MS: [u64; 8] = [10, 20, 40, 80, 160, 320, 640, 1280];
 
 /// If the place cannot be had, the file is kept all the same, and the error says where.
-pub fn into_place(mut finished: TempPath, place: &Path) -> io::Result<()> {
+pub fn into_place(mut finished: TempPath, place: &Path, may_replace: bool) -> io::Result<()> {
     finished.disable_cleanup(true);
     // A file that is held with no right to delete it gives "access denied".
     let may_pass =
         |error: &io::Error| is_in_use(error) || (cfg!(windows) && error.kind() == io::ErrorKind::PermissionDenied);
-    retry(|| fs::rename(&finished, place), may_pass, std::thread::sleep).map_err(|error| {
+    let claimed = if may_replace { Ok(()) } else { File::create_new(place).map(drop) };
+    claimed.and_then(|()| retry(|| fs::rename(&finished, place), may_pass, std::thread::sleep)).map_err(|error| {
         let hint = if may_pass(&error) { "another program may have it open, so " } else { "" };
         let kept = keep_beside(&finished, place).unwrap_or_else(|| finished.to_path_buf());
         let name = kept.file_name().unwrap_or_default().display();
@@ -45,14 +46,19 @@ fn retry(
     attempt()
 }
 
-/// Renames the file to the first free name of `a-2.png`, `a-3.png` and so on.
-fn keep_beside(finished: &Path, place: &Path) -> Option<PathBuf> {
+/// `a.png`, then `a-2.png`, `a-3.png` and so on.
+pub fn numbered(path: &Path) -> impl Iterator<Item = PathBuf> {
     let numbered = |number: u32| {
-        let mut name = place.file_stem().unwrap_or_default().to_owned();
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{number}"));
-        place.with_file_name(name).with_added_extension(place.extension().unwrap_or_default())
+        path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
     };
-    let free = (2..10_000).map(numbered).find(|path| File::create_new(path).is_ok())?;
+    std::iter::once(path.into()).chain((2..100_000).map(numbered))
+}
+
+/// Renames the file to the first free numbered name.
+fn keep_beside(finished: &Path, place: &Path) -> Option<PathBuf> {
+    let free = numbered(place).skip(1).find(|path| File::create_new(path).is_ok())?;
     fs::rename(finished, &free).inspect_err(|_| _ = fs::remove_file(&free)).ok().map(|()| free)
 }
 

@@ -154,6 +154,11 @@ impl Scene {
         Ok(scene)
     }
 
+    /// Whether each point stands for a Julia set, as in a parameter plane.
+    pub(crate) fn has_julia_sets(&self) -> bool {
+        self.engine == Engine::Escape && self.escape.julia.is_none()
+    }
+
     /// A view of all of this escape formula's set, or of as much as is likely.
     pub(crate) fn whole_set(&self) -> Result<View> {
         let home = match &self.escape.formula.0[..] {

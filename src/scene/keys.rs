@@ -242,11 +242,17 @@ fn span(value: &Value) -> Result<Real> {
 }
 
 fn size(value: &Value) -> Result<[u32; 2]> {
+    let is_named = |name: &str| value.as_str().is_ok_and(|text| text.trim().eq_ignore_ascii_case(name));
+    if let Some((_, size)) = super::NAMED_SIZES.into_iter().find(|(name, _)| is_named(name)) {
+        return Ok(size);
+    }
     let sides = value.as_str().map_or_else(
         |_| value.clone(),
         |text| Value::List(text.split(['x', 'X', '×', ',']).map(Value::text).collect()),
     );
-    sides.array("a width and a height, such as 1920x1080", |side| side.whole(1..=MAX_SIDE))
+    sides.array("a width and a height, such as 1920x1080, or 720p, 1080p, 1440p, 4k or 8k", |side| {
+        side.whole(1..=MAX_SIDE)
+    })
 }
 
 fn bounded(value: &Value) -> Result<Real> {

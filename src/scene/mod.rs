@@ -26,7 +26,7 @@ pub(crate) use value::Value;
 
 pub(crate) use crate::formula::Measure;
 
-use crate::error::Result;
+use crate::error::{Result, bad_input};
 use crate::formula::Parameters;
 use crate::number::{Angle, Complex, Format, Number, Overflow, Real, Rounding, Rules, Subnormals, System};
 
@@ -37,6 +37,16 @@ pub(crate) const MAX_STRETCH: f64 = 1e6;
 pub(crate) const MAX_SIDE: u32 = 1_000_000;
 /// Samples along one side of a pixel.
 pub(crate) const MAX_SAMPLES: u32 = 16;
+
+pub(crate) const NAMED_SIZES: [(&str, [u32; 2]); 5] = [
+    ("720p", [1280, 720]),
+    ("1080p", [1920, 1080]),
+    ("1440p", [2560, 1440]),
+    ("4K", [3840, 2160]),
+    ("8K", [7680, 4320]),
+];
+/// The span at a zoom of 1, as Kalles Fraktaler, Fraktaler 3 and rust-fractal count.
+pub(crate) const UNZOOMED_SPAN: i64 = 4;
 
 /// A complete description of a picture: engine, number format, view, size and colours.
 ///
@@ -138,6 +148,15 @@ impl Scene {
     /// Keys that contradict each other are reported when the scene is rendered.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         self.assign(key.trim(), &Value::from_setting(value)?)
+    }
+
+    /// Sets the span to `unzoomed / zoom`, spelled as that quotient: worked out, a deep one is a long fraction.
+    pub(crate) fn set_zoom(&mut self, unzoomed: i64, zoom: &Real) -> Result<()> {
+        if !zoom.is_positive() {
+            return Err(bad_input!("the zoom must be above zero, such as 1 or 1e20"));
+        }
+        self.set("view.span", &format!("{unzoomed}/{zoom}"))
+            .or_else(|_| self.set("view.span", &(&Real::from(unzoomed) / zoom).to_string()))
     }
 
     /// This scene changed by `key=value` words.

@@ -35,7 +35,12 @@ fn bad_input_exits_with_2_names_the_remedy_and_writes_nothing() {
         ("animate drift --to color.palette=ember -o film", "color.palette cannot move"),
         ("animate drift --to round.angle=3 -o film", "changes nothing"),
         ("man -o cut.toml/pages", "another folder"),
-        ("crop-circles", "roundoff explore"),
+        ("rendr", "render"),
+        ("crop-circle", "roundoff explore"),
+        ("missing.kfr", "missing.kfr"),
+        ("render --zoom 0", "above zero"),
+        ("render --zoom 2 --span 2", "--span"),
+        ("render --size 5k", "8k"),
         ("render julia drift -o a.png", "folder"),
         ("compare --size 900000x900000", "smaller size"),
         ("compare minsky --maps -o a.png", "escape engine"),
@@ -230,5 +235,59 @@ fn bench_reports_each_path_and_names_the_hardware() {
         // The drift view takes about 200 iterations a pixel, whoever computes it.
         let a_pixel = result["iterations_per_second"].as_f64().unwrap() / result["pixels_per_second"].as_f64().unwrap();
         assert!((170.0..230.0).contains(&a_pixel), "{result}");
+    }
+}
+
+#[test]
+fn render_without_an_output_picks_a_new_name_and_prints_it() {
+    let folder = Folder::new();
+    folder.write("julia.png", "mine");
+    assert_eq!(folder.run("render julia f16 --size 8x8 --backend cpu"), "julia-2.png\nf16.png\n");
+    assert_eq!(folder.run("render julia-2.png --backend cpu"), "julia-2-2.png\n");
+    assert_eq!(folder.run("render --size 8x8 --backend cpu"), "roundoff.png\n");
+    assert_eq!((folder.read("julia.png"), folder.picture("julia-2.png").size), (b"mine".into(), [8, 8]));
+}
+
+#[test]
+fn zoom_and_size_are_taken_as_other_programs_state_them() {
+    let folder = Folder::new();
+    folder.write("place.kfr", "Re: 0\nIm: 1\nZoom: 2.5E30\n");
+    let span = |text: String| text.lines().find(|line| line.starts_with("span")).unwrap().to_owned();
+    folder.run("render --center 0,1 --zoom 2.5E30 --size 8x8 --backend cpu -o a.png");
+    assert_eq!(span(folder.run("presets a.png")), span(folder.run("presets place.kfr")));
+    for (name, size) in [("1080p", "[1920, 1080]"), ("4k", "[3840, 2160]"), ("8K", "[7680, 4320]")] {
+        assert!(folder.run(&format!("locate --center -1.76,0 --span 0.1 --size {name}")).contains(size), "{name}");
+    }
+}
+
+/// The arguments of the examples that end each command's help.
+pub fn examples(folder: &Folder) -> Vec<String> {
+    let help = folder.run("--help");
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let commands = listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next());
+    let of_command = |command: &str| {
+        let help = folder.run(&format!("{command} --help"));
+        let ending = help.rsplit_once("Examples:").unwrap_or_else(|| panic!("{command} has no examples")).1;
+        let examples: Vec<String> =
+            ending.lines().filter_map(|line| line.strip_prefix("  roundoff ")).map(Into::into).collect();
+        assert!(examples.len() == 2 && ending.trim_end().ends_with(&examples[1]), "{help}");
+        examples
+    };
+    commands.filter(|&command| command != "help").chain([""]).flat_map(of_command).collect()
+}
+
+/// Those that open a window are run with the window's tests. `doctor` takes long, and has tests of its own.
+#[test]
+fn each_command_s_help_ends_with_two_examples_that_work() {
+    let folder = Folder::new();
+    folder.write("tour.par", std::fs::read(crate::support::in_project("tests/fixtures/import/tour.par")).unwrap());
+    let examples = examples(&folder);
+    assert_eq!(examples.len(), 36);
+    for example in examples {
+        match example.split(' ').next().unwrap() {
+            "explore" | "julia" | "doctor" => {}
+            "render" | "compare" | "sweep" | "animate" => _ = folder.run(&format!("{example} --set image.size=48x32")),
+            _ => _ = folder.run(&example),
+        }
     }
 }

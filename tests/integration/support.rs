@@ -48,6 +48,9 @@ impl Folder {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(PROGRAM);
         command.args(line.split_whitespace()).current_dir(&self.0).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        // Neither the user's own folder nor a dialog of the user's desktop may be touched.
+        let bus = format!("unix:path={}", self.path("no-bus").display());
+        command.env("ROUNDOFF_HOME", self.path("home")).env("DBUS_SESSION_BUS_ADDRESS", bus);
         command
     }
 

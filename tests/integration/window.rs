@@ -29,6 +29,8 @@ struct Window<'a> {
     id: String,
     program: Running,
     saves: u32,
+    /// The rows that the menu bar takes above the picture.
+    top: u32,
 }
 
 impl Desktop {
@@ -67,7 +69,7 @@ impl Desktop {
             id = String::from_utf8(found.expect("xdotool is needed; tests/run installs it").stdout).unwrap();
             !id.is_empty()
         });
-        let window = Window { desktop: self, id: id.trim().into(), program, saves: 0 };
+        let window = Window { desktop: self, id: id.trim().into(), program, saves: 0, top: 26 };
         window.xdotool("windowfocus --sync WINDOW");
         window
     }
@@ -106,7 +108,12 @@ impl Window<'_> {
         assert!(expected.roughness(3) > 0.2, "the picture is flat");
         assert!(expected == folder.picture(name), "the saved picture is not the rendered one");
         let [width, height] = expected.size;
-        let grab = format!("import -silent -window {} -crop {width}x{}+0+{top} -depth 8 rgb:-", self.id, height - top);
+        let grab = format!(
+            "import -silent -window {} -crop {width}x{}+0+{} -depth 8 rgb:-",
+            self.id,
+            height - top,
+            self.top + top
+        );
         let expected = &expected.bytes[(3 * width * top) as usize..];
         wait_until(|| {
             let shown = finish(&mut self.desktop.tool(&grab), 0).stdout;
@@ -161,16 +168,17 @@ fn the_window_draws_zooms_pans_saves_and_quits() {
         let desktop = Desktop::new();
         let mut command = desktop.program(&format!("explore --size 1000x500 --iterations 200 --backend {backend}"));
         let mut window = desktop.open(command.env("WINIT_X11_SCALE_FACTOR", scale));
-        let first = window.saved_view();
-        let point = first.point_at([200.0, 170.0]);
+        window.top *= scale.parse::<u32>().unwrap();
+        let (first, top) = (window.saved_view(), f64::from(window.top));
+        let point = first.point_at([200.0, 170.0 - top]);
 
         window.xdotool("mousemove --window WINDOW 200 170 click --repeat 2 4");
         let zoomed = window.saved_view();
         assert!(zoomed.span < 0.6 * first.span, "{}", zoomed.span);
-        zoomed.assert_shows(point, [200.0, 170.0]);
+        zoomed.assert_shows(point, [200.0, 170.0 - top]);
 
         window.xdotool("mousedown 1 mousemove --window WINDOW 160 200 mousemove --window WINDOW 111 230 mouseup 1");
-        window.saved_view().assert_shows(point, [111.0, 230.0]);
+        window.saved_view().assert_shows(point, [111.0, 230.0 - top]);
         window.assert_settles_as_rendered(backend);
         window.quit();
     }
@@ -183,7 +191,7 @@ fn plain_roundoff_survives_resizing_to_nothing_and_being_hidden() {
     window.xdotool("windowsize --sync WINDOW 1 1");
     assert_eq!(window.saved_view().size, [1.0, 1.0]);
     window.xdotool("windowunmap --sync WINDOW windowmap --sync WINDOW");
-    window.xdotool("windowsize --sync WINDOW 500 346 windowfocus --sync WINDOW key p");
+    window.xdotool("windowsize --sync WINDOW 500 372 windowfocus --sync WINDOW key p");
     wait_until(|| window.saved_view().size == [500.0, 301.0]);
     window.assert_settles_as_rendered("auto");
     window.quit();
@@ -207,6 +215,95 @@ fn a_scene_goes_through_the_clipboard_both_ways() {
         window.saved_view().span == 77.0
     });
     window.quit();
+}
+
+#[test]
+fn the_examples_that_open_a_window_do() {
+    let desktop = Desktop::new();
+    let examples = crate::command_line::examples(&desktop.folder);
+    let opening: Vec<_> = examples.iter().filter(|line| line.starts_with("explore") || *line == "julia").collect();
+    assert_eq!(opening.len(), 3);
+    for example in opening {
+        let mut window = desktop.open(&mut desktop.program(&format!("{example} --size 300x200")));
+        // The deep one is black until its iterations have followed.
+        wait_until(|| {
+            let name = window.save();
+            let roughness = desktop.folder.picture(&name).roughness(3);
+            std::fs::remove_file(desktop.folder.path(&name)).unwrap();
+            window.saves = 0;
+            roughness > 0.2
+        });
+        window.quit();
+    }
+}
+
+#[test]
+fn a_held_button_flies_and_after_a_crash_the_scene_is_restored() {
+    let desktop = Desktop::new();
+    let mut window = desktop.open(&mut desktop.program("explore --size 440x300"));
+    window.xdotool("mousemove --window WINDOW 200 120 mousedown 1");
+    wait_until(|| window.saved_view().span < 0.3);
+    window.xdotool("mouseup 1");
+    let (span, saves) = (window.saved_view().span, window.saves);
+    let last = || Scene::open(desktop.folder.path("home/last-scenes").read_dir().ok()?.next()?.ok()?.path()).ok();
+    wait_until(|| last().is_some_and(|scene| View::of(&scene).span == span));
+    drop(window);
+
+    let mut window = desktop.open(&mut desktop.program("explore --size 440x300"));
+    window.saves = saves;
+    // Back past "Not now".
+    window.xdotool("key Tab sleep 0.3 key shift+Tab sleep 0.3 key shift+Tab sleep 0.3 key Return");
+    wait_until(|| window.saved_view().span == span);
+    window.quit();
+}
+
+#[test]
+fn files_open_by_the_system_s_dialog_and_without_one() {
+    let desktop = Desktop::new();
+    let folder = &desktop.folder;
+    folder.write("place.toml", "view.span = 0.77");
+    for has_dialog in [false, true] {
+        if has_dialog {
+            folder.write("zenity", format!("#!/bin/sh\necho {}\n", folder.path("place.toml").display()));
+            std::fs::set_permissions(folder.path("zenity"), std::os::unix::fs::PermissionsExt::from_mode(0o755))
+                .unwrap();
+            std::fs::remove_file(folder.path("home/settings.toml")).unwrap();
+        }
+        let mut window = desktop.open(desktop.program("julia --size 700x400").env("PATH", folder.path("")));
+        window.saves = has_dialog.into();
+        window.xdotool("key ctrl+o");
+        wait_until(|| {
+            if !has_dialog {
+                // Until the browser is up, these keys mean nothing.
+                std::fs::copy(folder.path("place.toml"), folder.path("1")).unwrap();
+                window.xdotool("key ctrl+a key 1 key Return sleep 0.3");
+            }
+            folder.path("home/settings.toml").exists()
+        });
+        assert_eq!(window.saved_view().span, 0.77);
+        window.quit();
+    }
+}
+
+#[test]
+fn with_a_home_that_cannot_be_written_a_bookmark_is_kept_elsewhere() {
+    let desktop = Desktop::new();
+    // Permissions would not stop root.
+    desktop.folder.write("home", "");
+    std::fs::create_dir(desktop.folder.path("temporary")).unwrap();
+    let mut command = desktop.program("julia --size 300x200");
+    command
+        .env("TMPDIR", desktop.folder.path("temporary"))
+        .stderr(std::fs::File::create(desktop.folder.path("log")).unwrap());
+    let window = desktop.open(&mut command);
+    window.xdotool("key k");
+    window.quit();
+    let spare = format!("temporary/{}", desktop.folder.names("temporary")[0]);
+    assert!(String::from_utf8(desktop.folder.read("log")).unwrap().contains(&spare));
+    let bookmark = desktop.folder.names(&format!("{spare}/bookmarks")).remove(0);
+    assert!(
+        Scene::open(desktop.folder.path(&format!("{spare}/bookmarks/{bookmark}"))).unwrap().to_toml().contains("julia")
+    );
 }
 
 #[test]

@@ -30,7 +30,7 @@ pub struct FilmOptions {
     seconds: Option<f64>,
     /// The frame of each keyframe, such as 0,60,200 [default: a steady zoom, or even spacing]
     #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with_all = ["frames", "seconds"])]
-    at: Option<Vec<u32>>,
+    pub at: Option<Vec<u32>>,
     /// Frames a second of a video, such as 30, 29.97 or 30000/1001
     #[arg(long, value_name = "RATE", default_value = "30", allow_hyphen_values = true)]
     pub fps: Rate,
@@ -137,13 +137,9 @@ impl FilmOptions {
 
     /// A preset's iterations are only a start, once flags have moved its view. A file's and the user's are meant.
     pub fn may_raise_iterations(&self, film: &Film, options: &SceneOptions) -> Result<bool> {
-        let last = film.scene(film.frames() - 1)?;
-        Ok(!options.sets_iterations() && preset(&self.scenes[0]).is_some_and(|preset| preset.view != last.view))
-    }
-
-    /// The film that these flags gave in version 0.1.
-    pub fn as_first_released(&self, film: &Film) -> Film {
-        film.straightened(self.at.is_some())
+        let (last, preset) = (film.scene(film.frames() - 1)?, self.scenes.last().and_then(preset));
+        let are_given = options.sets_iterations() || self.to.iter().any(|to| options::key_of(to) == "iterations");
+        Ok(!are_given && preset.is_some_and(|preset| preset.view != last.view))
     }
 }
 

@@ -1,17 +1,31 @@
 //! Finding a minibrot of any polynomial formula: its period from the view, then its nucleus by Newton's method.
 
+use std::f64::consts::LN_2;
+use std::fmt;
+
 use dashu_int::IBig;
 
 use super::nucleus::{Family, Orbit, Plane};
 use crate::engine::Grid;
 use crate::error::{Error, Result};
+use crate::names::named_enum;
 use crate::number::{Angle, Complex, FloatExp, Real};
 use crate::progress::{Progress, Stage};
 use crate::scene::{MAX_ITERATIONS, MAX_STRETCH, Scene};
 
+named_enum! {
+    /// What a nucleus is the centre of: the whole set's cardioid, a copy's, or a disc that sits on another component.
+    Shape, "shape" {
+        MainBody = "main body",
+        Minibrot = "minibrot",
+        Bulb = "bulb",
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Minibrot {
     pub period: u32,
+    pub shape: Shape,
     /// The point whose orbit returns exactly to the critical point.
     pub nucleus: Complex,
     /// The base-2 logarithm of its size, where the Mandelbrot set has size 1.
@@ -21,12 +35,17 @@ pub struct Minibrot {
     pub direction: f64,
 }
 
+impl fmt::Display for Minibrot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} of period {}", self.shape, self.period)
+    }
+}
+
 impl Minibrot {
     /// The scene, framing this minibrot without its skew, and with enough iterations to show its outline.
     pub fn framed(&self, scene: &Scene) -> Scene {
         let mut framed = scene.clone();
-        let span = &Real::from_f64(5.0 * self.log2_size.rem_euclid(1.0).exp2())
-            * &Real::dyadic(1, self.log2_size.floor() as i64);
+        let span = &Real::from(5) * &exp2(self.log2_size);
         let (view, stretch) = (&mut framed.view, self.stretch.min(MAX_STRETCH));
         (view.center, view.span) = (self.nucleus.clone(), span.rounded_to_digits(3));
         view.stretch = Real::from_f64(stretch).rounded_to_digits(3);
@@ -149,13 +168,69 @@ impl Search<'_> {
             } else if correction.iter().all(|part| FloatExp::of_fixed(part, places).log2() < log2_width - 40.0) {
                 let last_digit = (log2_width * std::f64::consts::LOG10_2).floor() as i64 - 10;
                 let nucleus = c.map(|part| part.rounded_to(last_digit));
-                return Ok(Some(Minibrot { period, nucleus, log2_size, stretch, direction }));
+                let found = Minibrot { period, shape: Shape::MainBody, nucleus, log2_size, stretch, direction };
+                return Ok(Some(Minibrot { shape: self.shape(&found, places)?, ..found }));
             }
         }
         Ok(None)
     }
+
+    /// Across a minibrot, c moves its copy of the whole map evenly. Across a bulb, the scale of that copy changes by
+    /// about its own size. This is Dolotin and Morozov's estimate of shape, by differences, which serve folds too.
+    fn shape(&self, found: &Minibrot, places: usize) -> Result<Shape> {
+        const LOG2_NUDGE: f64 = -8.0;
+        if found.period == self.family.turns() {
+            return Ok(Shape::MainBody);
+        }
+        let log2_rate = |log2_length: f64, degrees: f64| -> Result<f64> {
+            let nudge =
+                Angle::from_degrees(degrees).unit_vector().map(|part| &Real::from_f64(part) * &exp2(log2_length));
+            let mut orbit = Orbit::new(&self.family, &[0, 1].map(|part| &found.nucleus[part] + &nudge[part]), places)?;
+            self.progress.begin(Stage::Orbit, found.period.into());
+            (0..found.period).try_for_each(|_| orbit.advance(self.progress).map(drop))?;
+            Ok(orbit.skew().0 / 2.0 - orbit.log2_scale())
+        };
+        let (at_nucleus, log2_stretch) = (log2_rate(found.log2_size - 64.0, 0.0)?, found.stretch.log2());
+        let change = |log2_stretch, turn| {
+            log2_rate(found.log2_size + log2_stretch + LOG2_NUDGE, found.direction + turn).map(|rate| rate - at_nucleus)
+        };
+        let bend = change(log2_stretch, 0.0)?.hypot(change(-log2_stretch, 90.0)?) * LN_2 / LOG2_NUDGE.exp2();
+        Ok(if bend > self.family.bend_of_a_bulb() / 2.0 { Shape::Bulb } else { Shape::Minibrot })
+    }
+}
+
+fn exp2(log2: f64) -> Real {
+    &Real::from_f64(log2.rem_euclid(1.0).exp2()) * &Real::dyadic(1, log2.floor() as i64)
 }
 
 fn places_for(log2_size: f64) -> usize {
     (96.0 - log2_size).clamp(96.0, 4.0 * Real::MAX_DIGITS as f64) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::scene;
+
+    #[test]
+    fn each_component_is_called_what_it_is() {
+        let cases = [
+            ("view.center=0.01,0 view.span=0.1", "main body of period 1"),
+            ("view.center=-1.01,0 view.span=0.1", "bulb of period 2"),
+            ("view.center=-0.12,0.74 view.span=0.05", "bulb of period 3"),
+            ("view.center=-1.76,0 view.span=0.05", "minibrot of period 3"),
+            ("view.center=-1.7729,0 view.span=0.002", "bulb of period 6"),
+            ("view.center=-0.1565,1.0322 view.span=0.005", "minibrot of period 4"),
+            ("view.center=-1.4760,0 view.span=0.002", "minibrot of period 6"),
+            ("view.center=-0.76,0.11 view.span=0.01", "bulb"),
+            ("view.center=0,1 view.span=1e-40", "minibrot"),
+            ("escape.formula=z^3+c view.center=0,1.01 view.span=0.1", "bulb of period 2"),
+            ("escape.formula=burning-ship view.center=-1.76,0 view.span=0.05", "minibrot of period 3"),
+            ("escape.formula=tricorn view.center=-1.01,0 view.span=0.1", "bulb of period 2"),
+        ];
+        for (settings, expected) in cases {
+            let found = nearest(&scene("mandelbrot", settings), &Progress::new()).unwrap().to_string();
+            assert!(found.starts_with(expected), "{settings}: {found}");
+        }
+    }
 }

@@ -67,6 +67,12 @@ impl Family {
         Ok(Self { critical, power, log2_factor: near + 48.0 * power, map })
     }
 
+    /// What the estimate of shape gives for the bulb of period 2 under this power: 1 for squares.
+    pub fn bend_of_a_bulb(&self) -> f64 {
+        let power = self.power;
+        (power / 2.0 + 1.0) / ((power - 1.0) * libm::pow(power, 1.0 / (power - 1.0)))
+    }
+
     /// A period is a multiple of this.
     pub fn turns(&self) -> u32 {
         self.map.turns.len() as u32

@@ -5,9 +5,11 @@
 use std::sync::Arc;
 
 use super::area::{Area, Coverage};
+use super::kept::Kept;
 use super::placement::whole_shift;
 use crate::engine::{Grid, Placement, Tile};
-use crate::gpu::{Brush, DeviceValues, Gpu, Look, Stroke};
+use crate::error::Result;
+use crate::gpu::{Brush, Gpu, Look, Stroke};
 use crate::number::Real;
 
 /// Texels along one side of a block, the least that is computed.
@@ -69,7 +71,7 @@ pub struct Patch {
     /// The part that still has a place in the texture.
     kept: Area,
     /// For each pane.
-    values: Vec<DeviceValues>,
+    values: Vec<Kept>,
     /// When comparing, which texels differ, row by row.
     differs: Vec<bool>,
     /// The [`Style::serial`] that it was last coloured in.
@@ -146,10 +148,18 @@ impl Layer {
     }
 
     /// Takes in a patch, which shows once it is coloured.
-    pub fn add(&mut self, area: Area, values: Vec<DeviceValues>, differs: Vec<bool>, brush: &Brush, style: &Style) {
+    pub fn add(
+        &mut self,
+        area: Area,
+        values: Vec<Kept>,
+        differs: Vec<bool>,
+        brush: &Brush,
+        style: &Style,
+    ) -> Result<()> {
         self.patches.push(Patch { computed: area, kept: area, values, differs, painted: 0 });
-        self.paint(self.patches.len() - 1, brush, style);
+        self.paint(self.patches.len() - 1, brush, style)?;
         self.sheet.blocks.set(area, true);
+        Ok(())
     }
 
     /// The patch whose colours are the oldest, if any are out of date.
@@ -158,7 +168,7 @@ impl Layer {
         stale.min_by_key(|(_, patch)| patch.painted).map(|(index, _)| index)
     }
 
-    pub fn paint(&mut self, index: usize, brush: &Brush, style: &Style) {
+    pub fn paint(&mut self, index: usize, brush: &Brush, style: &Style) -> Result<()> {
         let patch = &mut self.patches[index];
         let (computed, kept) = (patch.computed.scaled(BLOCK), patch.kept.scaled(BLOCK));
         let sides = self.sheet.blocks.bounds.scaled(BLOCK).size();
@@ -171,9 +181,10 @@ impl Layer {
             corner: [0, 1].map(|side| kept.min[side].rem_euclid(sides[side].into()) as u32),
         };
         for ((values, look), texture) in patch.values.iter().zip(&style.looks).zip(&self.sheet.textures) {
-            brush.paint(values, look, &stroke, texture);
+            values.paint(brush, look, &stroke, texture)?;
         }
         patch.painted = style.serial;
+        Ok(())
     }
 
     /// How many texels in view differ from the reference's.

@@ -3,12 +3,14 @@
 //! The window says what it wants with [`Canvas::show`], and draws whatever layers there are.
 
 mod area;
+mod kept;
 mod layer;
 mod pace;
 mod placement;
 mod present;
 mod source;
 mod stack;
+mod styling;
 #[cfg(test)]
 mod tests;
 mod worker;
@@ -16,18 +18,21 @@ mod worker;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+pub use kept::Painting;
 pub use layer::{Level, MARGIN};
+pub use placement::is_near;
 pub use present::{Exposure, Presenter};
-pub use source::{DIFFERENCE_PANE, PlannedSubject, REFERENCE_PANE, SUBJECT_PANE, Subject};
+pub use source::{DIFFERENCE_PANE, PlannedSubject, Probe, REFERENCE_PANE, SUBJECT_PANE, Subject};
 
 use super::Wake;
 use crate::compare::steps::StepScale;
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::progress::{Progress, Stage};
+use crate::render::iterations::Advice;
 use crate::render::{Backend, Renderer};
 
-/// How long the view must stay still for the hand to count as stopped.
+/// How long the view must stay still under a hand that holds it, to count as stopped.
 const REST: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -51,8 +56,10 @@ pub struct Report {
     pub mismatch: Option<f64>,
     /// In a map of failure, the steps that its colours stand for.
     pub steps: Option<StepScale>,
-    /// The limit that would suit the view.
-    pub fitting_iterations: Option<u32>,
+    /// The answer to the inquiry, where another limit would suit the view.
+    pub advice: Option<Advice>,
+    /// The latest, which may be of an earlier view.
+    pub probe: Option<Arc<Probe>>,
     /// Since the window opened.
     pub samples_computed: u64,
 }
@@ -65,15 +72,25 @@ impl Report {
 
     /// Whether every pixel has a sample of its own.
     pub fn is_sharp(&self) -> bool {
-        matches!(self.phase, Phase::Done | Phase::Pass(Level::Fine(2..), _))
+        matches!(self.phase, Phase::Done | Phase::Pass(Level::Fine(2..), _) | Phase::Pass(Level::FULL, 1.0..))
     }
 }
 
-#[derive(Clone, Debug)]
+/// What is to be found out about the iteration limit of a view at rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inquiry {
+    /// Which suits it, before it is sharpened.
+    Fitting,
+    /// Whether it is black for want of more, once it is sharp.
+    Starvation,
+}
+
+#[derive(Clone, Debug, PartialEq)]
 struct Request {
     subject: Subject,
     /// Whether another is likely to follow at once.
     moving: bool,
+    inquiry: Option<Inquiry>,
 }
 
 /// What the window and the worker share.
@@ -113,23 +130,25 @@ pub struct Canvas {
 }
 
 impl Canvas {
-    pub fn start(gpu: &Gpu, backend: Backend, wake: Wake) -> Result<Self> {
+    pub fn start(gpu: &Gpu, backend: Backend, painting: Painting, wake: Wake) -> Result<Self> {
         let shared = Arc::new(Shared::default());
-        let worker = worker::Worker::new(gpu, backend, shared.clone(), wake)?;
+        let worker = worker::Worker::new(gpu, backend, painting, shared.clone(), wake)?;
         let worker = Some(super::spawn("canvas", move || worker.run())?);
         Ok(Self { shared, worker, asked: None, moved_at: Instant::now() })
     }
 
-    /// Call it at every frame, and at least ten times a second until the report is at rest.
-    pub fn show(&mut self, subject: &Subject) {
+    /// Call it at every frame, and at least ten times a second until the report is at rest. `is_held` says that the
+    /// gesture which changes the subject is not over.
+    pub fn show(&mut self, subject: &Subject, is_held: bool, inquiry: Option<Inquiry>) {
         let mut mailbox = self.shared.mailbox();
         let moved = self.asked.as_ref().is_some_and(|asked| !subject.has_samples_of(&asked.subject));
         self.moved_at = if moved { Instant::now() } else { self.moved_at };
-        let moving = moved || (self.is_moving() && self.moved_at.elapsed() < REST);
-        if self.asked.as_ref().is_none_or(|asked| (&asked.subject, asked.moving) != (subject, moving)) {
-            self.asked = Some(Request { subject: subject.clone(), moving });
-            mailbox.waiting = self.asked.clone();
-            (mailbox.report.phase, mailbox.report.fitting_iterations) = (Phase::Planning, None);
+        let moving = is_held && (moved || (self.is_moving() && self.moved_at.elapsed() < REST));
+        let request = Request { subject: subject.clone(), moving, inquiry };
+        if self.asked.as_ref() != Some(&request) {
+            let inquired = self.asked.replace(request).and_then(|asked| asked.inquiry);
+            mailbox.report.advice.take_if(|_| moved || inquired != inquiry);
+            (mailbox.waiting, mailbox.report.phase) = (self.asked.clone(), Phase::Planning);
             self.shared.changed.notify_one();
         }
         // An orbit that will serve the new view too is worth waiting for, however long it takes.

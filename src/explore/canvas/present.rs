@@ -23,7 +23,9 @@ pub struct Exposure {
     /// The best first.
     pub sheets: Vec<Sheet>,
     pub view: Grid,
-    /// Each pane that is shown, and its columns. The picture is in the target's top left corner.
+    /// The rows of the target above the picture, which begins at its left edge.
+    pub top: u32,
+    /// Each pane that is shown, and its columns.
     pub panes: Vec<(usize, std::ops::Range<u32>)>,
 }
 
@@ -91,9 +93,10 @@ impl Presenter {
         };
         let (mut pass, target) =
             (encoder.begin_render_pass(&descriptor).forget_lifetime(), [texture.width(), texture.height()]);
-        let Exposure { sheets, view, panes } = exposure;
+        let Exposure { sheets, view, panes, .. } = exposure;
+        let top = exposure.top.min(target[1]);
         let mut open = Coverage::new(Area::of_size(view.size).coarsened(CELL), true);
-        let shown: Vec<_> = sheets.iter().map(|sheet| (sheet, corners(sheet, view, &mut open, target))).collect();
+        let shown: Vec<_> = sheets.iter().map(|sheet| (sheet, corners(sheet, view, &mut open, target, top))).collect();
         pass.set_pipeline(&self.pipeline);
         for (sheet, corners) in shown.iter().rev().filter(|(_, corners)| !corners.is_empty()) {
             let buffer = self.gpu.buffer_with("corners", cast_slice(corners), BufferUsages::VERTEX);
@@ -104,7 +107,7 @@ impl Presenter {
                 let resources = [BindingResource::TextureView(texture), BindingResource::Sampler(&self.sampler)];
                 let group = self.gpu.bind_group("layer", &self.pipeline.get_bind_group_layout(0), resources);
                 let [left, right] = [columns.start, columns.end].map(|column| column.min(target[0]));
-                pass.set_scissor_rect(left, 0, right - left, view.size[1].min(target[1]));
+                pass.set_scissor_rect(left, top, right - left, view.size[1].min(target[1] - top));
                 pass.set_bind_group(0, &group, &[]);
                 pass.draw(0..corners.len() as u32, 0..1);
             }
@@ -114,7 +117,7 @@ impl Presenter {
 }
 
 /// Triangles for the blocks of `sheet` that show in an `open` cell. The cells it fills are closed.
-fn corners(sheet: &Sheet, view: &Grid, open: &mut Coverage, target: [u32; 2]) -> Vec<[f32; 4]> {
+fn corners(sheet: &Sheet, view: &Grid, open: &mut Coverage, target: [u32; 2], top: u32) -> Vec<[f32; 4]> {
     if open.is_empty() {
         return Vec::new();
     }
@@ -139,7 +142,7 @@ fn corners(sheet: &Sheet, view: &Grid, open: &mut Coverage, target: [u32; 2]) ->
     let laps = [0, 1].map(|side| (bounds.scaled(BLOCK).min[side] as f64 / sides[side]).floor());
     let corner = |texel: [f64; 2]| {
         let pixel = to_view.apply(texel);
-        let [x, y] = [0, 1].map(|side| 2.0 * pixel[side] / f64::from(target[side]) - 1.0);
+        let [x, y] = [0, 1].map(|side| 2.0 * (pixel[side] + [0.0, top.into()][side]) / f64::from(target[side]) - 1.0);
         [x, -y, texel[0] / sides[0] - laps[0], texel[1] / sides[1] - laps[1]].map(|part| part as f32)
     };
     let triangles = |area: Area| [0, 1, 2, 0, 2, 3].map(|index| corner(area.scaled(BLOCK).corners()[index]));

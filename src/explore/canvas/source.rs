@@ -2,17 +2,17 @@
 
 use std::time::Duration;
 
-use crate::color::{Fit, Painter};
+use super::kept::{Kept, Painting};
 use crate::compare::failure::{Failure, FailureMap};
 use crate::compare::gaps;
 use crate::engine::{Field, Grid, Tile};
 use crate::error::Result;
 use crate::explore::keyed;
-use crate::gpu::{DeviceValues, Gpu};
+use crate::gpu::Gpu;
 use crate::number::Rounding;
 use crate::progress::Progress;
 use crate::render::{Executor, Plan, Renderer};
-use crate::scene::{ColorSettings, Engine, Scene};
+use crate::scene::{Engine, Scene};
 
 /// The panes of a comparison. Anything else has only the first.
 pub const SUBJECT_PANE: usize = 0;
@@ -46,6 +46,11 @@ impl Subject {
             && (number(self), self.failure) == (number(other), other.failure)
     }
 
+    /// Whether a picture of `other`, moved to this view, shows what this one will.
+    pub fn looks_as(&self, other: &Self) -> bool {
+        self.is_like(other) && self.scene.iterations == other.scene.iterations && !self.scene.reads_place()
+    }
+
     /// Whether each point of the plane has the same value in both.
     pub fn has_values_of(&self, other: &Self) -> bool {
         let (scene, grids) = (&self.scene, || [self.grid(), other.grid()]);
@@ -66,6 +71,16 @@ impl Subject {
         self.scene.rounding == Some(Rounding::Stochastic)
             || self.scene.texts().iter().any(|(_, text)| text.source.to_lowercase().contains("stochastic"))
     }
+}
+
+/// A few thousand samples of a subject's view, by which its colours, its iterations and its detail are judged.
+#[derive(Debug)]
+pub struct Probe {
+    pub subject: Subject,
+    pub grid: Grid,
+    pub field: Field,
+    /// Whether the view was moving.
+    pub is_in_flight: bool,
 }
 
 /// A subject made ready to compute. Clones are cheap.
@@ -99,18 +114,27 @@ impl PlannedSubject {
     }
 
     /// In a comparison, samples differ if they are more than `tolerance` apart.
-    pub fn patch(&self, gpu: &Gpu, grid: &Grid, tile: Tile, tolerance: f64, progress: &Progress) -> Result<Computed> {
+    pub fn patch(
+        &self,
+        (gpu, painting): (&Gpu, Painting),
+        (grid, tile): (&Grid, Tile),
+        tolerance: f64,
+        progress: &Progress,
+    ) -> Result<Computed> {
         let (plan, mut computed) = (&self.plan, Computed::default());
         if let Some(reference_plan) = &self.reference_plan {
             let (subject, reference) =
                 (plan.compute(grid, tile, progress)?, reference_plan.compute(grid, tile, progress)?);
             let (difference, differs) = keyed::difference(&subject, &reference, tolerance);
-            computed.values.extend([subject, reference, difference].map(|field| DeviceValues::upload(gpu, field)));
+            computed.values.extend([subject, reference, difference].map(|field| painting.keep(gpu, field)));
             computed.differs = differs;
+        } else if let Executor::Cpu(_) = plan.executor {
+            computed.values.push(painting.keep(gpu, plan.compute(grid, tile, progress)?));
         } else {
             let (values, tail) = plan.compute_on(gpu, grid, tile, progress)?;
+            computed.values.push(Kept::OnDevice(values));
             // A processor has no lanes to leave idle.
-            (computed.values, computed.tail) = (vec![values], if gpu.is_software() { Duration::ZERO } else { tail });
+            computed.tail = if gpu.is_software() { Duration::ZERO } else { tail };
         }
         Ok(computed)
     }
@@ -127,23 +151,9 @@ impl PlannedSubject {
 #[derive(Default)]
 pub struct Computed {
     /// For each pane.
-    pub values: Vec<DeviceValues>,
+    pub values: Vec<Kept>,
     /// In a comparison, which samples differ.
     pub differs: Vec<bool>,
     /// The time that a GPU took over a few long orbits, with most of it idle.
     pub tail: Duration,
-}
-
-/// The colouring and the fit of each pane, given a probe of the first.
-pub fn colorings(subject: &Subject, probe: &Field) -> Vec<(ColorSettings, Fit)> {
-    let scene = &subject.scene;
-    if subject.failure.is_some() {
-        return vec![keyed::step_scale(scene, probe).coloring()];
-    }
-    let own = (scene.color.clone(), Fit::of_scene(scene, probe));
-    [own.clone(), own, keyed::difference_coloring()].into_iter().take(subject.panes()).collect()
-}
-
-pub fn painter(scene: &Scene, (color, fit): &(ColorSettings, Fit)) -> Painter {
-    Painter::new(&Scene { color: color.clone(), ..scene.clone() }, *fit)
 }

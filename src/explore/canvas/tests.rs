@@ -12,6 +12,7 @@ use crate::explore::session::{Mode, Session};
 use crate::explore::{inspect, navigate};
 use crate::gpu::tests::{assert_layout, assert_translates, gpu};
 use crate::gpu::{Brush, Paint, SideCurve};
+use crate::import::Iterations;
 use crate::scene::Scene;
 use crate::testing::scene;
 
@@ -26,9 +27,14 @@ struct Easel {
 
 impl Easel {
     fn new(backend: Backend, preset: &str, settings: &str) -> Self {
+        Self::painting(Painting::suited_to(&gpu()), backend, preset, settings)
+    }
+
+    fn painting(painting: Painting, backend: Backend, preset: &str, settings: &str) -> Self {
         let (sender, woken) = mpsc::channel();
-        let canvas = Canvas::start(&gpu(), backend, Arc::new(move |_| _ = sender.send(()))).unwrap();
-        let session = Session::new(scene(preset, &format!("image.size=128x75 {settings}")), preset.into());
+        let canvas = Canvas::start(&gpu(), backend, painting, Arc::new(move |_| _ = sender.send(()))).unwrap();
+        let session =
+            Session::new(scene(preset, &format!("image.size=128x75 {settings}")), preset.into(), Iterations::Given);
         Self { canvas, session, backend, woken }
     }
 
@@ -36,7 +42,7 @@ impl Easel {
         // The deadline only turns a hang into a failure.
         let deadline = Instant::now() + Duration::from_secs(300);
         while Instant::now() < deadline {
-            self.canvas.show(&self.session.subject());
+            self.canvas.show(&self.session.subject(), true, None);
             let report = self.canvas.report();
             if happened(&report) {
                 return report;
@@ -58,7 +64,8 @@ impl Easel {
         let mut descriptor = crate::gpu::texture("frame", [width, height], wgpu::TextureFormat::Rgba8Unorm);
         descriptor.usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC;
         let (texture, mut encoder) = (gpu.device.create_texture(&descriptor), gpu.encoder("frame"));
-        let exposure = Exposure { sheets: self.canvas.sheets(), view: navigate::grid(&self.session.scene), panes };
+        let exposure =
+            Exposure { sheets: self.canvas.sheets(), view: navigate::grid(&self.session.scene), top: 0, panes };
         drop(Presenter::new(&gpu, descriptor.format).draw(&mut encoder, &texture, &exposure));
         let size = (4 * width * height) as usize;
         let buffer = gpu.buffer("frame", size, wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::COPY_SRC);
@@ -131,9 +138,11 @@ fn the_settled_picture_is_the_rendered_one() {
         ("julia", "outside.coloring=stripes color.light=0.5 color.equalize=true image.samples=2"),
         ("newton", "inside.coloring=point-trap iterations=8 image.samples=1"),
     ];
-    for backend in [Backend::Cpu, Backend::Gpu] {
+    for (painting, backend) in
+        [(Painting::OnHost, Backend::Cpu), (Painting::OnDevice, Backend::Cpu), (Painting::OnDevice, Backend::Gpu)]
+    {
         // One canvas goes through them all, so nothing of one scene may outlast it.
-        let mut easel = Easel::new(backend, "mandelbrot", "");
+        let mut easel = Easel::painting(painting, backend, "mandelbrot", "");
         for (preset, settings) in cases {
             easel.session.scene = scene(preset, &format!("image.size=128x75 {settings}"));
             easel.assert_as_rendered();
@@ -200,6 +209,19 @@ fn the_last_picture_moves_before_anything_is_computed() {
     for (x, y) in (0..59).flat_map(|x| (0..35).map(move |y| (x, y))) {
         assert_eq!(after[(4 + 2 * y) * 128 + 10 + 2 * x], before[y * 128 + x], "{x}, {y}");
     }
+}
+
+#[test]
+fn no_layer_of_another_limit_outlasts_the_first_pass() {
+    let black = "view.center=-0.743643887037158,0.131825904205311 view.span=1e-10";
+    let mut easel = Easel::new(Backend::Cpu, "mandelbrot", black);
+    easel.settle();
+    navigate::Zoom::default().by(&mut easel.session.scene, navigate::TICKS_AN_OCTAVE, [70.0, 30.0]);
+    easel.settle();
+    let old = easel.canvas.sheets();
+    easel.session.scene.iterations = 20_000;
+    easel.run_until(|report| report.is_sharp());
+    assert!(easel.canvas.sheets().iter().all(|sheet| old.iter().all(|old| !Arc::ptr_eq(&old.grid, &sheet.grid))));
 }
 
 #[test]
@@ -270,7 +292,7 @@ fn a_map_of_failure_has_the_colours_of_its_legend() {
     let source = source.unwrap();
     let (map, legend) = (easel.pane(SUBJECT_PANE), steps.unwrap().legend());
     let read = |pixel| {
-        let question = inspect::Question { source: source.clone(), pixel, with_orbits: true };
+        let question = inspect::Question { source: source.clone(), pixel, with_orbits: true, julia: None };
         inspect::answer(&question, &Progress::default()).unwrap()
     };
     assert_eq!((map[0], read([0, 0]).value.as_str()), (legend[0].0.0, "overflow at step 1"));

@@ -5,21 +5,23 @@ use std::time::{Duration, Instant};
 
 use rayon::ThreadPool;
 
-use super::layer::{Level, Style};
+use super::kept::Painting;
+use super::layer::Level;
 use super::pace::{Effort, Pace};
 use super::placement::is_near;
-use super::source::{self, Computed, PlannedSubject, Subject};
+use super::source::{Computed, PlannedSubject, Probe, Subject};
 use super::stack::Stack;
-use super::{Phase, Report, Request, Shared};
+use super::styling::Styling;
+use super::{Inquiry, Phase, Report, Request, Shared};
 use crate::color::Fit;
 use crate::compare::gaps;
-use crate::engine::{Field, Grid};
+use crate::engine::Grid;
 use crate::error::{Error, Result};
-use crate::explore::{Urgency, Wake, keyed, thread_pool};
-use crate::gpu::{Brush, Gpu, Look, Program};
+use crate::explore::{Urgency, Wake, thread_pool};
+use crate::gpu::{Brush, Gpu, Program};
 use crate::progress::Progress;
-use crate::render::{Backend, Executor, Plan, Renderer, iterations};
-use crate::scene::ColorSettings;
+use crate::render::iterations::Advice;
+use crate::render::{Backend, Executor, Plan, Renderer};
 
 /// How long a piece of work may go on for a view that has moved.
 const GRACE: Duration = Duration::from_millis(200);
@@ -27,12 +29,15 @@ const GRACE: Duration = Duration::from_millis(200);
 const SLICE: Duration = Duration::from_millis(10);
 /// Doublings of the zoom that one reference orbit is made good for.
 const ZOOM_HEADROOM: f64 = 24.0;
+/// A moving view is probed again once its zoom has changed by this factor.
+const PROBE_REACH: f64 = 1.5;
 
 /// One request being served.
 struct Turn {
     subject: Subject,
     view: Grid,
     moving: bool,
+    inquiry: Option<Inquiry>,
     progress: Progress,
 }
 
@@ -45,21 +50,21 @@ pub struct Worker {
     /// Every core, for when the hand has stopped, and all but one, which is left to the frames.
     pools: [Arc<ThreadPool>; 2],
     brush: Brush,
+    painting: Painting,
     stack: Stack,
     pace: Pace,
     source: Option<Arc<PlannedSubject>>,
     /// What the stack's current layers show.
     shown: Option<Subject>,
-    probe: Option<(Subject, Field)>,
+    probe: Option<Arc<Probe>>,
+    advised: Option<(Arc<Probe>, Inquiry, Option<Advice>)>,
     /// How far apart round values may be in a comparison, and what it is exact for.
     tolerance: (f64, Option<Subject>),
-    /// What `style` was made from, with the picture's height, on which lighting depends.
-    styled: (Vec<(ColorSettings, Fit)>, u32),
-    style: Style,
+    styling: Styling,
 }
 
 impl Worker {
-    pub fn new(gpu: &Gpu, backend: Backend, shared: Arc<Shared>, wake: Wake) -> Result<Self> {
+    pub fn new(gpu: &Gpu, backend: Backend, painting: Painting, shared: Arc<Shared>, wake: Wake) -> Result<Self> {
         let mut renderers = [Renderer::on(backend, gpu.clone()), Renderer::judge()];
         renderers[0].slice = Some(SLICE);
         renderers.iter_mut().for_each(|renderer| renderer.references.zoom_headroom = ZOOM_HEADROOM);
@@ -71,14 +76,15 @@ impl Worker {
             renderers,
             pools: [thread_pool(threads)?.into(), thread_pool(threads - 1)?.into()],
             brush: Brush::new(gpu),
+            painting,
             stack: Stack::default(),
             pace: Pace::default(),
             source: None,
             shown: None,
             probe: None,
+            advised: None,
             tolerance: (0.0, None),
-            styled: Default::default(),
-            style: Style::default(),
+            styling: Styling::default(),
         })
     }
 
@@ -100,9 +106,9 @@ impl Worker {
             .changed
             .wait_while(self.shared.mailbox(), |mailbox| mailbox.waiting.is_none() && !mailbox.closed);
         let mut mailbox = woken.unwrap_or_else(PoisonError::into_inner);
-        let Request { subject, moving } = mailbox.waiting.take().filter(|_| !mailbox.closed)?;
+        let Request { subject, moving, inquiry } = mailbox.waiting.take().filter(|_| !mailbox.closed)?;
         (mailbox.progress, mailbox.spared_until) = (Progress::default(), Some(Instant::now() + GRACE));
-        Some(Turn { view: subject.grid(), subject, moving, progress: mailbox.progress.clone() })
+        Some(Turn { view: subject.grid(), subject, moving, inquiry, progress: mailbox.progress.clone() })
     }
 
     fn serve(&mut self, turn: &Turn) -> Result<()> {
@@ -110,8 +116,13 @@ impl Worker {
         let (source, same_methods) = self.plan(turn)?;
         let jumped = !self.shown.as_ref().is_some_and(|shown| is_near(&turn.view, &shown.grid(), 8.0));
         let panned = self.anchor(turn, same_methods);
-        self.probe.take_if(|_| jumped || (!same_methods && !turn.moving));
-        self.restyle(turn, &source)?;
+        if jumped || (!same_methods && !turn.moving) {
+            self.probe = None;
+            self.styling.forget();
+        }
+        let probe = self.probe(turn, &source)?;
+        let steps = self.styling.follow(&self.gpu, &turn.subject, &probe, turn.moving);
+        self.publish(turn, Urgency::Soon, |report| report.steps = steps);
 
         let (mut sharp, later_strides) = (self.stack.is_sharp(&turn.view), self.pace.later_strides());
         if !sharp {
@@ -133,6 +144,7 @@ impl Worker {
         if turn.moving && !panned {
             return Ok(());
         }
+        self.advise(turn, &probe, Inquiry::Fitting)?;
         if !turn.moving && self.refit_tolerance(turn, &source)? {
             self.stack.retire(&turn.view);
             sharp = false;
@@ -142,6 +154,10 @@ impl Worker {
         }
         if !turn.moving {
             let scene = &turn.subject.scene;
+            if !sharp {
+                self.publish(turn, Urgency::Now, |report| report.phase = Phase::Pass(Level::FULL, 1.0));
+            }
+            self.advise(turn, &probe, Inquiry::Starvation)?;
             self.fill(turn, &source, Level::Fine(scene.samples), None)?;
             self.stack.settle(scene.samples);
             if source.reference_plan.is_some() {
@@ -182,44 +198,57 @@ impl Worker {
         let aligned = self.stack.shift_to(&turn.view).is_some_and(|shift| shift == [0; 2] || !subject.is_stochastic());
         match shown {
             Some(shown) if aligned && same_methods && subject.has_values_of(&shown) => return true,
-            Some(shown) if subject.is_like(&shown) => self.stack.retire(&turn.view),
+            Some(shown) if subject.looks_as(&shown) => self.stack.retire(&turn.view),
             _ => self.stack.replace(&turn.view),
         }
         false
     }
 
-    /// Colours stay as they are while the view moves, and are fitted to it when it stops.
-    fn restyle(&mut self, turn: &Turn, source: &PlannedSubject) -> Result<()> {
+    /// The probe of this view, or of one near it while the view moves.
+    fn probe(&mut self, turn: &Turn, source: &PlannedSubject) -> Result<Arc<Probe>> {
         let (subject, scene) = (&turn.subject, &turn.subject.scene);
-        let serves = |(probed, _): &(Subject, Field)| match turn.moving {
-            true => subject.is_like(probed),
-            false => subject.has_samples_of(probed),
+        let serves = |probe: &&Arc<Probe>| match turn.moving {
+            true => subject.looks_as(&probe.subject) && is_near(&turn.view, &probe.subject.grid(), PROBE_REACH),
+            false => subject.has_samples_of(&probe.subject),
         };
-        let probe = match &self.probe {
-            Some(probe) if serves(probe) => &probe.1,
+        if let Some(probe) = self.probe.as_ref().filter(serves) {
+            return Ok(probe.clone());
+        }
+        let field = source.plan.probe(scene, &turn.progress)?;
+        if !self.tolerance.1.as_ref().is_some_and(|fitted| subject.is_like(fitted)) {
+            // A stand-in until the view rests.
+            self.tolerance = (gaps::tolerance(&field), None);
+        }
+        let probe =
+            Arc::new(Probe { subject: subject.clone(), grid: Fit::probe(scene), field, is_in_flight: turn.moving });
+        let mut mailbox = self.shared.mailbox();
+        mailbox.report.samples_computed += probe.field.len() as u64;
+        (mailbox.report.probe, mailbox.spared_until) = (Some(probe.clone()), Some(Instant::now() + GRACE));
+        Ok(self.probe.insert(probe).clone())
+    }
+
+    /// Answers the turn's inquiry, if it is this one.
+    fn advise(&mut self, turn: &Turn, probe: &Arc<Probe>, inquiry: Inquiry) -> Result<()> {
+        if turn.moving || turn.inquiry != Some(inquiry) || turn.subject.failure.is_some() {
+            return Ok(());
+        }
+        let advice = match &self.advised {
+            Some((probed, asked, advice)) if Arc::ptr_eq(probed, probe) && *asked == inquiry => *advice,
             _ => {
-                let grid = Fit::probe(scene);
-                let field = source.plan.compute(&grid, grid.whole(), &turn.progress)?;
-                if !self.tolerance.1.as_ref().is_some_and(|fitted| subject.is_like(fitted)) {
-                    // A stand-in until the view rests.
-                    self.tolerance = (gaps::tolerance(&field), None);
+                let ask = if inquiry == Inquiry::Fitting { Advice::of } else { Advice::if_starved };
+                let mut prober = self.renderers[0].clone();
+                // A higher limit may be refused, which is no fault of this picture's.
+                let advice = ask(&turn.subject.scene, &probe.field, &mut prober, &turn.progress).unwrap_or_default();
+                turn.progress.check()?;
+                if advice.is_some() {
+                    self.renderers[0].references = prober.references;
                 }
-                let mut mailbox = self.shared.mailbox();
-                mailbox.report.samples_computed += field.len() as u64;
-                mailbox.spared_until = Some(Instant::now() + GRACE);
-                &self.probe.insert((subject.clone(), field)).1
+                self.advised.insert((probe.clone(), inquiry, advice)).2
             }
         };
-        let fitting = (!turn.moving && subject.failure.is_none()).then(|| iterations::fitting(scene, probe));
-        let steps = subject.failure.map(|_| keyed::step_scale(scene, probe));
-        let styled = (source::colorings(subject, probe), scene.size[1]);
-        if styled != self.styled {
-            let looks = styled.0.iter().map(|coloring| Look::new(&self.gpu, source::painter(scene, coloring)));
-            (self.style, self.styled) = (Style { serial: self.style.serial + 1, looks: looks.collect() }, styled);
+        if advice.is_some() {
+            self.publish(turn, Urgency::Now, |report| report.advice = advice);
         }
-        self.publish(turn, Urgency::Soon, |report| {
-            (report.fitting_iterations, report.steps) = (fitting.flatten(), steps)
-        });
         Ok(())
     }
 
@@ -234,13 +263,12 @@ impl Worker {
     }
 
     fn repaint(&mut self, turn: &Turn) -> Result<()> {
-        if self.stack.is_painted_in(&self.style) {
+        if self.stack.is_painted_in(&self.styling.style) {
             return Ok(());
         }
         for layer in self.stack.repaintable() {
-            while let Some(patch) = layer.stalest(&self.style) {
-                layer.paint(patch, &self.brush, &self.style);
-                self.brush.finish()?;
+            while let Some(patch) = layer.stalest(&self.styling.style) {
+                layer.paint(patch, &self.brush, &self.styling.style)?;
                 (self.wake)(Urgency::Soon);
                 self.shared.go_on(turn.moving, &turn.progress)?;
             }
@@ -273,10 +301,9 @@ impl Worker {
             }
             let (started, (grid, tile)) = (Instant::now(), layer.samples_of(area, &turn.view));
             let Computed { values, differs, tail } =
-                source.patch(&self.gpu, &grid, tile, self.tolerance.0, &turn.progress)?;
+                source.patch((&self.gpu, self.painting), (&grid, tile), self.tolerance.0, &turn.progress)?;
             let computing = started.elapsed();
-            layer.add(area, values, differs, &self.brush, &self.style);
-            self.brush.finish()?;
+            layer.add(area, values, differs, &self.brush, &self.styling.style)?;
             self.pace.note_patch(Effort { samples: tile.len(), computing, elapsed: started.elapsed(), tail });
             if let Some(draft) = &mut draft {
                 draft.samples += tile.len();

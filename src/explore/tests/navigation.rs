@@ -6,6 +6,7 @@ use crate::explore::commands::{BINDINGS, Command};
 use crate::explore::gestures::{Gestures, Surroundings};
 use crate::explore::navigate;
 use crate::explore::session::{Mode, Session};
+use crate::import::Iterations;
 use crate::number::{Complex, Number};
 use crate::progress::Progress;
 use crate::render::{Backend, Renderer};
@@ -19,12 +20,17 @@ struct User {
 
 impl User {
     fn new(preset: &str, settings: &str) -> Self {
-        let session = Session::new(scene(preset, &format!("image.size=900x700 {settings}")), preset.into());
+        let session =
+            Session::new(scene(preset, &format!("image.size=900x700 {settings}")), preset.into(), Iterations::Given);
         Self { session, gestures: Gestures::default(), pixels_per_point: 1.0 }
     }
 
     fn gesture(&mut self, events: &[Event]) {
-        let around = Surroundings { pixels_per_point: self.pixels_per_point, is_picture: &|place| place.x < 900.0 };
+        let around = Surroundings {
+            pixels_per_point: self.pixels_per_point,
+            origin: egui::Pos2::ZERO,
+            is_picture: &|place| place.x < 900.0,
+        };
         events.iter().for_each(|event| self.gestures.handle_event(event, &mut self.session, &around));
         self.gestures.arrive(&mut self.session);
     }
@@ -180,17 +186,16 @@ fn keys_pan_and_zoom_and_keep_the_centre_s_digits() {
 }
 
 #[test]
-fn undo_takes_back_one_gesture_and_keeps_the_colours() {
+fn undo_takes_back_one_gesture() {
     let mut user = User::new("mandelbrot", "");
     let mut views = vec![user.session.scene.view.clone()];
     user.drag([10.0, 10.0], [90.0, 50.0], Modifiers::NONE);
     views.push(user.session.scene.view.clone());
     user.wheel([5.0, 5.0], 3.0);
     views.push(user.session.scene.view.clone());
-    user.session.scene.color.density = 2.0;
     for (key, view) in [(Key::Z, 1), (Key::Z, 0), (Key::Z, 0), (Key::Y, 1), (Key::Y, 2), (Key::R, 0), (Key::Z, 2)] {
         user.press(key);
-        assert_eq!((&user.session.scene.view, user.session.scene.color.density), (&views[view], 2.0), "{key:?}");
+        assert_eq!(user.session.scene.view, views[view], "{key:?}");
     }
 }
 
@@ -222,6 +227,15 @@ fn auto_is_compared_as_f32_against_whatever_resolves_the_view() {
         let subject = session.subject();
         let numbers = [subject.scene.number, subject.reference.unwrap().number];
         assert_eq!(numbers, ["f32", reference].map(|name| name.parse::<Number>().unwrap()));
+    }
+}
+
+#[test]
+fn the_zoom_is_stated_in_three_digits() {
+    for (span, zoom) in
+        [("3", "1.33"), ("0.004", "1000"), ("4/999900", "1e6"), ("400", "0.01"), ("1e-700", "4e700"), ("0.013", "308")]
+    {
+        assert_eq!(navigate::zoom_of(&scene("mandelbrot", &format!("view.span={span}")).view), zoom);
     }
 }
 

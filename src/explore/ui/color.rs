@@ -1,15 +1,22 @@
 //! The controls for colour. None of them iterates anything, but for a colouring and for more samples.
 
 use super::form::{Form, Scale, plain};
-use super::formula;
+use super::tips::Tip;
+use super::{formula, palettes};
+use crate::explore::commands::Command;
 use crate::formula::{BuiltInColoring, Side};
 use crate::scene::{Engine, Palette};
 
-pub fn show(form: &mut Form) {
+pub fn palette(form: &mut Form) {
+    palettes::swatches(form);
+    let color = form.session.scene.color.clone();
+    form.slider("Density", "color.density", plain(color.density), Scale::Logarithmic(0.05..=20.0));
+    form.slider("Shift", "color.offset", plain(color.offset), Scale::Linear(0.0..=1.0, 3));
+    form.row("", |form, _| form.command("Cycle", "Turns the palette round and round", Command::CycleColors));
+}
+
+pub fn coloring_and_light(form: &mut Form) {
     let (color, engine) = (form.session.scene.color.clone(), form.session.scene.engine);
-    if let Some(name) = form.menu("Palette", name_of(&color.palette), Palette::names()) {
-        form.set("color.palette", name);
-    }
     if engine == Engine::Escape {
         coloring(form, Side::Outside, ["Outside by", "the count"]);
         coloring(form, Side::Inside, ["Inside by", "one colour"]);
@@ -18,18 +25,18 @@ pub fn show(form: &mut Form) {
     if engine == Engine::Round {
         form.choice("From", "color.source", color.source);
     }
-    if engine == Engine::Escape
-        && !form.session.scene.has_coloring(Side::Outside)
-        && form.session.scene.escape_recipe().until.is_some()
-    {
-        let mut by_roots = color.roots.unwrap_or_else(|| form.session.scene.has_basins());
-        if form.row("", |form, _| form.ui.checkbox(&mut by_roots, "By root, where it converges").changed()) {
-            form.session.scene.color.roots = Some(by_roots);
-        }
+    let scene = &form.session.scene;
+    if engine == Engine::Escape && !scene.has_coloring(Side::Outside) && scene.escape_recipe().until.is_some() {
+        let by_roots = color.roots.unwrap_or_else(|| scene.has_basins());
+        let changed =
+            form.check("By root, where it converges", "Colours each basin by where its orbits come to rest", by_roots);
+        form.session.scene.color.roots = changed.or(color.roots);
     }
-    form.slider("Density", "color.density", plain(color.density), Scale::Logarithmic(0.05..=20.0));
-    form.slider("Shift", "color.offset", plain(color.offset), Scale::Linear(0.0..=1.0, 3));
-    form.row("", |form, _| form.ui.checkbox(&mut form.session.scene.color.equalize, "Equalise the histogram"));
+    if let Some(is_on) =
+        form.check("Equalise the histogram", "Gives each colour an equal share of the picture", color.equalize)
+    {
+        form.session.scene.color.equalize = is_on;
+    }
     if engine == Engine::Escape {
         form.slider("Distance", "color.distance", plain(color.distance), Scale::Linear(0.0..=1.0, 2));
     }
@@ -41,11 +48,11 @@ pub fn show(form: &mut Form) {
     form.slider("Samples", "image.samples", plain(form.session.scene.samples), Scale::Whole(1.0..=4.0));
     if engine != Engine::Round {
         form.row("Inside", |form, label| {
-            let color = &mut form.session.scene.color;
-            form.ui.color_edit_button_srgb(&mut color.inside.0).labelled_by(label);
+            let (tip, color) = (form.tip_of("Inside"), &mut form.session.scene.color);
+            form.ui.color_edit_button_srgb(&mut color.inside.0).labelled_by(label).tip(tip);
             if engine == Engine::Escape {
                 form.ui.add_space(12.0);
-                form.ui.checkbox(&mut color.smooth, "Smooth");
+                form.ui.checkbox(&mut color.smooth, "Smooth").tip("Removes the bands between whole counts");
             }
         });
     }
@@ -70,16 +77,13 @@ fn coloring(form: &mut Form, side: Side, [label, plain]: [&str; 2]) {
         });
         form.session.complain(outcome);
     }
-    // A scope of its own, so that the widgets below keep their ids.
-    let Form { ui, session } = form;
-    ui.scope(|ui| {
-        let form = &mut Form { ui, session };
+    form.scope(|form| {
         if current == TYPED {
             formula::coloring_boxes(form, side);
         }
         if current == TYPED && side == Side::Outside {
-            let mut runs_on = settings.runs_on == Some(true);
-            if form.row("", |form, _| form.ui.checkbox(&mut runs_on, "Run on past the bailout").changed()) {
+            const TIP: &str = "Follows an orbit for a few more steps, which smooths an average";
+            if let Some(runs_on) = form.check("Run on past the bailout", TIP, settings.runs_on == Some(true)) {
                 form.session.scene.outside.runs_on = runs_on.then_some(true);
             }
         }

@@ -21,7 +21,7 @@ fn escape(form: &mut Form, escape: &EscapeSettings) {
     formula::built_ins(form);
     formula::boxes(form);
     formula::parameters(form, false);
-    if form.session.scene.escape_recipe().until.is_none() {
+    if formula::shows_more(form.ui) && form.session.scene.escape_recipe().until.is_none() {
         form.slider("Bailout", "escape.bailout", exact(&escape.bailout), Scale::Logarithmic(0.5..=1e4));
     }
     if let Some(constant) = &escape.julia {

@@ -8,6 +8,7 @@ use egui::{Id, Label, RichText, Stroke, TextEdit, TextStyle, Ui};
 
 use super::form::{Form, Scale, exact, with_part};
 use super::theme;
+use super::tips::Tip;
 use crate::error::{Error, bad_input};
 use crate::formula::{BuiltIn, Fault, Parameter, Side, Text};
 use crate::number::Real;
@@ -79,20 +80,25 @@ fn edit(form: &mut Form, current: Vec<Entry>) {
     let refusal = (entries != current).then(|| with_entries(&form.session.scene, &entries).err()).flatten();
     let fault = if let Some(Refusal::Fault(fault)) = &refusal { Some(fault) } else { None };
     let mut is_dropped = false;
-    for entry in &mut entries {
-        let label = entry.label.clone();
-        is_dropped |= form.row(&label, |form, label| text_box(form.ui, entry, label, fault));
+    // An empty start or test is left out until it is asked for.
+    let shows_all = !is_escape_formula(&entries) || shows_more(form.ui);
+    for (entry, kept) in entries.iter_mut().zip(current.iter().map(Some).chain(std::iter::repeat(None))) {
+        let (label, was_empty) = (entry.label.clone(), kept.is_some_and(|kept| kept.text.is_empty()));
+        form.scope(|form| {
+            if shows_all || !was_empty || !entry.text.is_empty() {
+                let tip = form.tip_of(&label);
+                is_dropped |= form.row(&label, |form, label| text_box(form.ui, entry, (label, tip), fault));
+            }
+        });
     }
-    // A scope of its own, so that the widgets below keep their ids.
-    let Form { ui, session } = form;
-    ui.scope(|ui| explain(&mut Form { ui, session }, refusal.as_ref()));
+    form.scope(|form| explain(form, refusal.as_ref()));
     if is_escape_formula(&entries) {
         form.row("", |form, _| turns(form.ui, &mut entries));
     }
 
     if entries != current && !is_dropped {
         match with_entries(&form.session.scene, &entries) {
-            Ok(scene) => form.session.scene = scene,
+            Ok(scene) => (form.session.scene, form.session.complaint) = (scene, None),
             Err(_) => form.ui.data_mut(|data| _ = data.insert_temp(id, Draft { over: current, entries })),
         }
     }
@@ -134,12 +140,20 @@ fn step(number: usize, text: String) -> Entry {
     Entry { label, key: "escape.formula", hint: "z^2 + c", text }
 }
 
-/// The buttons that make a hybrid longer and shorter.
+/// Whether the parts of an escape formula that few need are shown.
+pub fn shows_more(ui: &Ui) -> bool {
+    ui.data(|data| data.get_temp(Id::unique("more"))) == Some(true)
+}
+
+/// The switch for those, and the buttons that make a hybrid longer and shorter.
 fn turns(ui: &mut Ui, entries: &mut Vec<Entry>) {
-    let count = entries.len() - 2;
-    if ui.small_button("Add a step").on_hover_text("The steps of a hybrid take turns").clicked() {
+    let (count, mut more) = (entries.len() - 2, shows_more(ui));
+    if ui.checkbox(&mut more, "More").tip("The start, the test, the bailout, and hybrids").changed() {
+        ui.data_mut(|data| data.insert_temp(Id::unique("more"), more));
+    }
+    if more && ui.small_button("Add a step").tip("The steps of a hybrid take turns").clicked() {
         entries.insert(count + 1, step(count, entries[count].text.clone()));
-    } else if count > 1 && ui.small_button("Drop the last").clicked() {
+    } else if count > 1 && ui.small_button("Drop one").tip("Removes the last step of the hybrid").clicked() {
         entries.remove(count);
     }
 }
@@ -161,7 +175,7 @@ fn with_entries(scene: &Scene, entries: &[Entry]) -> Result<Scene, Refusal> {
 }
 
 /// Says whether the user has given the draft up.
-fn text_box(ui: &mut Ui, entry: &mut Entry, label: Id, fault: Option<&Fault>) -> bool {
+fn text_box(ui: &mut Ui, entry: &mut Entry, (label, tip): (Id, &str), fault: Option<&Fault>) -> bool {
     let mut lay_out = |ui: &Ui, text: &dyn egui::TextBuffer, width: f32| {
         let (text, mut job) = (text.as_str(), LayoutJob::default());
         let plain = TextFormat::simple(TextStyle::Monospace.resolve(ui.style()), theme::INK);
@@ -183,7 +197,7 @@ fn text_box(ui: &mut Ui, entry: &mut Entry, label: Id, fault: Option<&Fault>) ->
         .id(Id::unique(("formula", entry.key, &entry.label)))
         .font(TextStyle::Monospace);
     let edit = edit.desired_rows(1).desired_width(f32::INFINITY).hint_text(entry.hint).layouter(&mut lay_out);
-    ui.add(edit).labelled_by(label).lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Escape))
+    ui.add(edit).labelled_by(label).tip(tip).lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Escape))
 }
 
 fn explain(form: &mut Form, refusal: Option<&Refusal>) {
@@ -196,7 +210,7 @@ fn explain(form: &mut Form, refusal: Option<&Refusal>) {
     form.ui.add(Label::new(RichText::new(message).small().color(theme::ALARM)).wrap());
     if let Some(Refusal::Fault(fault @ Fault { is_unknown_name: true, .. })) = refusal {
         let name = &fault.source[fault.span.clone()];
-        if form.ui.small_button(format!("Make {name} a parameter")).clicked() {
+        if form.ui.small_button(format!("Make {name} a parameter")).tip("It gets a slider, and starts at 1").clicked() {
             form.set(&format!("parameters.{name}"), "1");
         }
     }
@@ -227,7 +241,10 @@ pub fn parameters(form: &mut Form, of_colorings: bool) {
             Parameter::Format(format) => form.text(&name, format, |scene, text| scene.set(&key, text)),
         }
     }
-    if !of_colorings && !unread.is_empty() && form.ui.small_button("Remove the unused parameters").clicked() {
+    if !of_colorings
+        && !unread.is_empty()
+        && form.ui.small_button("Remove the unused parameters").tip("No formula or colouring reads them").clicked()
+    {
         unread.iter().for_each(|name| _ = form.session.scene.parameters.remove(name));
     }
 }

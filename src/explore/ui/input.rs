@@ -1,63 +1,128 @@
-//! Hands the input that no widget wants to the hand and the commands.
+//! Hands the input that no widget wants to the gestures and the commands.
 
-use egui::{Context, Event, Order, Pos2};
+use egui::{Context, Event, Id, Key, Modifiers, Order, Pos2};
 
 use super::picture_rect;
+use crate::error::Result;
 use crate::explore::commands::Command;
 use crate::explore::gestures::{Gestures, Surroundings};
-use crate::explore::session::{Effect, Session};
-use crate::explore::tasks::show_warnings;
-use crate::import;
+use crate::explore::requests::{Dialog, Effect, Purpose};
+use crate::explore::session::Session;
+use crate::import::Pasted;
+
+/// Who has the keyboard.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Focus {
+    #[default]
+    Picture,
+    /// A button or a slider, which has a use for few keys.
+    Control,
+    Text,
+    Popup,
+}
+
+#[derive(Clone, Default)]
+struct Keyboard {
+    last_focus: Focus,
+    /// By their places. egui goes by their meanings, and so never sees `?` released if Shift goes first.
+    held: Vec<Key>,
+}
 
 /// Call it before the widgets are drawn, so that the same frame shows the result.
 pub fn take_input(context: &Context, session: &mut Session, gestures: &mut Gestures) {
     let picture = picture_rect(context, session);
+    let is_free = session.dialog.is_none() && !egui::Popup::is_any_open(context);
     let is_picture = |place: Pos2| {
-        picture.contains(place) && context.layer_id_at(place).is_none_or(|layer| layer.order == Order::Background)
+        is_free
+            && picture.contains(place)
+            && context.layer_id_at(place).is_none_or(|layer| layer.order == Order::Background)
     };
-    let around = Surroundings { pixels_per_point: context.pixels_per_point(), is_picture: &is_picture };
+    let around =
+        Surroundings { pixels_per_point: context.pixels_per_point(), origin: picture.min, is_picture: &is_picture };
     let (events, time, fingers) = context.input(|input| (input.raw.events.clone(), input.time, input.multi_touch()));
-    // Esc takes the focus away before this frame begins, and is then meant for the field alone.
-    let focused = context.egui_wants_keyboard_input() || egui::Popup::is_any_open(context);
-    let was_focused = context.data(|data| data.get_temp(egui::Id::unique("typing")) == Some(true));
-    context.data_mut(|data| data.insert_temp(egui::Id::unique("typing"), focused));
+    let (id, focus) = (Id::unique("keyboard"), Focus::of(context));
+    let mut keyboard: Keyboard = context.data_mut(|data| data.remove_temp(id)).unwrap_or_default();
 
     let elapsed = gestures.begin_frame(time);
     for event in &events {
         gestures.handle_event(event, session, &around);
-        let outcome = match event {
-            _ if focused => Ok(()),
-            Event::Key { key: egui::Key::Escape, .. } if was_focused => Ok(()),
-            &Event::Key { key, pressed: true, repeat, modifiers, .. } => {
-                Command::of_key(key, modifiers, repeat).map_or(Ok(()), |command| command.run(session, gestures))
+        let command = match event {
+            &Event::Key { key, physical_key, pressed, modifiers, .. } => {
+                let repeat = keyboard.note(physical_key.unwrap_or(key), pressed);
+                // Esc has taken the focus away before this frame began.
+                let focus = if key == Key::Escape && focus != Focus::Popup { keyboard.last_focus } else { focus };
+                Command::of_key(key, modifiers, repeat)
+                    .filter(|command| pressed && focus.lets_pass(command, (key, modifiers), session))
             }
-            Event::Copy => {
+            Event::WindowFocused(_) => {
+                keyboard.held.clear();
+                None
+            }
+            Event::Copy if focus != Focus::Text => Some(Command::Ask(Effect::Copy)),
+            Event::Paste(text) if focus != Focus::Text => {
                 gestures.arrive(session);
-                copy_scene(context, session);
-                Ok(())
+                let outcome = paste(text, session);
+                session.complain(outcome);
+                None
             }
-            Event::Paste(text) => {
-                gestures.arrive(session);
-                let scene = import::from_toml(text).and_then(|loaded| {
-                    session.open(loaded.scene, "pasted scene").map(|()| show_warnings(&loaded.warnings, session))
-                });
-                scene.map_err(|error| error.within("the clipboard holds no scene"))
-            }
-            _ => Ok(()),
+            _ => None,
         };
+        let outcome = command.map_or(Ok(()), |command| command.run(session, gestures));
         session.complain(outcome);
     }
+    context.data_mut(|data| data.insert_temp(id, Keyboard { last_focus: focus, ..keyboard }));
     if let Some(fingers) = fingers.filter(|fingers| is_picture(fingers.center_pos)) {
-        let position = <[f32; 2]>::from(fingers.center_pos).map(|points| f64::from(points * around.pixels_per_point));
-        gestures.pinch(fingers.zoom_delta, fingers.rotation_delta, Some(position), session);
+        gestures.pinch(fingers.zoom_delta, fingers.rotation_delta, Some(around.in_pixels(fingers.center_pos)), session);
     }
+    gestures.fly(elapsed, session);
     gestures.glide(elapsed, session);
     context.input(|input| {
-        session.effects.extend(input.raw.dropped_files.iter().map(|file| Effect::Open(file.path().into())))
+        session
+            .effects
+            .extend(input.raw.dropped_files.iter().map(|file| Effect::Chosen(Purpose::Open, file.path().into())))
     });
 }
 
-pub fn copy_scene(context: &Context, session: &mut Session) {
-    context.copy_text(session.shown_scene().to_toml());
-    session.news = Some("The scene is on the clipboard".into());
+impl Keyboard {
+    /// Says whether the key was down already.
+    fn note(&mut self, place: Key, pressed: bool) -> bool {
+        let was_held = self.held.contains(&place);
+        self.held.retain(|&key| key != place);
+        self.held.extend(pressed.then_some(place));
+        was_held
+    }
+}
+
+impl Focus {
+    fn of(context: &Context) -> Self {
+        match () {
+            () if egui::Popup::is_any_open(context) => Self::Popup,
+            () if context.text_edit_focused() => Self::Text,
+            () if context.egui_wants_keyboard_input() => Self::Control,
+            () => Self::Picture,
+        }
+    }
+
+    fn lets_pass(self, command: &Command, (key, modifiers): (Key, Modifiers), session: &Session) -> bool {
+        let is_for_the_program = modifiers.command && !modifiers.alt && matches!(key, Key::O | Key::S | Key::Q);
+        match (self, &session.dialog) {
+            _ if is_for_the_program => true,
+            (Self::Popup, _) => false,
+            (Self::Picture, None | Some(Dialog::Help)) => true,
+            (_, Some(_)) => *command == Command::Dismiss,
+            (Self::Text, None) => false,
+            (Self::Control, None) => {
+                !matches!(command, Command::Pan(_) | Command::Dismiss) && !matches!(key, Key::Backspace | Key::Home)
+            }
+        }
+    }
+}
+
+fn paste(text: &str, session: &mut Session) -> Result<()> {
+    match Pasted::read(text, &session.scene).map_err(|error| error.within("the clipboard"))? {
+        Pasted::Scene(loaded) => session.open(*loaded, "pasted scene")?,
+        Pasted::File(path) => session.effects.push(Effect::Chosen(Purpose::Open, path)),
+    }
+    session.dialog = None;
+    Ok(())
 }

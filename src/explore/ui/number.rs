@@ -18,6 +18,9 @@ pub fn show(form: &mut Form) {
             return choose(form, &number.to_string());
         }
     }
+    if scene.engine == Engine::Escape {
+        form.text("Format", scene.number, set_number);
+    }
     match scene.number {
         _ if scene.engine != Engine::Escape => form.choice("Rounding", "rounding", scene.grid_rounding()),
         Number::Named(format) if !format.is_native() => {
@@ -39,9 +42,8 @@ fn set_number(scene: &mut Scene, name: &str) -> Result<()> {
     Ok(())
 }
 
-/// Which of its family the format is: by name, and by its widths or from a list.
+/// Which of its family the format is: by its widths, or from a list.
 fn member(form: &mut Form, format: Format) {
-    form.text("Format", format, set_number);
     let (family, parameters) = (format.family(), format.parameters());
     let Some(widths) = &family.widths else {
         if let Some(name) = form.menu("Variant", &format.to_string(), family.named.iter().map(|named| named.0)) {

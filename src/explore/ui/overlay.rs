@@ -1,19 +1,19 @@
-//! What lies over the picture: the divider, the legend, running tasks and complaints.
+//! What lies over the picture: the divider, the legend and the Julia inset.
 
-use egui::{Align2, Area, Color32, Id, Label, Pos2, ProgressBar, Rect, RichText, Sense, Shape, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Area, Color32, Id, Label, Pos2, Rect, RichText, Sense, Shape, Stroke, Ui, pos2, vec2};
 
 use super::{Readings, theme};
 use crate::compare::failure::{Failure, PARTING_DISTANCE};
 use crate::compare::gaps::Verdict;
 use crate::compare::steps::StepScale;
 use crate::compare::{self, sheet::percent};
-use crate::explore::canvas::Phase;
 use crate::explore::session::{Mode, Session};
+use crate::explore::thumbnails::SIZE;
 use crate::scene::{Engine, Rgb};
 
-const INSET: f32 = 12.0;
+pub const INSET: f32 = 12.0;
 
-pub fn show(ui: &Ui, picture: Rect, session: &mut Session, readings: &Readings) {
+pub fn show(ui: &Ui, picture: Rect, session: &Session, readings: &Readings) {
     let inner = picture.shrink(INSET);
     let mode = session.shown_mode();
     if mode != Mode::Picture {
@@ -51,34 +51,18 @@ pub fn show(ui: &Ui, picture: Rect, session: &mut Session, readings: &Readings) 
         }
     }
 
-    if !readings.tasks.is_empty() {
-        card(ui, "tasks", (inner.right_bottom(), Align2::RIGHT_BOTTOM), true, |ui| {
-            for task in readings.tasks {
-                let (_, done, total) = task.progress.read();
-                ui.horizontal(|ui| {
-                    ui.label(RichText::new(&task.label).color(theme::INK));
-                    ui.add(
-                        ProgressBar::new(done as f32 / total.max(1) as f32).desired_width(120.0).desired_height(5.0),
-                    );
-                    if ui.button("Cancel").clicked() {
-                        task.progress.cancel();
-                    }
-                });
-            }
-        });
-    }
-
-    let failure = if let Phase::Failed(cause) = &readings.report.phase { Some(cause.clone()) } else { None };
-    if let Some(text) = session.complaint.clone().or(failure) {
-        card(ui, "complaint", (inner.center_top(), Align2::CENTER_TOP), true, |ui| {
-            ui.set_max_width(inner.width().clamp(100.0, 560.0));
-            ui.add(Label::new(RichText::new(text).color(theme::ALARM)).wrap());
-            session.complaint.take_if(|_| ui.button("Dismiss").clicked());
+    if let Some(julia) = readings.reading.and_then(|reading| reading.julia.as_ref()) {
+        let size = (1.5 * egui::Vec2::from(SIZE.map(|side| side as f32))).min(inner.size());
+        let rect = Align2::RIGHT_TOP.anchor_size(inner.right_top(), size);
+        egui::Image::new(julia.texture(ui.ctx())).corner_radius(6).paint_at(ui, rect);
+        ui.painter().rect_stroke(rect, 6, Stroke::new(1.5, theme::INK), egui::StrokeKind::Outside);
+        card(ui, "julia", (rect.right_bottom() + vec2(0.0, 6.0), Align2::RIGHT_TOP), false, |ui| {
+            ui.add(Label::new("J goes to this Julia set").extend());
         });
     }
 }
 
-fn card(ui: &Ui, name: &str, (place, pivot): (Pos2, Align2), interactable: bool, contents: impl FnOnce(&mut Ui)) {
+pub fn card(ui: &Ui, name: &str, (place, pivot): (Pos2, Align2), interactable: bool, contents: impl FnOnce(&mut Ui)) {
     let area = Area::new(Id::unique(name)).fixed_pos(place).pivot(pivot).interactable(interactable).fade_in(false);
     area.show(ui.ctx(), |ui| theme::card().show(ui, contents));
 }
@@ -108,7 +92,7 @@ fn divider(ui: &Ui, picture: Rect, share: f32, [left, right]: [&str; 2]) {
         let arrow = [vec2(8.0 * side, 0.0), vec2(2.5 * side, 4.5 * side), vec2(2.5 * side, -4.5 * side)];
         painter.add(Shape::convex_polygon(arrow.map(|corner| grip + corner).into(), theme::INK, Stroke::NONE));
         let label = painter.layout_no_wrap(text.into(), egui::FontId::proportional(14.0), theme::INK);
-        let rect = pivot.anchor_size(pos2(x + side * (INSET + 8.0), INSET + 4.0), label.size());
+        let rect = pivot.anchor_size(pos2(x + side * (INSET + 8.0), picture.top() + INSET + 4.0), label.size());
         painter.rect_filled(rect.expand2(vec2(9.0, 4.0)), 6, theme::card().fill);
         painter.galley(rect.min, label, theme::INK);
     }

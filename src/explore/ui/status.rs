@@ -4,37 +4,38 @@ use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
 
 use super::{Readings, theme};
 use crate::explore::canvas::{Level, Phase};
-use crate::explore::commands::Command;
 use crate::explore::navigate;
-use crate::explore::session::{Dialog, Session};
+use crate::explore::session::Session;
 use crate::number::Real;
 
-pub fn show(
-    ui: &mut Ui,
-    session: &Session,
-    pointer: Option<[f64; 2]>,
-    readings: &Readings,
-    commands: &mut Vec<Command>,
-) {
+pub fn show(ui: &mut Ui, session: &Session, pointer: Option<[f64; 2]>, readings: &Readings) {
     (ui.spacing_mut().item_spacing.y, ui.spacing_mut().button_padding.y) = (0.0, 0.0);
     let plan = readings.report.source.as_ref().map(|source| &source.plan);
     let right = |ui: &mut Ui| {
-        let (text, share) = describe(&readings.report.phase);
+        let (text, share) = match &readings.report.phase {
+            _ if session.on_autopilot => ("autopilot (Esc stops it)", 0.0),
+            // Each step of the colours goes through these.
+            Phase::Planning | Phase::Done | Phase::Pass(_, 1.0..) if session.cycled.is_some() => {
+                ("cycling (Esc stops it)", 1.0)
+            }
+            phase => describe(phase),
+        };
         ui.add(ProgressBar::new(share).desired_width(90.0).desired_height(5.0));
         ui.label(text);
     };
     line(ui, right, |ui| {
+        ui.label(
+            RichText::new(format!("zoom {}", navigate::zoom_of(&session.scene.view))).monospace().color(theme::ACCENT),
+        );
+        ui.add_space(8.0);
         let Some(pointer) = pointer else { return };
-        let grid = navigate::grid(&session.scene);
-        let [re, im] = navigate::shortened(grid.point_at(pointer.map(|place| place.floor() + 0.5)), &grid, 1);
+        let [re, im] = navigate::point_at(&session.scene, pointer.map(|place| place.floor() + 0.5));
         ui.label(RichText::new(format!("{}, {}", abridged(&re), abridged(&im))).monospace().color(theme::INK));
         ui.add_space(8.0);
         ui.add(Label::new(readings.reading.map_or("", |reading| &reading.value)).truncate());
     });
 
     let right = |ui: &mut Ui| {
-        commands.extend(ui.small_button("Keys").clicked().then_some(Command::Dialog(Dialog::Help)));
-        commands.extend(ui.small_button("Panel").clicked().then_some(Command::Panel));
         if let Some(plan) = plan {
             ui.add(Label::new(format!("{} on the {}", plan.method, plan.backend())).truncate());
         }

@@ -241,9 +241,7 @@ fn a_broken_entry_spoils_no_other() {
     let text =
         "a { maxiter=5\nb { maxiter=6 }\nc { center-mag=-1.#IND/0/1 }\nfrm:f { z = (\nd { maxiter=7 }\ne { maxiter=8";
     let entries = with_file("a.par", text, |path| import::entries(path, &[])).unwrap();
-    let iterations = entries.iter().map(|entry| {
-        (&*entry.name, entry.outcome.as_ref().ok().map(|loaded| loaded.as_ref().unwrap().scene.iterations))
-    });
+    let iterations = entries.iter().map(|entry| (&*entry.name, entry.scene().map(|scene| scene.iterations)));
     assert!(iterations.eq([("a", None), ("b", Some(6)), ("c", None), ("d", Some(7)), ("e", None)]));
 }
 
