@@ -24,3 +24,4 @@ use drawing::Drawing;
 pub use film::{Film, MAX_FRAMES, Method};
 pub use production::{Audience, Production};
 pub use shard::Shard;
+pub use video::extensions as video_extensions;

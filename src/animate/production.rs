@@ -47,7 +47,7 @@ impl Production {
 
         let first_released = film.straightened(self.is_timed);
         audience.watch(|progress| film.follow_depth(self.may_raise_iterations, &mut renderer, progress))?;
-        let path = if video.is_some() { self.output.with_added_extension("frames") } else { self.output.clone() };
+        let path = if video.is_some() { Self::frames_of(&self.output) } else { self.output.clone() };
         let film = as_begun_in(&path, film, first_released, audience);
         let folder = FrameFolder::open(&path, &film)?;
         let mut parts = encoded.and_then(|video| Parts::find(&film, video, &folder));
@@ -83,6 +83,11 @@ impl Production {
             audience.note("when every shard is done, run this again without --shard to make the video".into());
         }
         Ok(())
+    }
+
+    /// Where a video's frames wait.
+    pub fn frames_of(video: &Path) -> PathBuf {
+        video.with_added_extension("frames")
     }
 
     /// The video that the output names, unless it names a folder.

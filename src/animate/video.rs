@@ -45,6 +45,10 @@ pub struct Video {
     pub rate: Rate,
 }
 
+pub fn extensions() -> impl Iterator<Item = &'static str> {
+    KINDS.into_iter().map(|kind| kind.0)
+}
+
 impl Video {
     /// The video that `path` names, if it names one.
     pub fn of(path: &Path, drawn: u32, rate: &Rate) -> Option<Self> {

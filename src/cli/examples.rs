@@ -1,9 +1,12 @@
 //! The two examples that end each command's help.
 
+const FIRST: [&str; 2] =
+    if cfg!(feature = "window") { ["Explore a scene in the window", "julia"] } else { ["List the scenes", "presets"] };
+
 /// A command's name, or none for the program; and for each example, what it does and its arguments.
 #[rustfmt::skip]
 const EXAMPLES: [(&str, [[&str; 2]; 2]); 18] = [
-    ("", [["Explore a scene in the window", "julia"], ["Draw a preset", "render crop-circles -o crop-circles.png"]]),
+    ("", [FIRST, ["Draw a preset", "render crop-circles -o crop-circles.png"]]),
     ("explore", [
         ["Open a preset in another format", "explore julia --number f16"],
         ["Start at a place", "explore --center -0.743643887037158,0.131825904205311 --zoom 4e10"],

@@ -31,11 +31,7 @@ use crate::error::{Error, Result};
 
 /// A GPU fractal renderer that shows what arithmetic does to a picture.
 #[derive(Parser)]
-#[command(
-    name = "roundoff",
-    version,
-    override_usage = "roundoff [SCENE] [OPTIONS]\n       roundoff <COMMAND> [OPTIONS]"
-)]
+#[command(name = "roundoff", version)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -107,20 +103,27 @@ pub fn run() -> ExitCode {
 }
 
 fn interface() -> clap::Command {
-    examples::added_to(Arguments::command())
+    let usage = cfg!(feature = "window").then_some("roundoff [SCENE] [OPTIONS]\n       roundoff <COMMAND> [OPTIONS]");
+    examples::added_to(Arguments::command().override_usage(usage.unwrap_or("roundoff <COMMAND> [OPTIONS]")))
 }
 
-/// A scene in a command's place is explored, as "open with" needs. Any other word may be a misspelt command.
+/// Without a command, a scene and its flags are explored, as "open with" needs. Another word may be a misspelt command.
 fn parse(mut words: Vec<OsString>) -> Result<Arguments, clap::Error> {
-    let interface = interface();
-    let is_scene = |word: &OsString| {
-        let is_command = word == "help" || interface.find_subcommand(word).is_some();
-        !is_command && !word.to_string_lossy().starts_with('-') && crate::import::may_be_source(word)
+    let is_for_the_window = |error: &clap::Error| match (error.kind(), error.get(ContextKind::InvalidSubcommand)) {
+        (ErrorKind::InvalidSubcommand, Some(word)) => {
+            words.iter().any(|given| given.to_string_lossy() == word.to_string() && crate::import::may_be_source(given))
+        }
+        (ErrorKind::UnknownArgument, _) => words.iter().skip(1).all(|word| interface().find_subcommand(word).is_none()),
+        _ => false,
     };
-    if cfg!(feature = "window") && words.get(1).is_some_and(is_scene) {
-        words.insert(1, "explore".into());
-    }
-    Arguments::from_arg_matches(&interface.try_get_matches_from(words)?)
+    let matches = match interface().try_get_matches_from(&words) {
+        Err(error) if cfg!(feature = "window") && is_for_the_window(&error) => {
+            words.insert(1, "explore".into());
+            interface().try_get_matches_from(words)
+        }
+        matches => matches,
+    };
+    Arguments::from_arg_matches(&matches?)
 }
 
 fn without_command() -> Result<()> {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::requests::Purpose;
+use crate::import::typed_path;
 
 pub struct Browser {
     pub purpose: Purpose,
@@ -53,9 +54,7 @@ impl Browser {
 
     /// Takes what is typed. Gives the file, unless that is a folder to enter or there is more to ask.
     pub fn accept(&mut self) -> Option<PathBuf> {
-        let typed = Some(self.typed.trim().trim_matches('"')).filter(|typed| !typed.is_empty())?;
-        let in_home = typed.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-        let path = in_home.unwrap_or_else(|| self.folder.join(typed));
+        let path = self.folder.join(Some(typed_path(&self.typed)).filter(|typed| !typed.as_os_str().is_empty())?);
         if path.is_dir() {
             self.typed.clear();
             self.enter(&path);

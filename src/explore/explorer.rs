@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::autopilot::Autopilot;
-use super::canvas::{Canvas, DIFFERENCE_PANE, Exposure, MARGIN, Painting, REFERENCE_PANE, Report, SUBJECT_PANE};
+use super::canvas::{Canvas, DIFFERENCE_PANE, Exposure, MARGIN, Painting, Phase, REFERENCE_PANE, Report, SUBJECT_PANE};
 use super::gestures::Gestures;
 use super::inspect::{Inspector, Question};
 use super::requests::Effect;
@@ -12,14 +12,12 @@ use super::session::{Mode, Session};
 use super::thumbnails::Thumbnailer;
 use super::ui::{self, Readings};
 use super::workspace::Workspace;
-use super::{Wake, navigate};
+use super::{LONGEST_STEP, Wake, navigate};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::render::{Backend, Renderer, iterations};
 
 const CYCLING_LAPS_A_SECOND: f64 = 0.12;
-/// What runs by itself takes no longer step than this, however long a frame took.
-const LONGEST_STEP: f64 = 0.25;
 /// How often a task's progress is drawn.
 const WATCHING: Duration = Duration::from_millis(200);
 
@@ -40,6 +38,8 @@ pub struct Explorer {
     cycled_at: f64,
     /// Whether the autopilot moved the view in the last frame.
     is_flying: bool,
+    /// The field that had the keyboard in the last frame. All that is typed into it is one step of the history.
+    typing_in: Option<egui::Id>,
 }
 
 impl Explorer {
@@ -57,6 +57,7 @@ impl Explorer {
             time: 0.0,
             cycled_at: 0.0,
             is_flying: false,
+            typing_in: None,
         })
     }
 
@@ -110,7 +111,7 @@ impl Explorer {
             session.scene.iterations = limit;
         }
         // Each step waits for the last to be painted, and all of them for the picture, which they would hold up.
-        if let Some(laps) = session.cycled.as_mut().filter(|_| report.is_at_rest()) {
+        if let Some(laps) = session.cycled.as_mut().filter(|_| report.phase == Phase::Done) {
             *laps += CYCLING_LAPS_A_SECOND * since(&mut self.cycled_at).max(1e-3);
         }
     }
@@ -128,13 +129,18 @@ impl Explorer {
     fn settle(&mut self, context: &egui::Context) {
         let session = &mut self.workspace.session;
         let is_sliding = context.egui_is_using_pointer();
+        if session.on_autopilot || session.cycled.is_some() {
+            self.canvas.resume();
+        }
         self.canvas.show(
             &session.subject(),
             self.gestures.is_held() || session.on_autopilot || is_sliding,
             session.inquiry(),
         );
         let is_changing = self.gestures.is_in_a_step() || session.on_autopilot || is_sliding;
-        if !is_changing && !context.text_edit_focused() {
+        let typing_in = context.memory(|memory| memory.focused()).filter(|_| context.text_edit_focused());
+        let was_typing_in = std::mem::replace(&mut self.typing_in, typing_in);
+        if !is_changing && (typing_in.is_none() || typing_in != was_typing_in) {
             session.commit();
         }
         if session.is_quitting && !self.workspace.tasks.has_writers() {

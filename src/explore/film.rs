@@ -59,6 +59,7 @@ impl FilmOrder {
     /// Returns notes for the user.
     pub fn make(&self, output: PathBuf, renderer: Renderer, progress: &Progress) -> Result<Vec<String>> {
         let (film, notes) = self.film()?;
+        let new_frames = Some(Production::frames_of(&output)).filter(|frames| frames.symlink_metadata().is_err());
         let production = Production {
             output,
             rate: FRAMES_A_SECOND.to_string().parse()?,
@@ -69,7 +70,12 @@ impl FilmOrder {
             advice: None,
         };
         let viewer = Viewer { progress, notes: notes.into() };
-        production.run(film, renderer, &viewer).map(|()| viewer.notes.into_inner())
+        let made = production.run(film, renderer, &viewer);
+        // After a failure they are kept, for the same film to go on from.
+        if let Some(frames) = new_frames.filter(|_| progress.is_cancelled()) {
+            _ = std::fs::remove_dir_all(frames);
+        }
+        made.map(|()| viewer.notes.into_inner())
     }
 }
 

@@ -4,6 +4,7 @@
 
 use egui::{Event, MouseWheelUnit, PointerButton, Pos2};
 
+use super::LONGEST_STEP;
 use super::navigate::{self, TICKS_AN_OCTAVE, Zoom};
 use super::session::{Mode, Session};
 use crate::number::Angle;
@@ -210,14 +211,12 @@ impl Gestures {
 
     /// Call it after a frame's events. A button that is held flies the view for `elapsed` seconds, about the pointer.
     pub fn fly(&mut self, elapsed: f64, session: &mut Session) {
-        /// A frame that took longer must not throw the view far ahead.
-        const LONGEST_FRAME: f64 = 0.25;
         if let Some(press) = self.press.take_if(|press| self.time - press.time >= HOLD) {
             self.grip = Some(Grip::Fly(Press { time: self.time, ..press }));
         }
         if let (Some(Grip::Fly(Press { time, way, .. })), Some(pointer)) = (&self.grip, self.pointer) {
             let speed = DOUBLINGS_A_SECOND * ((self.time - time) / TAKE_OFF).min(1.0);
-            let ticks = way * (speed * elapsed.min(LONGEST_FRAME) * TICKS_AN_OCTAVE as f64).round().max(1.0);
+            let ticks = way * (speed * elapsed.min(LONGEST_STEP) * TICKS_AN_OCTAVE as f64).round().max(1.0);
             self.begin_move(session);
             self.zoom.by(&mut session.scene, ticks as i64, pointer);
         }

@@ -40,6 +40,9 @@ pub use window::{Options, run};
 
 use crate::error::{Error, Result};
 
+/// What runs by itself takes no longer step than so many seconds, however long a frame took.
+const LONGEST_STEP: f64 = 0.25;
+
 /// Tells the window, from any thread, that there is something new to show.
 type Wake = Arc<dyn Fn(Urgency) + Send + Sync>;
 

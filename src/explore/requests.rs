@@ -70,7 +70,7 @@ impl Purpose {
             Self::Open => crate::import::extensions().collect(),
             Self::SaveScene => vec!["toml", "png"],
             Self::Export => vec!["png", "jpg", "jpeg", "exr"],
-            Self::Film(_) => vec!["mp4", "mkv", "mov", "webm", "gif"],
+            Self::Film(_) => crate::animate::video_extensions().collect(),
         }
     }
 }

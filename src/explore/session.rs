@@ -11,7 +11,7 @@ use crate::compare;
 use crate::compare::failure::Failure;
 use crate::error::{Result, bad_input};
 use crate::formula::{BuiltIn, ColoringRecipe};
-use crate::import::{Content, FOLLOWING_MARK, Iterations, Loaded};
+use crate::import::{Content, Iterations, Loaded};
 use crate::number::{Complex, Format, Number, Real};
 use crate::scene::{Engine, Scene, View};
 
@@ -47,6 +47,10 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    pub fn iterations(&self) -> u32 {
+        self.scene.iterations
+    }
+
     /// Whether the user has changed anything. The window sets the size, and perhaps the iterations.
     pub fn differs_from(&self, other: &Self) -> bool {
         let iterations = if self.follows_view { other.scene.iterations } else { self.scene.iterations };
@@ -296,8 +300,12 @@ impl Session {
 
     /// The shown scene as a file, which remembers whether the iterations follow the view.
     pub fn to_toml(&self) -> String {
-        let mark = if self.follows_view { format!("{FOLLOWING_MARK}\n") } else { String::new() };
-        mark + &self.shown_scene().to_toml()
+        let iterations = match self.home_iterations() {
+            Some(_) => Iterations::ForItsView,
+            None if self.follows_view => Iterations::Unset,
+            None => Iterations::Given,
+        };
+        format!("{}{}", iterations.comment(), self.shown_scene().to_toml())
     }
 
     /// The same, with as many samples as the window shows.

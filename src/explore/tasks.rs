@@ -10,6 +10,7 @@ use super::gallery::Gallery;
 use super::requests::{Dialog, Effect, Purpose};
 use super::session::Session;
 use super::{Urgency, Wake, navigate, spawn};
+use crate::animate::Production;
 use crate::color::Depth;
 use crate::engine::deep::locate::{self, Minibrot};
 use crate::error::{Error, Result, bad_input};
@@ -18,6 +19,8 @@ use crate::output::{self, Fitting, Outputs};
 use crate::progress::Progress;
 use crate::render::Renderer;
 use crate::scene::Scene;
+
+const CHOOSING: &str = "Waiting for the file dialog";
 
 enum Outcome {
     /// With notes on how it was drawn.
@@ -58,7 +61,8 @@ impl Tasks {
     }
 
     pub fn is_free(&self, path: &Path) -> bool {
-        path.symlink_metadata().is_err() && !self.is_writing(path)
+        [path, &Production::frames_of(path)].iter().all(|path| path.symlink_metadata().is_err())
+            && !self.is_writing(path)
     }
 
     fn is_writing(&self, path: &Path) -> bool {
@@ -122,12 +126,11 @@ impl Tasks {
 
     /// Shows the system's dialog, unless one is open.
     pub fn choose(&mut self, purpose: Purpose, folder: &Path, name: &str) -> Result<()> {
-        const LABEL: &str = "Waiting for the file dialog";
-        if self.running.iter().any(|task| task.label == LABEL) {
+        if self.running.iter().any(|task| task.label == CHOOSING) {
             return Ok(());
         }
         let answer = chooser::ask(&purpose, folder, name);
-        self.start(LABEL.into(), None, move |_| Ok(Outcome::Answered(purpose, answer())))
+        self.start(CHOOSING.into(), None, move |_| Ok(Outcome::Answered(purpose, answer())))
     }
 
     /// Looks close round `position` first, and then in all of the view.
@@ -179,9 +182,12 @@ impl Tasks {
         });
     }
 
-    /// Stops the searches. A file that is being written has its own button.
+    /// Stops the searches. A file that is being written has its own button, and so has a dialog.
     pub fn cancel_searches(&self) {
-        self.running.iter().filter(|task| task.path.is_none()).for_each(|task| task.progress.cancel());
+        self.running
+            .iter()
+            .filter(|task| task.path.is_none() && task.label != CHOOSING)
+            .for_each(|task| task.progress.cancel());
     }
 
     /// The tasks that must be finished before the program ends.

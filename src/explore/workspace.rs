@@ -68,7 +68,10 @@ impl Workspace {
     /// A window that is only opened and closed leaves no last scene, which would hide a better one.
     pub fn keep_last_scene(&mut self, is_changing: bool) {
         let now = self.session.snapshot();
-        if now.differs_from(&self.kept.0) && (!is_changing || self.kept.1.elapsed() > KEEPING_INTERVAL) {
+        let has_followed = self.user_folder.has_last_scene() && now.iterations() != self.kept.0.iterations();
+        if (now.differs_from(&self.kept.0) || has_followed)
+            && (!is_changing || self.kept.1.elapsed() > KEEPING_INTERVAL)
+        {
             let outcome = self.user_folder.keep_last_scene(&self.session.to_toml());
             self.session.complain(outcome);
             (self.kept, self.session.offers_last_scene) = ((now, Instant::now()), false);

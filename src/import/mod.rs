@@ -66,12 +66,20 @@ pub enum Iterations {
     Given,
     /// It suits the scene's own view, as a preset's does.
     ForItsView,
-    /// Nobody chose it.
+    /// Nobody chose it, or the window did.
     Unset,
 }
 
-/// A comment by which one of our files says that its limit is [`Iterations::ForItsView`].
-pub const FOLLOWING_MARK: &str = "# In the window, the iterations follow the view from here.";
+impl Iterations {
+    /// The line by which one of our files says so. It is a comment, since the picture does not depend on it.
+    pub fn comment(self) -> &'static str {
+        match self {
+            Self::Given => "",
+            Self::ForItsView => "# In the window, the iterations follow the view once it moves.\n",
+            Self::Unset => "# In the window, the iterations follow the view.\n",
+        }
+    }
+}
 
 impl Loaded {
     pub fn preset(scene: Scene) -> Self {
@@ -161,13 +169,21 @@ pub fn may_be_source(word: &OsStr) -> bool {
     is_path_like(path) || path.is_file() || crate::scene::find_preset(&word.to_string_lossy()).is_ok()
 }
 
+/// A path as people type or paste it: perhaps in quotes, and with `~` for their home.
+pub fn typed_path(text: &str) -> PathBuf {
+    let bare = text.trim().trim_matches(['"', '\'']);
+    bare.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or_else(|| bare.into())
+}
+
 /// Reads the text of one of our own scene files.
 pub fn from_toml(text: &str) -> Result<Loaded> {
     let (scene, warnings) = crate::scene::read_toml(text)?;
     let states_them = |root: toml::de::DeTable| root.keys().any(|key| key.get_ref() == "iterations");
     let iterations = match crate::scene::parse_toml(text.trim_start_matches('\u{feff}')).is_ok_and(states_them) {
-        true if text.contains(FOLLOWING_MARK) => Iterations::ForItsView,
-        true => Iterations::Given,
+        true => [Iterations::ForItsView, Iterations::Unset]
+            .into_iter()
+            .find(|kind| text.contains(kind.comment().trim()))
+            .unwrap_or_default(),
         false => Iterations::Unset,
     };
     Ok(Loaded { warnings, iterations, ..scene.into() })

@@ -1,9 +1,9 @@
 //! What people paste: a place as forums quote it, a file's path, or the text of a scene.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::kind::Kind;
-use super::{Iterations, Loaded, read_text, text};
+use super::{Iterations, Loaded, read_text, text, typed_path};
 use crate::error::{Result, bad_input, quoted};
 use crate::number::{Complex, Real};
 use crate::scene::{Scene, UNZOOMED_SPAN};
@@ -11,23 +11,24 @@ use crate::scene::{Scene, UNZOOMED_SPAN};
 #[derive(Debug)]
 pub enum Pasted {
     Scene(Box<Loaded>),
+    /// The current scene, with its formula and its colours, somewhere else.
+    Place(Box<Scene>),
     File(PathBuf),
 }
 
 impl Pasted {
-    /// A mere place is shown in `current`, with its formula and its colours.
     pub fn read(text: &str, current: &Scene) -> Result<Self> {
         text::check_size(text.len() as u64)?;
         let text = text.trim_start_matches('\u{feff}').trim();
         let numbers = text.replace('−', "-");
-        let loaded = if let Some(center) = point(&numbers) {
+        if let Some(center) = point(&numbers) {
             let mut scene = current.clone();
             scene.view.center = center;
-            Loaded { iterations: Iterations::Unset, ..scene.into() }
+            Ok(Self::Place(scene.into()))
         } else if let Some(fields) = labelled(&numbers) {
-            place(&fields, current)?
+            place(&fields, current)
         } else if let Some(path) = path(text) {
-            return Ok(Self::File(path));
+            Ok(Self::File(path))
         } else {
             let is_entry = text.ends_with('}') && text.to_lowercase().contains("type=");
             let kind = Kind::by_content(text).or(is_entry.then_some(Kind::Fractint));
@@ -37,9 +38,8 @@ impl Pasted {
                     quoted(text)
                 ));
             }
-            read_text(kind.unwrap_or(Kind::Toml), text, "".as_ref(), None, &[])?
-        };
-        Ok(Self::Scene(loaded.into()))
+            Ok(Self::Scene(read_text(kind.unwrap_or(Kind::Toml), text, "".as_ref(), None, &[])?.into()))
+        }
     }
 }
 
@@ -75,7 +75,7 @@ fn labelled(text: &str) -> Option<[Option<&str>; 4]> {
     (values[0].is_some() && values[1].is_some()).then_some(values)
 }
 
-fn place(&[re, im, zoom, iterations]: &[Option<&str>; 4], current: &Scene) -> Result<Loaded> {
+fn place(&[re, im, zoom, iterations]: &[Option<&str>; 4], current: &Scene) -> Result<Pasted> {
     let number =
         |label, text: Option<&str>| text.unwrap_or_default().parse::<Real>().map_err(|error| error.within(label));
     let mut scene = if current.has_julia_sets() { current.clone() } else { Scene::default() };
@@ -84,30 +84,36 @@ fn place(&[re, im, zoom, iterations]: &[Option<&str>; 4], current: &Scene) -> Re
         scene.set_zoom(UNZOOMED_SPAN, &number("Zoom", zoom)?)?;
     }
     iterations.map_or(Ok(()), |limit| scene.set("iterations", limit))?;
-    Ok(Loaded { iterations: if iterations.is_some() { Iterations::Given } else { Iterations::Unset }, ..scene.into() })
+    Ok(match iterations {
+        None if current.has_julia_sets() => Pasted::Place(scene.into()),
+        None => Pasted::Scene(Loaded { iterations: Iterations::Unset, ..scene.into() }.into()),
+        Some(_) => Pasted::Scene(Box::new(scene.into())),
+    })
 }
 
 /// As a shell or a file manager copies it. It need not exist, so that the error can say that it does not.
 fn path(text: &str) -> Option<PathBuf> {
-    let bare = text.trim_matches(['"', '\'']);
-    if let Some(uri) = bare.lines().next()?.strip_prefix("file://") {
+    if let Some(uri) = text.lines().next()?.strip_prefix("file://") {
         let decoded = percent_encoding::percent_decode_str(uri.trim_start_matches("localhost")).decode_utf8_lossy();
         // Windows has a slash before its drive.
         return Some(decoded.strip_prefix('/').filter(|_| cfg!(windows)).unwrap_or(&decoded).into());
     }
-    let in_home = bare.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-    let is_named = !bare.contains(['\n', '=']) && Kind::by_extension(bare.as_ref()).is_some();
-    in_home.or((is_named || Path::new(bare).is_file()).then(|| bare.into()))
+    let path = typed_path(text);
+    let is_named = !text.contains(['\n', '=']) && Kind::by_extension(&path).is_some();
+    (is_named || path.is_file()).then_some(path)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::path::Path;
+
     use super::*;
     use crate::testing::{real, scene};
 
     fn pasted(text: &str) -> Loaded {
         match Pasted::read(text, &scene("mandelbrot", "color.palette=gold")) {
             Ok(Pasted::Scene(loaded)) => *loaded,
+            Ok(Pasted::Place(scene)) => Loaded { iterations: Iterations::Unset, ..(*scene).into() },
             other => panic!("{text}: {other:?}"),
         }
     }

@@ -249,7 +249,7 @@ fn a_held_button_flies_and_after_a_crash_the_scene_is_restored() {
     wait_until(|| last().is_some_and(|scene| View::of(&scene).span == span));
     drop(window);
 
-    let mut window = desktop.open(&mut desktop.program("explore --size 440x300"));
+    let mut window = desktop.open(&mut desktop.program("--size 440x300"));
     window.saves = saves;
     // Back past "Not now".
     window.xdotool("key Tab sleep 0.3 key shift+Tab sleep 0.3 key shift+Tab sleep 0.3 key Return");

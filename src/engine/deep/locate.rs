@@ -178,23 +178,25 @@ impl Search<'_> {
     /// Across a minibrot, c moves its copy of the whole map evenly. Across a bulb, the scale of that copy changes by
     /// about its own size. This is Dolotin and Morozov's estimate of shape, by differences, which serve folds too.
     fn shape(&self, found: &Minibrot, places: usize) -> Result<Shape> {
-        const LOG2_NUDGE: f64 = -8.0;
+        /// In sizes of the component. A nucleus may lie on a fold, so the differences are taken beside it.
+        const BESIDE: [f64; 2] = [0.005, 0.003];
+        const NUDGE: f64 = 1e-4;
         if found.period == self.family.turns() {
             return Ok(Shape::MainBody);
         }
-        let log2_rate = |log2_length: f64, degrees: f64| -> Result<f64> {
-            let nudge =
-                Angle::from_degrees(degrees).unit_vector().map(|part| &Real::from_f64(part) * &exp2(log2_length));
-            let mut orbit = Orbit::new(&self.family, &[0, 1].map(|part| &found.nucleus[part] + &nudge[part]), places)?;
+        let [cos, sin] = Angle::from_degrees(found.direction).unit_vector();
+        let log2_rate = |nudge: [f64; 2]| -> Result<f64> {
+            let [along, across] = [(BESIDE[0] + nudge[0]) * found.stretch, (BESIDE[1] + nudge[1]) / found.stretch];
+            let offset = [along * cos - across * sin, along * sin + across * cos];
+            let point =
+                [0, 1].map(|part| &found.nucleus[part] + &(&Real::from_f64(offset[part]) * &exp2(found.log2_size)));
+            let mut orbit = Orbit::new(&self.family, &point, places)?;
             self.progress.begin(Stage::Orbit, found.period.into());
             (0..found.period).try_for_each(|_| orbit.advance(self.progress).map(drop))?;
             Ok(orbit.skew().0 / 2.0 - orbit.log2_scale())
         };
-        let (at_nucleus, log2_stretch) = (log2_rate(found.log2_size - 64.0, 0.0)?, found.stretch.log2());
-        let change = |log2_stretch, turn| {
-            log2_rate(found.log2_size + log2_stretch + LOG2_NUDGE, found.direction + turn).map(|rate| rate - at_nucleus)
-        };
-        let bend = change(log2_stretch, 0.0)?.hypot(change(-log2_stretch, 90.0)?) * LN_2 / LOG2_NUDGE.exp2();
+        let rate = log2_rate([0.0; 2])?;
+        let bend = (log2_rate([NUDGE, 0.0])? - rate).hypot(log2_rate([0.0, NUDGE])? - rate) * LN_2 / NUDGE;
         Ok(if bend > self.family.bend_of_a_bulb() / 2.0 { Shape::Bulb } else { Shape::Minibrot })
     }
 }

@@ -186,6 +186,11 @@ impl Canvas {
         }
     }
 
+    /// Takes up again what was cancelled.
+    pub fn resume(&mut self) {
+        self.asked.take_if(|_| self.shared.mailbox().report.phase == Phase::Cancelled);
+    }
+
     pub fn report(&self) -> Report {
         let mailbox = self.shared.mailbox();
         let mut report = mailbox.report.clone();

@@ -5,6 +5,7 @@ use egui::{Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 
 use super::window::Window;
+use crate::import::Iterations;
 use crate::scene::Scene;
 use crate::testing::real;
 
@@ -71,14 +72,39 @@ fn a_zoom_film_needs_a_way_down() {
     assert!(window.says("no way down"));
     window.paste("Re: 0 Im: 1 Zoom: 1e6");
     window.menu("File", "Make a zoom film…");
-    assert_eq!(window.harness.get_by_role_and_label(Role::TextInput, "Seconds").value().as_deref(), Some("20"));
+    assert_eq!(window.harness.get_by_role_and_label(Role::TextInput, "Seconds").value().as_deref(), Some("21"));
+}
+
+#[test]
+fn a_cancelled_film_leaves_no_frames() {
+    let mut window = with_two_bookmarks();
+    window.click_on(Role::CheckBox, "In the film");
+    ["Make a film…", "Save as…"].into_iter().for_each(|label| window.click(label));
+    window.enter("Path", window.path("long.mp4"));
+    window.until(|window| window.path("long.mp4.frames").exists());
+    window.click("Cancel");
+    window.rest();
+    assert!(!window.path("long.mp4.frames").exists() && !window.path("long.mp4").exists());
+}
+
+#[test]
+fn a_kept_scene_has_the_iterations_that_followed_and_goes_on_following() {
+    let mut window = Window::with("mandelbrot", "iterations=77", Iterations::ForItsView);
+    window.press(Key::K);
+    window.paste("Re: -0.743643887037158 Im: 0.131825904205311 Zoom: 4e10");
+    let limit = window.rest().scene.iterations;
+    let mut other = window.another();
+    let folder = &mut other.workspace().user_folder;
+    let kept = [folder.bookmarks(), folder.last_scenes()].map(|mut scenes| scenes.remove(0).loaded);
+    let expected = [(77, Iterations::ForItsView), (limit, Iterations::Unset)];
+    assert!(limit > 1000 && kept.map(|kept| (kept.scene.iterations, kept.iterations)) == expected);
 }
 
 #[test]
 fn each_window_leaves_its_last_scene_unless_it_changed_nothing() {
     let mut first = Window::new("mandelbrot", "");
     let mut second = first.another();
-    first.paste("view.span = 0.5");
+    first.paste("view.span = 0.5\niterations = 9");
     second.paste("view.span = 0.25");
     first.another().rest();
 

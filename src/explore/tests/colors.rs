@@ -40,7 +40,8 @@ fn stops_are_dragged_added_coloured_and_removed() {
 
     window.widget(Role::RadioButton, "Stop 5").click_secondary();
     window.step();
-    window.widget(Role::RadioButton, "Stop 2").focus();
+    window.type_over("Colour", "#0f0");
+    window.widget(Role::RadioButton, "Stop 2").click();
     window.step();
     window.press(Key::ArrowRight);
     assert_eq!(stops(&window), "#ff0000 0%, #008080 31%, #0000ff 50%, #00ff00 60%");

@@ -70,8 +70,8 @@ fn dropped_scenes_open_and_dropped_palettes_keep_the_view() {
 fn a_file_with_many_entries_shows_them_and_can_show_them_again() {
     let mut window = Window::new("mandelbrot", "");
     window.drop_file("tour.par");
-    assert!(window.thumbnail_is_drawn("Vallée") && window.thumbnail_is_drawn("Dusk"));
-    window.click("Dusk");
+    assert!(window.thumbnail_is_drawn("Vallée") && window.thumbnail_is_drawn("Dusk julia"));
+    window.click("Dusk julia");
     assert!(window.scene().escape.julia.is_some() && !window.session().follows_view);
     window.menu("File", "Entries of tour.par…");
     window.click("Vallée");

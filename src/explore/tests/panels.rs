@@ -68,6 +68,24 @@ fn undo_takes_back_each_kind_of_change_as_one_step() {
 }
 
 #[test]
+fn fields_that_are_filled_in_one_after_the_other_are_steps_of_their_own() {
+    let mut window = Window::new("mandelbrot", "");
+    window.type_over("Density", "2");
+    window.type_over("Shift", "0.5");
+    let rail = window.widget(Role::Slider, "Iterations").rect();
+    window.press(Key::Enter);
+    window.type_formula("Step", "z^3 + c");
+    window.drag(rail.left_center() + egui::vec2(20.0, 0.0), rail.center());
+    for undone in 1..=4 {
+        window.press(Key::Z);
+        let scene = window.scene();
+        let are_back =
+            [scene.iterations == 1000, !scene.has_program(), scene.color.offset == 0.0, scene.color.density == 1.0];
+        assert_eq!(are_back, [1, 2, 3, 4].map(|step| step <= undone));
+    }
+}
+
+#[test]
 fn a_formula_is_taken_as_it_is_typed_and_a_faulty_one_leaves_the_last() {
     let mut window = Window::new("mandelbrot", "");
     window.type_formula("Step", "z^3 + c");
@@ -226,7 +244,7 @@ fn a_place_or_a_path_is_pasted_and_a_success_clears_the_error() {
     let mut window = Window::new("mandelbrot", "color.palette=gold");
     let path = fixture("valley.kfr");
     let pasted = [
-        ("Re: -0.5 Im: 0.6 Zoom: 40", "span = \"0.1\""),
+        ("Re: -0.5 Im: 0.6 Zoom: 40", "span = \"4/40\""),
         ("0.25, 0.5", "[\"0.25\", \"0.5\"]"),
         (path.to_str().unwrap(), "mirror"),
     ];
@@ -239,6 +257,8 @@ fn a_place_or_a_path_is_pasted_and_a_success_clears_the_error() {
         window.step();
         assert!(!window.says("paste two numbers"), "{text}");
     }
+    window.paste("0, 1");
+    assert!(!window.session().follows_view, "a place leaves a limit that was set");
     window.paste("Dear all,");
     window.click("Dismiss");
     assert!(!window.says("the clipboard"));

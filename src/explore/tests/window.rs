@@ -99,7 +99,7 @@ impl Window {
     /// The deadline only turns a hang into a failure.
     #[track_caller]
     pub fn until(&mut self, mut happened: impl FnMut(&mut Self) -> bool) {
-        let deadline = Instant::now() + Duration::from_secs(300);
+        let deadline = Instant::now() + Duration::from_secs(120);
         while !happened(self) {
             assert!(Instant::now() < deadline, "it never happened: {:?}", self.session().complaint);
             self.frame();

@@ -11,6 +11,7 @@ use crate::explore::commands::Command::Ask;
 use crate::explore::export::Export;
 use crate::explore::requests::{Effect, Purpose};
 use crate::explore::session::Session;
+use crate::import::typed_path;
 use crate::scene::Scene;
 
 const SAMPLES: [u32; 6] = [1, 2, 3, 4, 8, 16];
@@ -37,9 +38,9 @@ pub fn show(form: &mut Form) {
         form.session.export.depth = pick(form, "Depth", DEPTHS[current as usize].0, &DEPTHS).unwrap_or(current);
 
         if let Some(name) =
-            form.value("File", form.session.export.path.display().to_string(), |text| Ok(text.trim().to_owned()))
+            form.value("File", form.session.export.path.display().to_string(), |text| Ok(typed_path(text)))
         {
-            form.session.export.path = name.into();
+            form.session.export.path = name;
         }
         form.row("", |form, _| {
             form.command("Browse…", "Choose the folder and the name", Ask(Effect::Choose(Purpose::Export)))

@@ -53,7 +53,7 @@ pub fn show(form: &mut Form) {
         for (index, &stop) in before.stops.iter().enumerate() {
             gradient.follow(form.ui, &handle(form.ui, bar, (index, stop), index == chosen), index, bar);
         }
-        controls(form, &mut gradient, &palette);
+        controls(form, &mut gradient, &palette, before.stops[chosen]);
     }
 
     form.ui.data_mut(|data| data.insert_temp(id, gradient.chosen));
@@ -89,7 +89,8 @@ fn handle(
     response.tip("Drag it, or use the arrows. A right click or Delete removes it")
 }
 
-fn controls(form: &mut Form, gradient: &mut Gradient, palette: &Palette) {
+/// A colour that is entered belongs to the stop that `was_chosen`, even if a click on another has entered it.
+fn controls(form: &mut Form, gradient: &mut Gradient, palette: &Palette, was_chosen: (f32, Rgb)) {
     form.row("Colour", |form, label| {
         let color = &mut gradient.stops[gradient.chosen].1;
         form.ui.color_edit_button_srgb(&mut color.0).labelled_by(label).tip(form.tip_of("Colour"));
@@ -97,7 +98,9 @@ fn controls(form: &mut Form, gradient: &mut Gradient, palette: &Palette) {
             .typed("Colour", label, color.to_string(), |_, text| text.parse::<Rgb>().map(drop))
             .map(|text| text.parse())
         {
-            Some(Ok(typed)) => *color = typed,
+            Some(Ok(typed)) => {
+                gradient.stops.iter_mut().filter(|stop| **stop == was_chosen).for_each(|stop| stop.1 = typed)
+            }
             Some(Err(error)) => form.session.complain(Err(error)),
             None => {}
         }
@@ -138,6 +141,8 @@ impl Gradient {
             self.move_to(place_on(bar, pointer.x));
         } else if nudge != 0.0 {
             self.move_to((self.stops[self.chosen].0 + nudge).clamp(0.0, 1.0));
+        }
+        if nudge != 0.0 || handle.clicked() || handle.drag_stopped() {
             ui.memory_mut(|memory| memory.request_focus(Id::unique(("stop", self.chosen))));
         }
     }

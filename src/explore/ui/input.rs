@@ -44,6 +44,10 @@ pub fn take_input(context: &Context, session: &mut Session, gestures: &mut Gestu
     let mut keyboard: Keyboard = context.data_mut(|data| data.remove_temp(id)).unwrap_or_default();
 
     let elapsed = gestures.begin_frame(time);
+    // What was typed is one step, and what the button goes on to do is another.
+    if focus == Focus::Text && context.input(|input| input.pointer.any_pressed()) {
+        session.commit();
+    }
     for event in &events {
         gestures.handle_event(event, session, &around);
         let command = match event {
@@ -121,6 +125,7 @@ impl Focus {
 fn paste(text: &str, session: &mut Session) -> Result<()> {
     match Pasted::read(text, &session.scene).map_err(|error| error.within("the clipboard"))? {
         Pasted::Scene(loaded) => session.open(*loaded, "pasted scene")?,
+        Pasted::Place(scene) => session.jump(*scene),
         Pasted::File(path) => session.effects.push(Effect::Chosen(Purpose::Open, path)),
     }
     session.dialog = None;

@@ -14,6 +14,7 @@ pub const ORBITS: [Color32; 2] = [Color32::from_rgb(255, 80, 200), Color32::from
 
 pub fn dress(context: &Context) {
     context.set_theme(egui::Theme::Dark);
+    context.options_mut(|options| options.input_options.surrender_focus_on = egui::SurrenderFocusOn::Presses);
     context.all_styles_mut(|style| {
         for (text, font) in [
             (TextStyle::Body, FontId::proportional(13.5)),
@@ -26,6 +27,7 @@ pub fn dress(context: &Context) {
         }
         (style.spacing.item_spacing, style.spacing.button_padding) = (vec2(6.0, 5.0), vec2(7.0, 2.0));
         (style.spacing.interact_size.y, style.spacing.slider_rail_height) = (20.0, 4.0);
+        style.spacing.scroll = egui::style::ScrollStyle::thin();
         style.interaction.selectable_labels = false;
 
         let visuals = &mut style.visuals;

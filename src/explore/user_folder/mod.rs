@@ -119,6 +119,10 @@ impl UserFolder {
         scenes
     }
 
+    pub fn has_last_scene(&self) -> bool {
+        self.own_last_scene.is_some()
+    }
+
     pub fn keep_last_scene(&mut self, text: &str) -> Result<()> {
         if !self.keeps_last_scene {
             return Ok(());
