@@ -19,7 +19,7 @@ use crate::render::{Backend, Renderer, iterations};
 
 const CYCLING_LAPS_A_SECOND: f64 = 0.12;
 /// How often a task's progress is drawn.
-const WATCHING: Duration = Duration::from_millis(200);
+const WATCHING: Duration = Duration::from_millis(400);
 
 pub struct Explorer {
     pub workspace: Workspace,
@@ -175,6 +175,10 @@ impl Explorer {
 
     pub fn report(&self) -> Report {
         self.canvas.report()
+    }
+
+    pub fn note_presented(&self, report: &Report) {
+        self.canvas.note_presented(report);
     }
 
     /// Whether the next frame will differ without any input.

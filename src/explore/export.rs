@@ -6,9 +6,17 @@ use crate::color::Depth;
 use crate::number::Real;
 use crate::scene::{NAMED_SIZES, Scene};
 
-/// Landscape, at 300 pixels an inch.
+const PAPER_DPI: u16 = 300;
+/// Landscape.
 const PAPER_SIZES: [(&str, [u32; 2]); 4] =
     [("A4", [3508, 2480]), ("A3", [4961, 3508]), ("A2", [7016, 4961]), ("A1", [9933, 7016])];
+
+#[derive(Clone, Copy, Default)]
+pub struct Encoding {
+    pub depth: Depth,
+    /// What tells a printer the picture's size.
+    pub dpi: Option<u16>,
+}
 
 pub struct Export {
     /// Whether its form takes the panel's place, and its frame lies over the picture.
@@ -36,7 +44,7 @@ impl Default for Export {
 
 impl Export {
     pub fn usual_sizes(window: [u32; 2]) -> Vec<(String, [u32; 2])> {
-        let posters = PAPER_SIZES.map(|(name, size)| (format!("{name} poster, 300 dpi"), size));
+        let posters = PAPER_SIZES.map(|(name, size)| (format!("{name} poster, {PAPER_DPI} dpi"), size));
         let screens = NAMED_SIZES.into_iter().chain([("Square", [4096; 2]), ("The window", window)]);
         screens.map(|(name, size)| (name.into(), size)).chain(posters).collect()
     }
@@ -55,6 +63,12 @@ impl Export {
             scene.view.span = (&shown.view.span * &Real::from_f64(height)).rounded_to_digits(7);
         }
         Scene { size: self.size, samples: self.samples, ..scene }
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        let is_paper =
+            PAPER_SIZES.iter().any(|&(_, [long, short])| [[long, short], [short, long]].contains(&self.size));
+        Encoding { depth: self.depth, dpi: is_paper.then_some(PAPER_DPI) }
     }
 
     pub fn may_replace(&self, path: &Path) -> bool {

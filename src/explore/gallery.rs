@@ -73,7 +73,12 @@ impl Gallery {
 
     pub fn of_entries(file: &str, entries: Vec<Entry>) -> Self {
         let opening = entries.iter().filter(|entry| entry.outcome.is_ok()).count();
-        let caption = format!("{opening} of {} entries open.", entries.len());
+        let caption = match entries.len() - opening {
+            0 => format!("{opening} entries."),
+            others => format!(
+                "{opening} of its entries can be opened. The other {others} come last, and say why not when pointed at."
+            ),
+        };
         let item = |(number, entry): (usize, Entry)| {
             let hurried =
                 |scene: &Scene| Scene { iterations: scene.iterations.min(MAX_ENTRY_ITERATIONS), ..scene.clone() };
@@ -88,7 +93,9 @@ impl Gallery {
                 path: None,
             }
         };
-        Self::new(Shelf::Entries, file, caption, (1..).zip(entries).map(item).collect())
+        let mut items: Vec<Item> = (1..).zip(entries).map(item).collect();
+        items.sort_by_key(|item| item.content.is_none());
+        Self::new(Shelf::Entries, file, caption, items)
     }
 
     pub fn of_bookmarks(bookmarks: Vec<StoredScene>) -> Self {

@@ -168,6 +168,8 @@ impl Session {
         self.jump(Scene { samples: if scene.samples > 1 { scene.samples } else { self.scene.samples }, ..scene });
         (self.name, self.home) = (name.into(), Home::of(&self.scene, iterations));
         (self.parameter_view, self.follows_view) = (None, iterations != Iterations::Given);
+        // `auto` would be compared as `f32`, which nobody has asked for.
+        self.mode = if self.scene.number == Number::Auto { Mode::Picture } else { self.mode };
         self.warn(&warnings);
         Ok(())
     }

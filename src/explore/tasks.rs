@@ -5,13 +5,13 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::Duration;
 
 use super::chooser::{self, Answer};
+use super::export::Encoding;
 use super::film::FilmOrder;
 use super::gallery::Gallery;
 use super::requests::{Dialog, Effect, Purpose};
 use super::session::Session;
 use super::{Urgency, Wake, navigate, spawn};
 use crate::animate::Production;
-use crate::color::Depth;
 use crate::engine::deep::locate::{self, Minibrot};
 use crate::error::{Error, Result, bad_input};
 use crate::import::{self, Content};
@@ -84,13 +84,14 @@ impl Tasks {
     pub fn export(
         &mut self,
         scene: Scene,
-        depth: Depth,
+        encoding: Encoding,
         mut renderer: Renderer,
         path: PathBuf,
         may_replace: bool,
     ) -> Result<()> {
         self.check_name(&path, may_replace)?;
-        let outputs = Outputs::create(&scene, &path, depth, None)?;
+        let mut outputs = Outputs::create(&scene, &path, encoding.depth, None)?;
+        outputs.dpi = encoding.dpi;
         let outputs = if may_replace { outputs } else { outputs.replacing_nothing() };
         self.start(format!("Saving {}", name_of(&path)), Some(path.clone()), move |progress| {
             let plan = renderer.plan(&scene, progress)?;

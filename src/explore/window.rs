@@ -204,6 +204,7 @@ impl Open {
         let shapes = context.tessellate(output.shapes, pixels_per_point);
         let overlay = Overlay { shapes, textures: output.textures_delta, pixels_per_point };
         let drawn = self.screen.draw(&self.explorer.exposure(), overlay)?;
+        self.explorer.note_presented(&report);
 
         let title = format!("roundoff: {}", self.explorer.workspace.session.name);
         if title != self.title {
@@ -211,8 +212,8 @@ impl Open {
             self.title = title;
         }
         // A software adapter draws frames with the cores that compute, so progress gets a small share.
-        let (now, share) = (Instant::now(), if self.screen.gpu.is_software() { 4 } else { 0 });
-        self.next_progress = now + (started.elapsed() * share).clamp(IDLE_FRAME_DELAY, Duration::from_millis(500));
+        let (now, share) = (Instant::now(), if self.screen.gpu.is_software() { 8 } else { 0 });
+        self.next_progress = now + (started.elapsed() * share).clamp(IDLE_FRAME_DELAY, Duration::from_secs(1));
         self.next_frame = match drawn {
             Drawn::Shown => self.explorer.is_gliding().then_some(now),
             Drawn::TryAgain => Some(now + IDLE_FRAME_DELAY),

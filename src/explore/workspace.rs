@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use super::Wake;
 use super::browser::Browser;
+use super::export::Encoding;
 use super::gallery::{self, Gallery, Shelf};
 use super::requests::{Dialog, Effect, Purpose};
 use super::session::{Session, Snapshot};
 use super::tasks::{Tasks, name_of};
 use super::user_folder::UserFolder;
-use crate::color::Depth;
 use crate::error::{Result, bad_input};
 use crate::output::{self, PendingFile};
 use crate::render::Renderer;
@@ -83,7 +83,7 @@ impl Workspace {
         match effect {
             Effect::Snapshot => {
                 let path = self.tasks.new_name(Path::new(""), "png");
-                self.tasks.export(self.session.shown_scene(), Depth::Eight, renderer, path, false)?;
+                self.tasks.export(self.session.shown_scene(), Encoding::default(), renderer, path, false)?;
             }
             Effect::Export => self.export(renderer)?,
             Effect::NameExport => self.name_export(),
@@ -141,7 +141,7 @@ impl Workspace {
         let export = &self.session.export;
         let (scene, path) =
             (export.scene(&self.session.colored_scene()), Purpose::Export.with_extension(export.path.clone()));
-        let started = self.tasks.export(scene, export.depth, renderer, path.clone(), export.may_replace(&path));
+        let started = self.tasks.export(scene, export.encoding(), renderer, path.clone(), export.may_replace(&path));
         // The next export has a new name ready, and so has this one if its name was taken.
         (self.session.export.is_open, self.session.export.replaceable) = (started.is_err(), None);
         self.name_export();
@@ -196,7 +196,7 @@ impl Workspace {
                 if output::names_picture(&path) {
                     // No other kind of picture opens again.
                     PendingFile::of_kind(&path, "a picture that holds its scene", "png")?;
-                    self.tasks.export(self.session.shown_scene(), Depth::Eight, renderer, path.clone(), true)?;
+                    self.tasks.export(self.session.shown_scene(), Encoding::default(), renderer, path.clone(), true)?;
                 } else {
                     PendingFile::of_kind(&path, "a scene", "toml")?.commit_with(self.session.to_toml().as_bytes())?;
                     self.session.tell(format!("Saved {}", path.display()));

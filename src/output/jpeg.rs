@@ -1,6 +1,6 @@
 //! JPEG. Its encoder wants the whole picture in memory, so its size has a limit.
 
-use image::codecs::jpeg::JpegEncoder;
+use image::codecs::jpeg::{JpegEncoder, PixelDensity};
 use rayon::prelude::*;
 
 use super::{PendingFile, Picture};
@@ -20,7 +20,7 @@ pub fn check_size([width, height]: [u32; 2]) -> Result<()> {
     Ok(())
 }
 
-pub fn write(file: &mut PendingFile, Picture { scene, painter, strips }: Picture) -> Result<()> {
+pub fn write(file: &mut PendingFile, Picture { scene, painter, strips }: Picture, dpi: Option<u16>) -> Result<()> {
     let [width, height] = scene.size;
     let mut bytes = vec![0; 3 * width as usize * height as usize];
     let mut rows = bytes.chunks_mut(3 * width as usize);
@@ -29,11 +29,8 @@ pub fn write(file: &mut PendingFile, Picture { scene, painter, strips }: Picture
         let rows: Vec<_> = (0..strip.rows).zip(rows.by_ref()).collect();
         rows.into_par_iter().for_each(|(row, bytes)| painter.paint_bytes(&strip.samples, row, Depth::Eight, bytes));
     }
-    let encoded = JpegEncoder::new_with_quality(&mut *file, QUALITY).encode(
-        &bytes,
-        width,
-        height,
-        image::ExtendedColorType::Rgb8,
-    );
+    let mut encoder = JpegEncoder::new_with_quality(&mut *file, QUALITY);
+    dpi.into_iter().for_each(|dpi| encoder.set_pixel_density(PixelDensity::dpi(dpi)));
+    let encoded = encoder.encode(&bytes, width, height, image::ExtendedColorType::Rgb8);
     encoded.map_err(|error| Error::writing(file.path())(std::io::Error::other(error)))
 }

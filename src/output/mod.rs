@@ -91,6 +91,8 @@ pub struct Outputs {
     data: Option<PendingFile>,
     /// What the data holds, where that is not just the engine's value.
     pub channels: Option<Vec<Channel>>,
+    /// The pixels an inch that a PNG or a JPEG states.
+    pub dpi: Option<u16>,
 }
 
 /// Where a picture's palette gets its fit.
@@ -139,7 +141,7 @@ impl Outputs {
         if data.as_ref().is_some_and(|data| data.ends_in_same_file_as(&picture)) {
             return Err(bad_input!("the picture and the data would be one file; give each its own name"));
         }
-        Ok(Self { kind, picture, data, channels: None })
+        Ok(Self { kind, picture, data, channels: None, dpi: None })
     }
 
     /// Leaves a file that has the picture's name by the time that it is finished.
@@ -172,8 +174,8 @@ impl Outputs {
             });
             let picture = Picture { scene, painter: &painter, strips: &mut strips };
             match self.kind {
-                Kind::Png(depth) => png::write(&mut self.picture, picture, depth).map(|()| None),
-                Kind::Jpeg => jpeg::write(&mut self.picture, picture).map(|()| None),
+                Kind::Png(depth) => png::write(&mut self.picture, picture, depth, self.dpi).map(|()| None),
+                Kind::Jpeg => jpeg::write(&mut self.picture, picture, self.dpi).map(|()| None),
                 Kind::Exr => exr::write(&mut self.picture, picture, &plan.kernel.channels()),
             }
         })?;

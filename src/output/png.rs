@@ -22,8 +22,19 @@ pub fn segment_rows(scene: &Scene) -> u32 {
     (SAMPLES / (scene.size[0] * scene.samples.pow(2))).max(1)
 }
 
-pub fn write(file: &mut PendingFile, Picture { scene, painter, strips }: Picture, depth: Depth) -> Result<()> {
+pub fn write(
+    file: &mut PendingFile,
+    Picture { scene, painter, strips }: Picture,
+    depth: Depth,
+    dpi: Option<u16>,
+) -> Result<()> {
+    const METRES_AN_INCH: f64 = 0.0254;
     let mut stream = Stream::begin(file, scene, depth)?;
+    if let Some(dpi) = dpi {
+        let a_metre = ((f64::from(dpi) / METRES_AN_INCH).round() as u32).to_be_bytes();
+        let chunk = [&a_metre[..], &a_metre, &[png::Unit::Meter as u8]].concat();
+        stream.writer.write_chunk(png::chunk::pHYs, &chunk).map_err(|error| failure(&stream.path, error))?;
+    }
     for strip in strips {
         let strip = strip?;
         stream.add(strip.rows, |row, bytes| painter.paint_bytes(&strip.samples, row, depth, bytes))?;

@@ -105,6 +105,8 @@ struct Mailbox {
     /// What the worker is making a plan for.
     planned: Option<Subject>,
     sheets: Vec<layer::Sheet>,
+    /// Whether the worker waits for a frame to show the sharp picture.
+    awaits_frame: bool,
     report: Report,
     /// It holds the latest reference orbit.
     renderer: Option<Renderer>,
@@ -137,7 +139,7 @@ impl Canvas {
         Ok(Self { shared, worker, asked: None, moved_at: Instant::now() })
     }
 
-    /// Call it at every frame, and at least ten times a second until the report is at rest. `is_held` says that the
+    /// Call it at every frame, and by the time of [`Canvas::next_look`]. `is_held` says that the
     /// gesture which changes the subject is not over.
     pub fn show(&mut self, subject: &Subject, is_held: bool, inquiry: Option<Inquiry>) {
         let mut mailbox = self.shared.mailbox();
@@ -164,15 +166,29 @@ impl Canvas {
         }
     }
 
+    /// Call it once a frame is on the screen, with the report that it was drawn by.
+    pub fn note_presented(&self, report: &Report) {
+        if report.is_sharp() && std::mem::take(&mut self.shared.mailbox().awaits_frame) {
+            self.shared.changed.notify_one();
+        }
+    }
+
     pub fn is_moving(&self) -> bool {
         self.asked.as_ref().is_some_and(|asked| asked.moving)
     }
 
     /// When [`Canvas::show`] should be called again, if nothing else happens.
     pub fn next_look(&self) -> Option<Duration> {
+        /// The worker tells of its progress, so this is only for work that comes in one long piece.
+        const AT_WORK: Duration = Duration::from_secs(1);
+        let mailbox = self.shared.mailbox();
+        let has_work_to_stop = mailbox.waiting.is_some() && !mailbox.progress.is_cancelled();
+        let is_in_orbit = mailbox.planned.is_some() && mailbox.progress.read().0 == Stage::Orbit;
         match self.is_moving() {
             true => Some(REST.saturating_sub(self.moved_at.elapsed())),
-            false => (!self.shared.mailbox().report.is_at_rest()).then_some(REST),
+            false => {
+                (!mailbox.report.is_at_rest()).then_some(if has_work_to_stop || is_in_orbit { REST } else { AT_WORK })
+            }
         }
     }
 

@@ -44,6 +44,7 @@ impl Easel {
         while Instant::now() < deadline {
             self.canvas.show(&self.session.subject(), true, None);
             let report = self.canvas.report();
+            self.canvas.note_presented(&report);
             if happened(&report) {
                 return report;
             }

@@ -12,7 +12,7 @@ use super::placement::is_near;
 use super::source::{Computed, PlannedSubject, Probe, Subject};
 use super::stack::Stack;
 use super::styling::Styling;
-use super::{Inquiry, Phase, Report, Request, Shared};
+use super::{Inquiry, Mailbox, Phase, Report, Request, Shared};
 use crate::color::Fit;
 use crate::compare::gaps;
 use crate::engine::Grid;
@@ -101,6 +101,7 @@ impl Worker {
     }
 
     fn next_turn(&self) -> Option<Turn> {
+        self.shared.mailbox().spared_until = None;
         let woken = self
             .shared
             .changed
@@ -155,7 +156,7 @@ impl Worker {
         if !turn.moving {
             let scene = &turn.subject.scene;
             if !sharp {
-                self.publish(turn, Urgency::Now, |report| report.phase = Phase::Pass(Level::FULL, 1.0));
+                self.show_sharp(turn);
             }
             self.advise(turn, &probe, Inquiry::Starvation)?;
             self.fill(turn, &source, Level::Fine(scene.samples), None)?;
@@ -250,6 +251,14 @@ impl Worker {
             self.publish(turn, Urgency::Now, |report| report.advice = advice);
         }
         Ok(())
+    }
+
+    /// A software adapter needs the cores for that frame, so anti-aliasing waits for it.
+    fn show_sharp(&self, turn: &Turn) {
+        self.shared.mailbox().awaits_frame = self.gpu.is_software() && turn.subject.scene.samples > 1;
+        self.publish(turn, Urgency::Now, |report| report.phase = Phase::Pass(Level::FULL, 1.0));
+        let waits = |mailbox: &mut Mailbox| mailbox.awaits_frame && mailbox.waiting.is_none() && !mailbox.closed;
+        drop(self.shared.changed.wait_timeout_while(self.shared.mailbox(), GRACE, waits));
     }
 
     /// The tolerance depends on the whole view. Says whether it has changed, which outdates every verdict.

@@ -120,12 +120,12 @@ fn an_export_shows_its_frame_and_the_next_is_offered_a_new_name() {
     let [width, height] = window.scene().size;
     window.press(Key::E);
     window.pick("Size", "A3 poster, 300 dpi");
-    window.click("Turn");
+    window.click("Swap the sides");
     assert_eq!(window.session().export.size, [3508, 4961]);
     window.enter("Pixels", "0x9");
     assert!(window.says("from 1 to 1000000") && window.session().export.size == [3508, 4961]);
     window.pick("Samples", "3 by 3");
-    window.pick("Depth", "16 bits");
+    window.pick("Bit depth", "16 bits");
     window.press(Key::Escape);
     window.press(Key::Escape);
 
@@ -151,6 +151,17 @@ fn an_export_shows_its_frame_and_the_next_is_offered_a_new_name() {
     ["Replace", "Start"].into_iter().for_each(|label| window.click(label));
     window.rest();
     assert_eq!(Scene::open(window.path("ein Bild.png")).unwrap().size, [5, 5]);
+}
+
+#[test]
+fn a_poster_states_its_size_on_paper() {
+    let mut window = Window::new("mandelbrot", "iterations=3");
+    window.session().export.samples = 1;
+    window.export("2480x3508", "a4.png");
+    window.rest();
+    let file = std::io::BufReader::new(std::fs::File::open(window.path("a4.png")).unwrap());
+    let density = png::Decoder::new(file).read_info().unwrap().info().pixel_dims.unwrap();
+    assert_eq!(((2480e3 / f64::from(density.xppu)).round(), density.unit), (210.0, png::Unit::Meter));
 }
 
 #[test]

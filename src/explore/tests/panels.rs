@@ -291,6 +291,17 @@ fn the_status_line_has_the_pointer_the_back_end_and_the_notice() {
 }
 
 #[test]
+fn enter_leaves_a_formula_whose_note_names_no_flag() {
+    let mut window = Window::new("mandelbrot", "");
+    window.type_formula("Step", "z^3");
+    window.press(Key::Enter);
+    window.rest();
+    assert!(window.has("formula = \"z^3\"") && window.says("a start under More") && !window.says("--start"));
+    window.press(Key::Q);
+    assert!(window.has_closed);
+}
+
+#[test]
 fn comparisons_have_their_share_and_their_legends() {
     let mut window = Window::new("crop-circles", "");
     window.pick("Show", "the difference");

@@ -1,5 +1,6 @@
 //! The window's own file dialog.
 
+use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Key, Label, RichText, ScrollArea, TextEdit, vec2};
 
 use super::dialogs::Answer;
@@ -27,6 +28,10 @@ pub fn show(form: &mut Form, browser: &mut Browser) -> Answer {
     // Typing goes here, unless Tab has gone elsewhere.
     if form.ui.memory(|memory| memory.focused().is_none()) && !form.ui.input(|input| input.key_pressed(Key::Tab)) {
         field.request_focus();
+        let mut state = TextEdit::load_state(form.ui.ctx(), field.id).unwrap_or_default();
+        let whole = CCursorRange::two(CCursor::new(0), CCursor::new(browser.typed.chars().count()));
+        state.cursor.set_char_range(Some(whole));
+        state.store(form.ui.ctx(), field.id);
     }
     form.line(|form| {
         if form.button("Up", "The folder that holds this one") {

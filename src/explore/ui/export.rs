@@ -26,7 +26,7 @@ pub fn show(form: &mut Form) {
         form.ui.add_space(6.0);
         form.session.export.size = size(form, form.session.export.size, Export::usual_sizes(form.session.scene.size));
         form.row("", |form, _| {
-            if form.button("Turn", "Between landscape and portrait") {
+            if form.button("Swap the sides", "Between landscape and portrait") {
                 form.session.export.size.reverse();
             }
         });
@@ -35,7 +35,7 @@ pub fn show(form: &mut Form) {
         form.session.export.samples =
             pick(form, "Samples", &format!("{current} by {current}"), &samples).unwrap_or(current);
         let current = form.session.export.depth;
-        form.session.export.depth = pick(form, "Depth", DEPTHS[current as usize].0, &DEPTHS).unwrap_or(current);
+        form.session.export.depth = pick(form, "Bit depth", DEPTHS[current as usize].0, &DEPTHS).unwrap_or(current);
 
         if let Some(name) =
             form.value("File", form.session.export.path.display().to_string(), |text| Ok(typed_path(text)))
@@ -45,6 +45,8 @@ pub fn show(form: &mut Form) {
         form.row("", |form, _| {
             form.command("Browse…", "Choose the folder and the name", Ask(Effect::Choose(Purpose::Export)))
         });
+        let whole = std::path::absolute(&form.session.export.path).unwrap_or_default();
+        form.ui.add(Label::new(RichText::new(whole.to_string_lossy()).small()).wrap());
         form.ui.add_space(10.0);
         let checked = form.session.export.scene(&form.session.scene).check();
         form.line(|form| {

@@ -4,11 +4,12 @@
 //! ones that were, and the boxes keep the draft.
 
 use egui::text::{LayoutJob, TextFormat};
-use egui::{Id, Label, RichText, Stroke, TextEdit, TextStyle, Ui};
+use egui::{Id, Key, KeyboardShortcut, Label, Modifiers, RichText, Stroke, TextEdit, TextStyle, Ui};
 
 use super::form::{Form, Scale, exact, with_part};
 use super::theme;
 use super::tips::Tip;
+use super::wording::for_the_window;
 use crate::error::{Error, bad_input};
 use crate::formula::{BuiltIn, Fault, Parameter, Side, Text};
 use crate::number::Real;
@@ -197,14 +198,18 @@ fn text_box(ui: &mut Ui, entry: &mut Entry, (label, tip): (Id, &str), fault: Opt
         .id(Id::unique(("formula", entry.key, &entry.label)))
         .font(TextStyle::Monospace);
     let edit = edit.desired_rows(1).desired_width(f32::INFINITY).hint_text(entry.hint).layouter(&mut lay_out);
-    ui.add(edit).labelled_by(label).tip(tip).lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Escape))
+    let response =
+        ui.add(edit.return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter))).labelled_by(label).tip(tip);
+    if ui.input(|input| input.key_pressed(Key::Enter) && !input.modifiers.shift) {
+        response.surrender_focus();
+    }
+    response.lost_focus() && ui.input(|input| input.key_pressed(Key::Escape))
 }
 
 fn explain(form: &mut Form, refusal: Option<&Refusal>) {
     let message = match refusal {
         None => return,
-        // The remedy on a command line is a button here.
-        Some(Refusal::Fault(fault)) => fault.message.split(" with --set").next().unwrap_or_default().to_owned(),
+        Some(Refusal::Fault(fault)) => for_the_window(&fault.message),
         Some(Refusal::Other(error)) => error.to_string().lines().next().unwrap_or_default().into(),
     };
     form.ui.add(Label::new(RichText::new(message).small().color(theme::ALARM)).wrap());

@@ -10,6 +10,7 @@ use egui::{
 use super::dialogs::Answer;
 use super::form::Form;
 use super::tips::Tip;
+use super::wording::for_the_window;
 use super::{palettes, theme};
 use crate::explore::commands::Command::Ask;
 use crate::explore::film::FilmOrder;
@@ -42,7 +43,7 @@ pub fn show(form: &mut Form, gallery: &mut Gallery, can_put_back: bool, in_sight
             });
         }
     });
-    form.ui.add(Label::new(&gallery.caption).truncate());
+    form.ui.add(Label::new(&gallery.caption).wrap());
 
     let (shown, mut answer) = (gallery.shown(), Answer::Open);
     let height = (gallery.items.len().div_ceil(columns) as f32 * (cell.y + GAP) + 4.0).min(room.y).max(1.0);
@@ -82,7 +83,7 @@ pub fn show(form: &mut Form, gallery: &mut Gallery, can_put_back: bool, in_sight
                     gallery.ticked.iter().filter_map(|&index| gallery.items[index].scene().cloned()).collect(),
                 ) {
                     Ok(order) => answer = Answer::Next(Dialog::Film(order).into()),
-                    Err(error) => gallery.caption = format!("No film can be made of those: {error}"),
+                    Err(error) => gallery.caption = for_the_window(&format!("No film joins those: {error}")),
                 }
             }
             if can_put_back {
@@ -124,7 +125,13 @@ fn show_cell(form: &mut Form, gallery: &mut Gallery, index: usize) -> bool {
             );
         });
     }
-    let Some(content) = item.content.as_ref().filter(|_| is_chosen).cloned() else { return false };
+    if !is_chosen {
+        return false;
+    }
+    let Some(content) = item.content.clone() else {
+        gallery.caption = for_the_window(&item.tooltip);
+        return false;
+    };
     let outcome =
         form.session.take(content, if gallery.shelf == Shelf::LastScenes { "a last scene" } else { &item.name });
     form.session.complain(outcome);
@@ -146,5 +153,5 @@ fn picture(ui: &mut Ui, item: &Item, index: usize) -> bool {
         (_, None) => says("drawing…"),
     }
     palettes::outline(ui, &response, false);
-    response.tip(&item.tooltip).clicked()
+    response.tip(&for_the_window(&item.tooltip)).clicked()
 }

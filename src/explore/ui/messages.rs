@@ -4,6 +4,7 @@ use egui::{Align2, Color32, Label, ProgressBar, Rect, RichText};
 
 use super::form::Form;
 use super::overlay::{INSET, card};
+use super::wording::for_the_window;
 use super::{Readings, theme};
 use crate::explore::canvas::Phase;
 use crate::explore::commands::Command;
@@ -65,7 +66,7 @@ pub fn show(form: &mut Form, picture: Rect, readings: &Readings) {
 }
 
 fn say(form: &mut Form, text: &str, color: Color32) {
-    form.ui.add(Label::new(RichText::new(text).color(color)).wrap());
+    form.ui.add(Label::new(RichText::new(for_the_window(text)).color(color)).wrap());
 }
 
 fn tasks(form: &mut Form, readings: &Readings) {

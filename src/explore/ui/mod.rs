@@ -20,6 +20,7 @@ mod panel;
 mod status;
 mod theme;
 mod tips;
+mod wording;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -88,11 +88,11 @@ fn divider(ui: &Ui, picture: Rect, share: f32, [left, right]: [&str; 2]) {
     painter.vline(x, picture.y_range(), Stroke::new(2.0, theme::INK));
     let grip = pos2(x, picture.center().y);
     painter.circle(grip, 13.0, theme::PAPER, Stroke::new(2.0, theme::INK));
-    for (side, text, pivot) in [(-1.0, left, Align2::RIGHT_TOP), (1.0, right, Align2::LEFT_TOP)] {
+    for (side, text, pivot) in [(-1.0, left, Align2::RIGHT_CENTER), (1.0, right, Align2::LEFT_CENTER)] {
         let arrow = [vec2(8.0 * side, 0.0), vec2(2.5 * side, 4.5 * side), vec2(2.5 * side, -4.5 * side)];
         painter.add(Shape::convex_polygon(arrow.map(|corner| grip + corner).into(), theme::INK, Stroke::NONE));
         let label = painter.layout_no_wrap(text.into(), egui::FontId::proportional(14.0), theme::INK);
-        let rect = pivot.anchor_size(pos2(x + side * (INSET + 8.0), picture.top() + INSET + 4.0), label.size());
+        let rect = pivot.anchor_size(grip + vec2(side * (INSET + 16.0), 0.0), label.size());
         painter.rect_filled(rect.expand2(vec2(9.0, 4.0)), 6, theme::card().fill);
         painter.galley(rect.min, label, theme::INK);
     }

@@ -2,6 +2,7 @@
 
 use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
 
+use super::wording::for_the_window;
 use super::{Readings, theme};
 use crate::explore::canvas::{Level, Phase};
 use crate::explore::navigate;
@@ -45,7 +46,12 @@ pub fn show(ui: &mut Ui, session: &Session, pointer: Option<[f64; 2]>, readings:
             ui.add(Label::new(RichText::new(news).color(theme::INK)).truncate());
         }
         if let Some(plan) = plan.filter(|plan| !plan.notes.is_empty()) {
-            ui.add(Label::new(RichText::new(plan.notes.join("; ")).color(theme::ACCENT)).truncate());
+            ui.add(
+                Label::new(
+                    RichText::new(for_the_window(&plan.notes.join("\n")).replace('\n', "; ")).color(theme::ACCENT),
+                )
+                .truncate(),
+            );
         }
     });
 }

@@ -29,7 +29,7 @@ const ROWS: &[(&[&str], &str)] = &[
     (&["Iterations"], "The most steps of an orbit. With too few, detail turns black"),
     (&["Formula"], "A built-in formula, with a view to start from"),
     (&["Start"], "Statements that run once for each pixel, such as z = pixel"),
-    (&["Step"], "What each iteration does, such as z^3 + c. The picture follows as you type"),
+    (&["Step"], "What each iteration does, such as z^3 + c. The picture follows as you type; Shift-Enter begins a new line"),
     (&["Until"], "The test that ends an orbit, such as norm(z) > 100"),
     (&["Bailout"], "An orbit ends once it is this far from zero"),
     (&["Julia"], "The constant c of this Julia set"),
@@ -84,7 +84,7 @@ const ROWS: &[(&[&str], &str)] = &[
     (&["Samples"], "Averages so many by so many samples for each pixel, against jagged edges"),
     (&["Size"], "The usual sizes, for screens and for paper"),
     (&["Pixels"], "Any width and height, such as 20000x10000"),
-    (&["Depth"], "Bits a channel of a PNG. 16 leave room for editing"),
+    (&["Bit depth"], "Bits a channel of a PNG. 16 leave room for editing"),
     (&["Seconds"], "The film's length"),
     (&["File"], "It may end in .png, .jpg or .exr. A PNG holds its scene, and opens again"),
 ];
