@@ -20,6 +20,7 @@ pub struct Recovery {
     failures: Vec<(String, Instant)>,
     /// The scene's text at the last failure, and the file that has it.
     kept: (String, Option<PathBuf>),
+    told: String,
 }
 
 impl Recovery {
@@ -44,10 +45,13 @@ impl Recovery {
         }
     }
 
-    /// For a window that carries on.
-    pub fn notice(&self, cause: &Error, adapter: &Adapter) -> String {
+    /// For a window that carries on. What it says takes the place of what it said last.
+    pub fn tell(&mut self, cause: &Error, adapter: &Adapter, notices: &mut Vec<String>) {
         let saved = self.kept.1.as_ref().map(|path| format!(", and the scene is saved as {}", path.display()));
-        format!("{}; the window carries on with {}{}", cause_of(cause), adapter.name, saved.unwrap_or_default())
+        notices.retain(|notice| *notice != self.told);
+        self.told =
+            format!("{}; the window carries on with {}{}", cause_of(cause), adapter.name, saved.unwrap_or_default());
+        notices.push(self.told.clone());
     }
 
     /// For one that cannot. It says where the scene is.

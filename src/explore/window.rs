@@ -160,7 +160,7 @@ impl Program<'_> {
             return Err(self.recovery.farewell(cause));
         };
         screen.gpu = screen.gpu.succeeding(&failed);
-        workspace.session.notices.push(self.recovery.notice(cause, &screen.adapter));
+        self.recovery.tell(cause, &screen.adapter, &mut workspace.session.notices);
         self.open = Some(self.fill(window, screen, workspace).map_err(|error| self.recovery.farewell(&error))?);
         Ok(())
     }

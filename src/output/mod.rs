@@ -21,7 +21,7 @@ pub use canvas::{Canvas, Color};
 pub use pending::PendingFile;
 pub use place::make_folder;
 pub use png::{is_whole as is_whole_png, write_painted as write_png};
-pub use rename::numbered;
+pub use rename::{numbered, to_free_name};
 pub use thumbnail::MAX_ENTRY_ITERATIONS;
 pub use windows::check_path;
 

@@ -1,7 +1,7 @@
 //! Putting a finished file in its place. Windows refuses that while a viewer, an indexer or a virus
 //! scanner has either file open, and hours of work must not be lost to it.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -17,10 +17,10 @@ pub fn into_place(mut finished: TempPath, place: &Path, may_replace: bool) -> io
     // A file that is held with no right to delete it gives "access denied".
     let may_pass =
         |error: &io::Error| is_in_use(error) || (cfg!(windows) && error.kind() == io::ErrorKind::PermissionDenied);
-    let claimed = if may_replace { Ok(()) } else { File::create_new(place).map(drop) };
-    claimed.and_then(|()| retry(|| fs::rename(&finished, place), may_pass, std::thread::sleep)).map_err(|error| {
+    let rename = if may_replace { |from: &Path, to: &Path| fs::rename(from, to) } else { to_new_name };
+    retry(|| rename(&finished, place), may_pass, std::thread::sleep).map_err(|error| {
         let hint = if may_pass(&error) { "another program may have it open, so " } else { "" };
-        let kept = keep_beside(&finished, place).unwrap_or_else(|| finished.to_path_buf());
+        let kept = to_free_name(&finished, numbered(place).skip(1)).unwrap_or_else(|_| finished.to_path_buf());
         let name = kept.file_name().unwrap_or_default().display();
         let folder = kept.parent().unwrap_or(place).display();
         io::Error::new(error.kind(), format!("{error}; {hint}the finished file is kept as {name} in {folder}"))
@@ -56,10 +56,21 @@ pub fn numbered(path: &Path) -> impl Iterator<Item = PathBuf> {
     std::iter::once(path.into()).chain((2..100_000).map(numbered))
 }
 
-/// Renames the file to the first free numbered name.
-fn keep_beside(finished: &Path, place: &Path) -> Option<PathBuf> {
-    let free = numbered(place).skip(1).find(|path| File::create_new(path).is_ok())?;
-    fs::rename(finished, &free).inspect_err(|_| _ = fs::remove_file(&free)).ok().map(|()| free)
+/// A link fails where the name is taken, even by a process that is a moment ahead. A disk without links gets a look first.
+fn to_new_name(from: &Path, to: &Path) -> io::Result<()> {
+    match fs::hard_link(from, to) {
+        Ok(()) => fs::remove_file(from).inspect_err(|_| _ = fs::remove_file(to)),
+        Err(_) if to.symlink_metadata().is_ok() => Err(io::ErrorKind::AlreadyExists.into()),
+        Err(_) => fs::rename(from, to),
+    }
+}
+
+/// Renames a file to the first of `names` that is free.
+pub fn to_free_name(from: &Path, names: impl Iterator<Item = PathBuf>) -> io::Result<PathBuf> {
+    let is_taken =
+        |outcome: &io::Result<_>| outcome.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::AlreadyExists);
+    let mut outcomes = names.map(|name| to_new_name(from, &name).map(|()| name));
+    outcomes.find(|outcome| !is_taken(outcome)).unwrap_or(Err(io::ErrorKind::AlreadyExists.into()))
 }
 
 #[cfg(test)]

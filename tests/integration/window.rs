@@ -251,9 +251,11 @@ fn a_held_button_flies_and_after_a_crash_the_scene_is_restored() {
 
     let mut window = desktop.open(&mut desktop.program("--size 440x300"));
     window.saves = saves;
-    // Back past "Not now".
-    window.xdotool("key Tab sleep 0.3 key shift+Tab sleep 0.3 key shift+Tab sleep 0.3 key Return");
-    wait_until(|| window.saved_view().span == span);
+    wait_until(|| {
+        // That is where "Restore" is.
+        window.xdotool("mousemove --window WINDOW 264 54 sleep 0.3 click 1 sleep 0.6");
+        window.saved_view().span == span
+    });
     window.quit();
 }
 

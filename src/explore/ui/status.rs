@@ -31,7 +31,8 @@ pub fn show(ui: &mut Ui, session: &Session, pointer: Option<[f64; 2]>, readings:
         ui.add_space(8.0);
         let Some(pointer) = pointer else { return };
         let [re, im] = navigate::point_at(&session.scene, pointer.map(|place| place.floor() + 0.5));
-        ui.label(RichText::new(format!("{}, {}", abridged(&re), abridged(&im))).monospace().color(theme::INK));
+        let point = RichText::new(format!("{}, {}", abridged(&re), abridged(&im)));
+        ui.add(Label::new(point.monospace().color(theme::INK)).truncate());
         ui.add_space(8.0);
         ui.add(Label::new(readings.reading.map_or("", |reading| &reading.value)).truncate());
     });

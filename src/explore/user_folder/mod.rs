@@ -202,16 +202,7 @@ fn move_into(path: &Path, folder: &Path) -> Result<PathBuf> {
     move_to_free_name(path, &folder.join(path.file_name().unwrap_or_default()))
 }
 
-/// To `wanted`, or to a numbered name beside it. A link fails where a name is taken, even by a window that is a
-/// moment ahead; a disk without links gets a look first.
+/// To `wanted`, or to a numbered name beside it.
 fn move_to_free_name(path: &Path, wanted: &Path) -> Result<PathBuf> {
-    for free in output::numbered(wanted) {
-        let moved = match fs::hard_link(path, &free) {
-            Ok(()) => fs::remove_file(path).inspect_err(|_| _ = fs::remove_file(&free)),
-            Err(_) if free.symlink_metadata().is_ok() => continue,
-            Err(_) => fs::rename(path, &free),
-        };
-        return moved.map(|()| free).map_err(Error::writing(wanted));
-    }
-    Err(Error::writing(wanted)(std::io::ErrorKind::AlreadyExists.into()))
+    output::to_free_name(path, output::numbered(wanted)).map_err(Error::writing(wanted))
 }
