@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::canvas::{Phase, Probe, Report, is_near};
 use super::navigate::{self, TICKS_AN_OCTAVE, Zoom};
 use super::session::Session;
-use crate::engine::{Field, Placement, Values};
+use crate::engine::{Count, Field, Placement};
 
 const DOUBLINGS_A_SECOND: f64 = 1.2;
 /// It waits once the zoom is this factor beyond the last probe's.
@@ -80,18 +80,13 @@ fn detail(field: &Field, last: [f64; 2]) -> Option<[f64; 2]> {
     const RADIUS: usize = 2;
     /// Fewer values than this are the cells of a format that has run out.
     const LEAST_VALUES: usize = 6;
-    let values: Vec<f64> = match &field.values {
-        Values::Counts(counts) => counts
-            .iter()
-            .map(|count| if count.steps == 0 { f64::NAN } else { f64::from(count.steps) + f64::from(count.fraction) })
-            .collect(),
-        Values::Pairs(pairs) => pairs.iter().map(|[re, im]| re.hypot(*im)).collect(),
-    };
+    let smooth =
+        |count: &Count| if count.steps == 0 { f64::NAN } else { f64::from(count.steps) + f64::from(count.fraction) };
+    let values: Vec<f64> = field.counts()?.iter().map(smooth).collect();
     let mut sorted: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
     sorted.sort_unstable_by(f64::total_cmp);
     sorted.dedup();
     let (least, median) = (*sorted.first().filter(|_| sorted.len() >= LEAST_VALUES)?, sorted[sorted.len() / 2]);
-    let edge = if field.counts().is_some() { 1.0 } else { (median - least) / 4.0 };
 
     let [width, height] = field.size().map(|side| side as usize);
     let score = |[x, y]: [usize; 2]| {
@@ -99,9 +94,9 @@ fn detail(field: &Field, last: [f64; 2]) -> Option<[f64; 2]> {
         let rises = near.flat_map(|index| [1, width].map(|step| (values[index + step] - values[index]).abs()));
         // A rise to the inside is neither.
         let (edges, smooth) = rises
-            .fold((0, 0), |(edges, smooth), rise| (edges + u32::from(rise >= edge), smooth + u32::from(rise < edge)));
+            .fold((0, 0), |(edges, smooth), rise| (edges + u32::from(rise >= 1.0), smooth + u32::from(rise < 1.0)));
         let away = (x as f64 + 0.5 - last[0]).hypot(y as f64 + 0.5 - last[1]) / height as f64;
-        let cost = ((values[y * width + x] - least) / (median - least + edge) + 1.0).sqrt();
+        let cost = ((values[y * width + x] - least) / (median - least + 1.0) + 1.0).sqrt();
         f64::from(edges * edges * (smooth + 1)) / cost / (1.0 + 40.0 * away * away)
     };
     let places = (RADIUS..height.saturating_sub(RADIUS))

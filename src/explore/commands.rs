@@ -170,6 +170,11 @@ impl Command {
         match self {
             Self::Pan(way) => gestures.glide_pan(way.map(|sign| -f64::from(sign) * middle[1] / 5.0)),
             Self::Zoom(sign) => gestures.glide_zoom(f64::from(sign) * ZOOM_STEP, middle),
+            Self::Autopilot if session.scene.engine != Engine::Escape => {
+                return Err(bad_input!(
+                    "only the escape engine has detail at every depth; choose one of its presets for the autopilot"
+                ));
+            }
             Self::Autopilot => {
                 let was_flying = session.on_autopilot;
                 session.take_the_helm();

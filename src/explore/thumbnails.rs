@@ -8,11 +8,12 @@ use std::time::{Duration, Instant};
 use egui::{ColorImage, TextureHandle};
 
 use super::{Urgency, Wake, spawn, thread_pool};
+use crate::cpu::MAX_SOLVED_WRAP;
 use crate::error::{Error, Result};
 use crate::output::Canvas;
 use crate::progress::Progress;
 use crate::render::{Backend, Renderer};
-use crate::scene::Scene;
+use crate::scene::{Engine, Scene};
 
 /// In points. A picture has twice as many pixels each way, for dense screens and against aliasing on others.
 pub const SIZE: [u32; 2] = [168, 112];
@@ -27,7 +28,9 @@ pub struct Picture {
 impl Picture {
     /// Drawn by the CPU, which no frame has to queue behind.
     pub fn of(scene: &Scene, progress: &Progress) -> Result<Self> {
-        let scene = Scene { size: SIZE.map(|side| 2 * side), samples: 1, ..scene.clone() };
+        // A lattice's dots would alias into noise, and a small torus costs the same however often it is sampled.
+        let is_solved = scene.engine == Engine::Lattice && (1..=MAX_SOLVED_WRAP).contains(&scene.lattice.wrap);
+        let scene = Scene { size: SIZE.map(|side| 2 * side), samples: if is_solved { 4 } else { 1 }, ..scene.clone() };
         Ok(Self { canvas: Renderer::new(Backend::Cpu).thumbnail(&scene, progress)?, texture: OnceLock::new() })
     }
 

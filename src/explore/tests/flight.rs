@@ -82,6 +82,9 @@ fn the_autopilot_stops_where_the_format_runs_out_or_the_user_takes_over() {
     window.press(Key::A);
     window.press(Key::ArrowLeft);
     assert!(!window.rest().on_autopilot);
+    window.paste("engine = \"round\"");
+    window.press(Key::A);
+    assert!(!window.session().on_autopilot && window.says("only the escape engine"));
 }
 
 #[test]

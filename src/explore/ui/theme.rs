@@ -1,5 +1,6 @@
 //! The look of the panel: dark and quiet, so that the picture has the colour.
 
+use egui::style::ScrollStyle;
 use egui::{Color32, Context, CornerRadius, FontId, Frame, Margin, Stroke, TextStyle, vec2};
 
 pub const PAPER: Color32 = Color32::from_rgb(24, 26, 33);
@@ -27,7 +28,8 @@ pub fn dress(context: &Context) {
         }
         (style.spacing.item_spacing, style.spacing.button_padding) = (vec2(6.0, 5.0), vec2(7.0, 2.0));
         (style.spacing.interact_size.y, style.spacing.slider_rail_height) = (20.0, 4.0);
-        style.spacing.scroll = egui::style::ScrollStyle::thin();
+        style.spacing.scroll =
+            ScrollStyle { foreground_color: true, dormant_handle_opacity: 0.4, ..ScrollStyle::thin() };
         style.interaction.selectable_labels = false;
 
         let visuals = &mut style.visuals;
