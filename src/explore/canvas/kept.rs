@@ -15,7 +15,7 @@ pub enum Painting {
 }
 
 impl Painting {
-    /// A software adapter takes some thirty times as long over `color.wgsl` as the host over its twin.
+    /// A software adapter takes many times as long over `color.wgsl` as the host does over its twin.
     pub fn suited_to(gpu: &Gpu) -> Self {
         if gpu.is_software() { Self::OnHost } else { Self::OnDevice }
     }
