@@ -113,10 +113,8 @@ impl Painter {
         let (length, fineness) = ((x * x + y * y).sqrt(), placement.scale() as f32);
         Self {
             light_direction: [x, y].map(|part| (part / length) as f32),
-            relief: self.relief / self.fineness * fineness,
-            fineness,
             limit,
-            ..self.clone()
+            ..self.resampled(self.samples, fineness)
         }
     }
 

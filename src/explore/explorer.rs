@@ -201,21 +201,16 @@ impl Explorer {
 
 /// A view at rest gets the canvas's advice. One in flight has only the latest probe, and that can only raise the limit.
 fn followed_limit(session: &Session, report: &Report) -> Option<u32> {
+    let probe = report.probe.as_ref().filter(|_| session.follows_view)?;
     let subject = session.subject();
-    let probe = report
-        .probe
-        .as_ref()
-        .filter(|probe| session.follows_view && subject.failure.is_none() && subject.is_like(&probe.subject))?;
-    let inside = iterations::inside_share(&probe.field);
-    if subject.has_samples_of(&probe.subject) {
-        report.advice.map(|advice| advice.limit)
-    } else if probe.is_in_flight
-        && probe.subject.scene.iterations == subject.scene.iterations
-        && 0.0 < inside
-        && inside < 1.0
-    {
-        iterations::fitting(&probe.subject.scene, &probe.field).filter(|&limit| limit > subject.scene.iterations)
-    } else {
-        None
+    if subject.failure.is_some() || !subject.is_like(&probe.subject) {
+        return None;
+    } else if subject.has_samples_of(&probe.subject) {
+        return report.advice.map(|advice| advice.limit);
     }
+    let (probed, inside) = (&probe.subject.scene, iterations::inside_share(&probe.field));
+    if !(probe.is_in_flight && probed.iterations == subject.scene.iterations && 0.0 < inside && inside < 1.0) {
+        return None;
+    }
+    iterations::fitting(probed, &probe.field).filter(|&limit| limit > probed.iterations)
 }

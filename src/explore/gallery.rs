@@ -55,7 +55,7 @@ impl Item {
     }
 
     pub fn scene(&self) -> Option<&Scene> {
-        if let Some(Content::Scene(loaded)) = &self.content { Some(&loaded.scene) } else { None }
+        self.content.as_ref()?.scene()
     }
 }
 

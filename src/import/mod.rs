@@ -226,6 +226,13 @@ pub enum Content {
     Palette(LoadedPalette),
 }
 
+impl Content {
+    /// `None` for a palette.
+    pub fn scene(&self) -> Option<&Scene> {
+        if let Self::Scene(loaded) = self { Some(&loaded.scene) } else { None }
+    }
+}
+
 /// One of a file's entries.
 pub struct Entry {
     pub name: String,
@@ -235,7 +242,7 @@ pub struct Entry {
 impl Entry {
     /// `None` for a palette, and for what does not open.
     pub fn scene(&self) -> Option<&Scene> {
-        if let Ok(Content::Scene(loaded)) = &self.outcome { Some(&loaded.scene) } else { None }
+        self.outcome.as_ref().ok()?.scene()
     }
 }
 

@@ -4,10 +4,9 @@ use std::ops::Range;
 use std::sync::{Arc, mpsc};
 
 use super::*;
-use crate::color::{Depth, Painter};
 use crate::compare::Comparison;
 use crate::compare::failure::Failure;
-use crate::engine::{Grid, Kernel, Tile};
+use crate::engine::Kernel;
 use crate::explore::session::{Mode, Session};
 use crate::explore::{inspect, navigate};
 use crate::gpu::tests::{assert_layout, assert_translates, gpu};
@@ -94,16 +93,7 @@ impl Easel {
 }
 
 fn rendered(backend: Backend, scene: &Scene) -> Pixels {
-    let progress = Progress::default();
-    let plan = Renderer::on(backend, gpu()).plan(scene, &progress).unwrap();
-    let (painter, grid) = (Painter::new(scene, plan.fit(scene, &progress).unwrap()), Grid::of_samples(scene));
-    let [width, height] = grid.size.map(|side| side + painter.apron());
-    let field = plan.compute(&grid, Tile { width, height, ..grid.whole() }, &progress).unwrap();
-    let mut pixels = vec![[0; 3]; (scene.size[0] * scene.size[1]) as usize];
-    for (row, pixels) in (0..).zip(pixels.chunks_mut(scene.size[0] as usize)) {
-        painter.paint_bytes(&field, row, Depth::Eight, pixels.as_flattened_mut());
-    }
-    pixels
+    Renderer::on(backend, gpu()).thumbnail(scene, &Progress::default()).unwrap().pixels().to_vec()
 }
 
 #[test]
