@@ -182,18 +182,27 @@ impl Brush {
             let pieces = [[0, corner[side], before_edge], [before_edge, 0, size[side] - before_edge]];
             pieces.into_iter().filter(|piece| piece[2] > 0)
         };
+        let stride = size[0].next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4);
+        let mut padded = vec![[0; 4]; (stride * size[1]) as usize];
+        for (padded, row) in padded.chunks_mut(stride as usize).zip(texels.chunks(size[0] as usize)) {
+            padded[..row.len()].copy_from_slice(row);
+        }
         self.gpu.guarded(|| {
+            // `Queue::write_texture` would race with a frame's submission over the texture's layout.
+            let buffer = &self.gpu.buffer_with("texels", cast_slice(&padded), BufferUsages::COPY_SRC);
+            let mut encoder = self.gpu.encoder("lay on");
             for ([left, x, width], [top, y, height]) in
                 pieces(0).flat_map(|across| pieces(1).map(move |down| (across, down)))
             {
-                self.gpu.queue.write_texture(
+                let (offset, bytes_per_row) = (4 * u64::from(top * stride + left), Some(4 * stride));
+                let layout = wgpu::TexelCopyBufferLayout { offset, bytes_per_row, rows_per_image: None };
+                encoder.copy_buffer_to_texture(
+                    wgpu::TexelCopyBufferInfo { buffer, layout },
                     wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z: 0 }, ..texture.as_image_copy() },
-                    cast_slice(&texels[(top * size[0] + left) as usize..]),
-                    wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * size[0]), ..Default::default() },
                     wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
                 );
             }
-            self.gpu.queue.submit([]);
+            self.gpu.queue.submit([encoder.finish()]);
         })?;
         self.gpu.poll(wgpu::PollType::Poll)
     }
